@@ -1,0 +1,16 @@
+# @package _global_
+# Simulated annealing.
+defaults:
+  - override /construct: lazy_greedy
+  - override /operators: [swap, nearby, close, pair]
+  - override /accept: metropolis
+  - override /select: fixed
+  - override /sites: learned
+
+algo:
+  name: sa
+  _target_: pads_lab.search.engines.walk.Walk
+  reward: 0.6
+  space:
+    reward: {low: 0.0, high: 1.0}
+    select: {choices: [fixed, roulette]}

@@ -1,0 +1,17 @@
+"""Errors whose message is written for the user, and is shown without a traceback."""
+
+
+class PadsError(Exception):
+    """Base of every error that pads_lab raises on purpose."""
+
+
+class InputError(PadsError, ValueError):
+    """A file, a value or a config is wrong. The command line exits with status 2."""
+
+
+class InfeasibleError(PadsError, ValueError):
+    """An answer breaks the problem's rules. The command line exits with status 1."""
+
+
+class PluginError(PadsError):
+    """A part raised or returned something unusable. The message names the part."""

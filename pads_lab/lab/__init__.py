@@ -1,0 +1,1 @@
+"""Configs into objects, the runner, the results store and tuning."""

@@ -1,0 +1,89 @@
+"""What an oracle hands to the search and the bounds, and the protocol of oracles."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from pads_lab.oracles.graph import Graph, nearest_source
+from pads_lab.oracles.nearest import Nearest, nearest_in_graph, nearest_in_table
+from pads_lab.problem.arrays import Float32s, Int32s, Int64s
+from pads_lab.problem.instance import Instance
+from pads_lab.problem.solution import Solution, cost_of, feasible_sites
+
+ROW_ALIGNMENT = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """An instance reduced to what the objective depends on.
+
+    Here a *site* is an index into `sites`, which lists the affordable ones, and a *stop* is an index into `stops`,
+    which lists intersections so that neighbours tend to be adjacent. Equal shipments are merged.
+
+    `table[site, stop]` is the exact distance rounded to the nearest float32. Its rows are padded with infinity to a
+    multiple of ROW_ALIGNMENT. With a table, the stops are the ends of shipments. Without one, every intersection is a
+    stop, and rows are found in the graph on demand, of which the search may keep `row_cache_bytes`.
+    """
+
+    instance: Instance
+    graph: Graph
+    sites: Int32s  # indices into the instance's sites, ascending
+    stops: Int32s  # intersections
+    ends: Int32s  # two stops a shipment
+    weights: Int64s
+    direct: Int64s
+    table: Float32s | None
+    row_cache_bytes: int = 0
+
+    @cached_property
+    def costs(self) -> Int64s:
+        return self.instance.costs[self.sites]
+
+    @cached_property
+    def places(self) -> Int32s:
+        """The intersection of each site."""
+        return self.instance.sites[self.sites]
+
+    @cached_property
+    def offset(self) -> int:
+        """What the instance's padding adds to every sum of distances. Reported totals leave it out."""
+        return self.instance.padding * int(self.weights.sum())
+
+    @cached_property
+    def baseline(self) -> int:
+        return int(self.weights @ self.direct) - self.offset
+
+    def near(self, places: Int32s) -> Int64s:
+        """Each stop's exact distance to the nearest of these intersections, of which there is at least one."""
+        return nearest_source(self.graph, np.array(places, dtype=np.int32))[self.stops]
+
+    def nearest(self, count: int, among: Int32s | None = None) -> Nearest:
+        """Each stop's `count` nearest sites (of those in `among`, if given), nearest first."""
+        among = np.arange(len(self.sites), dtype=np.int32) if among is None else np.array(among, dtype=np.int32)
+        count = min(count, len(among))
+        if self.table is None:
+            return nearest_in_graph(self.graph, self.places, among, self.stops, count)
+        return nearest_in_table(self.table, among, len(self.stops), count)
+
+    def numbers(self, sites: Iterable[int]) -> list[int]:
+        """The numbers by which an answer names these sites."""
+        return [int(self.sites[site]) + 1 for site in sites]
+
+    def evaluate(self, numbers: Iterable[int]) -> Solution:
+        """Score an answer (sites numbered from 1) exactly and from scratch. Raises `InfeasibleError`."""
+        chosen = feasible_sites(self.instance, numbers)
+        objective = self.baseline
+        if chosen:
+            near = self.near(self.instance.sites[np.array(chosen) - 1])
+            driven = np.minimum(self.direct, near[self.ends[:, 0]] + near[self.ends[:, 1]])
+            objective = int(self.weights @ driven) - self.offset
+        return Solution(chosen, cost_of(self.instance, chosen), objective, self.baseline)
+
+
+class Oracle(Protocol):
+    """Computes exact distances. An oracle need not build a table."""
+
+    def __call__(self, instance: Instance, threads: int = 1) -> Distances: ...

@@ -1,0 +1,1 @@
+"""Instances, solutions, validation and exact scoring."""

@@ -1,0 +1,68 @@
+"""One problem to solve: a road graph, sites, shipments and a budget."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from pads_lab.problem.arrays import Float64s, Int32s, Int64s
+from pads_lab.problem.validation import ARRAY_TYPES, integer_array, validate
+
+
+@dataclass(frozen=True)
+class Units:
+    """How an instance's integers map back to the names and decimals of the file that it came from.
+
+    A stored length is the user's times `10**length_digits`, and likewise for costs and weights.
+    """
+
+    names: Sequence[str] | None = None
+    length_digits: int = 0
+    cost_digits: int = 0
+    weight_digits: int = 0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A validated, read-only instance. Its arrays number the intersections from 0.
+
+    `roads` and `shipments` have one row of two intersections each, `sites` holds each site's intersection, and a
+    shipment of weight 3 counts as three. `padding` is a length that a format's mapping added to every shipment's
+    route, with or without pads; it is taken off every total that is reported.
+    """
+
+    intersections: int
+    roads: Int32s
+    lengths: Int64s
+    sites: Int32s
+    costs: Int64s
+    shipments: Int32s
+    weights: Int64s
+    budget: int
+    name: str = "instance"
+    family: str = "file"
+    coordinates: Float64s | None = None
+    padding: int = 0
+    units: Units | None = None
+
+    def __post_init__(self) -> None:
+        for field in ARRAY_TYPES:
+            object.__setattr__(self, field, integer_array(field, getattr(self, field)))
+        validate(self)
+        for field in ("intersections", "budget", "padding"):
+            object.__setattr__(self, field, int(getattr(self, field)))
+
+    def __repr__(self) -> str:
+        return (
+            f"Instance({self.name!r}: {self.intersections} intersections, {len(self.roads)} roads, "
+            f"{len(self.sites)} sites, {len(self.shipments)} shipments, budget {self.budget})"
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of everything that decides an answer's score. Stored results refer to it."""
+        counts = (self.intersections, len(self.roads), len(self.sites), len(self.shipments), self.budget, self.padding)
+        digest = hashlib.sha256(repr(counts).encode())
+        for field in ARRAY_TYPES:
+            digest.update(getattr(self, field).astype("<i8").tobytes())
+        return digest.hexdigest()[:16]

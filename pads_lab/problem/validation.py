@@ -1,0 +1,119 @@
+"""The rules and size limits that every instance obeys, whatever its source."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pads_lab.errors import InputError
+from pads_lab.problem.arguments import require_integer
+from pads_lab.problem.arrays import Int32s
+
+if TYPE_CHECKING:
+    from pads_lab.problem.instance import Instance
+
+MAX_INTERSECTIONS = 2_000_000
+MAX_ROADS = 10_000_000
+MAX_SITES = MAX_INTERSECTIONS
+MAX_SHIPMENTS = 20_000_000
+MAX_LENGTH = 10**15
+MAX_COST = 10**12  # all costs together stay inside int64
+MAX_WEIGHT = 10**11  # and so do all weights
+MAX_BUDGET = 4 * 10**18
+
+ARRAY_TYPES: dict[str, type[np.integer[Any]]] = {
+    "roads": np.int32,
+    "lengths": np.int64,
+    "sites": np.int32,
+    "costs": np.int64,
+    "shipments": np.int32,
+    "weights": np.int64,
+}
+
+
+class RowError(InputError):
+    """A fault in one road, site or shipment. Readers turn `table` and `row` (from 0) into a file's line."""
+
+    def __init__(self, table: str, row: int, cause: str) -> None:
+        super().__init__(table, row, cause)
+        self.table, self.row, self.cause = table, row, cause
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.row + 1}: {self.cause}"
+
+
+def integer_array(field: str, values: ArrayLike) -> NDArray[Any]:
+    """A read-only copy of one of an instance's arrays. Refuses what the conversion would change."""
+    given = np.asarray(values)
+    if given.size and given.dtype.kind not in "iu":
+        raise InputError(f"{field} must hold 64-bit whole numbers, not {given.dtype}")
+    array = np.array(given, dtype=ARRAY_TYPES[field], order="C")
+    if not np.array_equal(array, given):
+        raise InputError(f"{field} holds a number that is too large")
+    pairs = field in ("roads", "shipments")
+    if array.ndim != 1 + pairs or (pairs and array.shape[1] != 2):
+        raise InputError(f"{field} must have the shape {'(n, 2)' if pairs else '(n,)'}, not {array.shape}")
+    array.flags.writeable = False
+    return array
+
+
+def components(intersections: int, roads: Int32s) -> Int32s:
+    """For each intersection, the lowest intersection that it is connected to."""
+    root = np.arange(intersections, dtype=np.int32)
+    a, b = roads[:, 0], roads[:, 1]
+    while len(a):
+        np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))
+        while not np.array_equal(above := root[root], root):
+            root = above
+        a, b = root[a], root[b]
+        apart = a != b
+        a, b = a[apart], b[apart]
+    return root
+
+
+def validate(instance: Instance) -> None:
+    """Raise `InputError` for the first rule that `instance` breaks. Messages count from 1."""
+    require_integer("the number of intersections", instance.intersections, 2, MAX_INTERSECTIONS)
+    require_integer("the number of roads", len(instance.roads), 1, MAX_ROADS)
+    require_integer("the number of sites", len(instance.sites), 1, MAX_SITES)
+    require_integer("the number of shipments", len(instance.shipments), 1, MAX_SHIPMENTS)
+    require_integer("budget", instance.budget, 0, MAX_BUDGET)
+    require_integer("padding", instance.padding, 0)
+    for table, places, what, values, low, high in (
+        ("road", instance.roads, "length", instance.lengths, 0, MAX_LENGTH),
+        ("site", instance.sites, "cost", instance.costs, 1, MAX_COST),
+        ("shipment", instance.shipments, "weight", instance.weights, 1, MAX_WEIGHT),
+    ):
+        if len(places) != len(values):
+            raise InputError(f"there are {len(places)} {table}s but {len(values)} {what}s")
+        _require_range(table, "intersection", places.astype(np.int64) + 1, 1, instance.intersections)
+        _require_range(table, what, values, low, high)
+    if instance.coordinates is not None and np.shape(instance.coordinates) != (instance.intersections, 2):
+        raise InputError("coordinates must have one row of two numbers an intersection")
+    _require_distinct(instance)
+    if len(apart := np.flatnonzero(components(instance.intersections, instance.roads))):
+        first, other = _name(instance, 0), _name(instance, apart[0])
+        raise InputError(f"the roads are not connected: no route joins intersections {first} and {other}")
+
+
+def _name(instance: Instance, intersection: int) -> str:
+    names = instance.units.names if instance.units else None
+    return str(intersection + 1) if names is None else repr(names[intersection])
+
+
+def _require_range(table: str, what: str, values: NDArray[Any], low: int, high: int) -> None:
+    if values.min() < low or values.max() > high:
+        place = tuple(np.argwhere((values < low) | (values > high))[0])
+        raise RowError(table, int(place[0]), f"{what} {values[place]} is not from {low} to {high}")
+
+
+def _require_distinct(instance: Instance) -> None:
+    order = np.argsort(instance.sites, kind="stable")
+    if len(repeats := order[1:][np.diff(instance.sites[order]) == 0]):
+        row = int(repeats.min())
+        raise RowError("site", row, f"intersection {_name(instance, instance.sites[row])} already has a site")
+    if len(loops := np.flatnonzero(instance.shipments[:, 0] == instance.shipments[:, 1])):
+        place = _name(instance, instance.shipments[loops[0], 0])
+        raise RowError("shipment", int(loops[0]), f"it starts and ends at intersection {place}")

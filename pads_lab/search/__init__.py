@@ -1,0 +1,1 @@
+"""The search state, the engines and their parts."""
