@@ -1,0 +1,2 @@
+# SciPy's Dijkstra: the plain, slow reference.
+_target_: pads_lab.oracles.reference.ScipyOracle

@@ -1,0 +1,3 @@
+# No table: rows are found on demand and kept in a bounded cache.
+_target_: pads_lab.oracles.sparse.SparseOracle
+cache_megabytes: 1024

@@ -1,0 +1,74 @@
+"""The part of `Distances` that is the same for every oracle, and the limits of exact arithmetic."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pads_lab.errors import InputError
+from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
+from pads_lab.oracles.graph import EXACT_BELOW, Graph, build_graph, merge_equal, nearest_source
+from pads_lab.oracles.locality import local_order
+from pads_lab.problem.arrays import Float32s, Int32s, Int64s
+from pads_lab.problem.instance import Instance
+
+MAX_RADIUS = EXACT_BELOW // 2 - 1
+MAX_TOTAL = 9 * 10**18  # a little inside int64, so that a float64 sum can judge it
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """An instance made ready for an oracle. Fields mean what they do in `Distances`; no distance exceeds `span`."""
+
+    instance: Instance
+    graph: Graph
+    span: int
+    sites: Int32s
+    stops: Int32s
+    ends: Int32s
+    weights: Int64s
+
+    @property
+    def places(self) -> Int32s:
+        return self.instance.sites[self.sites]
+
+    def empty_table(self) -> Float32s:
+        """A table of which only the padding is filled in."""
+        table = np.empty((len(self.sites), -(-len(self.stops) // ROW_ALIGNMENT) * ROW_ALIGNMENT), dtype=np.float32)
+        table[:, len(self.stops) :] = np.inf
+        return table
+
+    def complete(self, direct: Int64s, table: Float32s | None, row_cache_bytes: int = 0) -> Distances:
+        """Add what the oracle found. Refuses an instance whose baseline leaves int64."""
+        total = float((self.weights * direct.astype(np.float64)).sum())
+        if total > MAX_TOTAL:
+            raise InputError(
+                f"the shipments' distances add up to {total:.3g}, and a sum above {MAX_TOTAL:.0e} could overflow: "
+                "use a coarser unit for lengths or weights"
+            )
+        fields = self.instance, self.graph, self.sites, self.stops, self.ends, self.weights
+        return Distances(*fields, direct, table, row_cache_bytes)
+
+
+def affordable_sites(instance: Instance) -> Int32s:
+    return np.flatnonzero(instance.costs <= instance.budget).astype(np.int32)
+
+
+def outline_of(instance: Instance, stop_everywhere: bool = False) -> Outline:
+    """Build the graph, order the stops and merge equal shipments, which end up sorted by their stops."""
+    graph = build_graph(instance.intersections, instance.roads, instance.lengths)
+    radius = int(nearest_source(graph, np.zeros(1, dtype=np.int32)).max())
+    if radius > MAX_RADIUS:
+        raise InputError(
+            f"some intersections are more than {MAX_RADIUS:.2g} apart, so distances could overflow exact arithmetic: "
+            "use a coarser unit for lengths"
+        )
+    is_stop = np.full(instance.intersections, stop_everywhere)
+    is_stop[instance.shipments] = True
+    order = local_order(graph)
+    stops = order[is_stop[order]]
+    stop_at = np.empty(instance.intersections, dtype=np.int64)
+    stop_at[stops] = np.arange(len(stops))
+    a, b = stop_at[instance.shipments[:, 0]], stop_at[instance.shipments[:, 1]]
+    pairs, weights = merge_equal(np.minimum(a, b) << 32 | np.maximum(a, b), instance.weights, np.add)
+    ends = np.column_stack([pairs >> 32, pairs]).astype(np.int32)
+    return Outline(instance, graph, 2 * radius, affordable_sites(instance), stops, ends, weights)
