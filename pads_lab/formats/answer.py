@@ -1,0 +1,62 @@
+"""Answers: the contest's output format, and the JSON object that speaks the user's names and units."""
+
+import json
+from typing import Any
+
+from pads_lab.formats.integers import Integers
+from pads_lab.formats.source import Origin, Source, read_source
+from pads_lab.problem.instance import Instance, Units
+from pads_lab.problem.solution import Solution
+
+
+def read_answer(path: Origin) -> list[int]:
+    """The site numbers in an answer file, or in the JSON that `describe` gives. Feasibility is not judged here."""
+    source = read_source(path)
+    if source.text.lstrip().startswith("{"):
+        return _sites_in_json(source)
+    numbers = Integers(source)
+    count = int(numbers.values[0])
+    if count < 0:
+        raise numbers.error(0, f"an answer starts with its number of sites, which cannot be {count}")
+    if count != (listed := len(numbers.values) - 1):
+        raise numbers.error(min(count + 1, listed), f"the answer announces {count} sites but lists {listed}")
+    return numbers.values[1:].tolist()
+
+
+def _sites_in_json(source: Source) -> list[int]:
+    try:
+        sites = json.loads(source.text).get("sites")
+    except (ValueError, RecursionError) as error:
+        raise source.error(getattr(error, "lineno", 1), f"not valid JSON: {getattr(error, 'msg', error)}") from None
+    if not isinstance(sites, list) or any(type(site) is not int for site in sites):
+        raise source.error(1, 'a JSON answer needs "sites", a list of site numbers')
+    return sites
+
+
+def write_answer(solution: Solution) -> str:
+    return "".join(f"{number}\n" for number in (len(solution.sites), *solution.sites))
+
+
+def describe(instance: Instance, solution: Solution) -> dict[str, Any]:
+    """A solution in the user's terms. `sites` are numbers, as in an answer file; `pads` name their intersections."""
+    units = instance.units or Units()
+    total_digits = units.length_digits + units.weight_digits
+    places = [int(instance.sites[site - 1]) for site in solution.sites]
+    description = {
+        "sites": [int(site) for site in solution.sites],
+        "pads": [str(place + 1) if units.names is None else units.names[place] for place in places],
+        "cost": _unscaled(solution.cost, units.cost_digits),
+        "budget": _unscaled(instance.budget, units.cost_digits),
+        "objective": _unscaled(solution.objective, total_digits),
+        "baseline": _unscaled(solution.baseline, total_digits),
+        "score": solution.score,
+    }
+    if solution.objective_bound is not None:
+        description["score_bound"] = solution.score_bound
+        description["objective_bound"] = _unscaled(solution.objective_bound, total_digits)
+        description["optimal"] = bool(solution.optimal)
+    return description
+
+
+def _unscaled(value: int, digits: int) -> int | float:
+    return int(value) / 10**digits if digits else int(value)

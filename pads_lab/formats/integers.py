@@ -1,0 +1,109 @@
+"""Files that are a stream of whole numbers: the contest format, OR-Library and answers."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from pads_lab.errors import InputError
+from pads_lab.formats.source import Source, quoted
+from pads_lab.problem.arrays import Int64s
+
+_PLAIN = b"0123456789 \t\n"
+_SEPARATORS = str.maketrans(',;"\v\f', "     ")
+_CHUNK = 2**20
+
+
+class Integers:
+    """The numbers of a file. Where each one stands is worked out only when an error needs its line."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._plain = source.text.isascii() and not source.text.encode().translate(None, _PLAIN)
+        # Line feeds survive the cleaning, so a line's number is the same in both texts.
+        self._clean = source if self._plain else Source(source.name, self._uncommented.translate(_SEPARATORS))
+
+    @cached_property
+    def _uncommented(self) -> str:
+        return re.sub(r"\Asep=.\n|#[^\n]*", lambda match: "\n" * match[0].count("\n"), self.source.text)
+
+    @cached_property
+    def values(self) -> Int64s:
+        text = self._clean.text
+        if not self._plain and (bad := re.search(r"[^0-9 \t\n+-]|[+-](?![0-9])|[0-9][+-]", text)):
+            line = self._clean.line_at(bad.start())
+            raise self.source.error(line, f"{quoted(self._word_at(bad.start()))} is not a whole number")
+        if not text or text.isspace():
+            raise self.source.error(1, "the file is empty" if not self.source.text.strip() else "there are no numbers")
+        values = np.fromstring(text, dtype=np.int64, sep=" ")
+        limits = np.iinfo(np.int64)
+        if values.max() == limits.max or values.min() == limits.min:  # NumPy saturates where a number overflows
+            index = int(np.argmax((values == limits.max) | (values == limits.min)))
+            raise self.error(index, f"{quoted(self._word_at(self._offset(index)))} is out of range: too many digits")
+        return values
+
+    def words(self) -> Iterator[str]:
+        return (match.group() for match in re.finditer(r"\S+", self._clean.text))
+
+    def first_line_count(self) -> int:
+        """How many numbers the first line holds, counting no further than ten."""
+        return len(next(self._clean.lines(), (1, ""))[1].split(maxsplit=9))
+
+    def line(self, index: int) -> int:
+        """The line of the number with this index, from 0."""
+        return self._clean.line_at(self._offset(index))
+
+    def error(self, index: int, cause: str) -> InputError:
+        return self.source.error(self.line(index), cause)
+
+    def require_layout(self, sections: Sequence[tuple[str, int, int]]) -> None:
+        """Refuse too few or too many numbers. A section is its rows' name, their count and the numbers in each."""
+        found, expected = len(self.values), sum(rows * width for _, rows, width in sections)
+        if found == expected:
+            return
+        if found > expected:
+            self._refuse_grouped_digits()
+            extra = found - expected
+            cause = f"{extra} extra number{'s' * (extra > 1)} after the last {sections[-1][0]}"
+        else:
+            row = found
+            for what, rows, width in sections:
+                if row < rows * width:
+                    place = f"{what} {row // width + 1} of {rows}" if what != "header" else "the header"
+                    break
+                row -= rows * width
+            cause = f"the file is cut off: it ends {'in' if row % width else 'before'} {place}"
+        raise self.error(min(expected, found - 1), cause + self._odd_line(sections))
+
+    def _refuse_grouped_digits(self) -> None:
+        """A comma between digits, on a line that separates numbers otherwise, is probably part of one number."""
+        for line, text in Source(self.source.name, self._uncommented).lines() if "," in self.source.text else ():
+            words = re.split(r"[\s;]+", text.strip(" \t;"))
+            if len(words) > 1 and (word := next((w for w in words if re.search(r"\d,\d", w)), None)):
+                raise self.source.error(line, f"{quoted(word)} is not a whole number: write it without a comma")
+
+    def _odd_line(self, sections: Sequence[tuple[str, int, int]]) -> str:
+        """Where a file that starts with one row a line first stops doing so, which is likely the real fault."""
+        rows = ((what, width) for what, count, width in sections for _ in range(count))
+        for row, ((what, width), (line, text)) in enumerate(zip(rows, self._clean.lines(), strict=False)):
+            if (count := len(text.split(maxsplit=99))) != width:
+                return f" (line {line} has {count} where a {what} has {width} numbers)" if row else ""
+        return ""
+
+    def _offset(self, index: int) -> int:
+        text, start = self._clean.text, 0
+        while True:  # whole chunks are skipped by counting, which is far quicker than matching
+            gap = re.compile(r"\s|\Z").search(text, min(start + _CHUNK, len(text)))
+            end = gap.start() if gap else len(text)
+            if (count := len(text[start:end].split())) > index or end == len(text):
+                break
+            index, start = index - count, end
+        match = next(islice(re.compile(r"\S+").finditer(text, start), index, None), None)
+        return match.start() if match else len(text)
+
+    def _word_at(self, offset: int) -> str:
+        text = self._clean.text
+        before = re.split(r"[ \t\n]", text[max(0, offset - 40) : offset])[-1]
+        return before + re.split(r"[ \t\n]", text[offset : offset + 41])[0]
