@@ -1,0 +1,55 @@
+"""A table described once, and shown in the page, the terminal and every export."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from pads_lab.report.text import printable
+
+BLANK = "\N{EN DASH}"
+
+
+class Cell(NamedTuple):
+    """`value` is what sorting goes by, and None when the cell is blank."""
+
+    text: str
+    value: float | str | None
+
+
+@dataclass(frozen=True)
+class Column:
+    """`number` is a format such as ",.1f", and None for text. `interval` holds the keys of the two ends, if any."""
+
+    key: str
+    title: str
+    number: str | None = None
+    interval: tuple[str, str] | None = None
+
+    def cell(self, row: Mapping[str, Any]) -> Cell:
+        value = row[self.key]
+        if pd.isna(value):
+            return Cell(BLANK, None)
+        if self.number is None:
+            text = printable(str(value))
+            return Cell(text, text)
+        if self.interval is None:
+            return Cell(format(value, self.number), float(value))
+        low, high = (row[key] for key in self.interval)
+        return Cell(BLANK, None) if pd.isna(low) else Cell(f"[{low:{self.number}}, {high:{self.number}}]", float(low))
+
+
+@dataclass(frozen=True)
+class Table:
+    """`key` names the table in file names and links. `rows` may hold more columns than are shown."""
+
+    key: str
+    title: str
+    columns: Sequence[Column]
+    rows: pd.DataFrame
+    caption: str = ""
+
+    def cells(self) -> Iterator[list[Cell]]:
+        for row in self.rows.to_dict("records"):
+            yield [column.cell(row) for column in self.columns]

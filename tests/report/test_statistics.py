@@ -1,0 +1,120 @@
+"""The statistics against examples worked by hand or published, and against chance."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from pads_lab.report.statistics import (
+    Comparison,
+    Pair,
+    compare,
+    friedman,
+    holm,
+    instances_needed,
+    mean_intervals,
+    paired_difference,
+    ranks,
+    wilcoxon,
+)
+
+
+def test_wilcoxon_on_darwins_maize():
+    """Fisher's 15 differences between crossed and self-fertilised plants: the negative ranks are 10 and 14."""
+    differences = [49, -67, 8, 16, 6, 23, 28, 41, 14, 29, 56, 24, 75, 60, -48]
+    as_extreme = sum(sum(subset) <= 24 for size in range(7) for subset in itertools.combinations(range(1, 16), size))
+    assert wilcoxon(differences, np.zeros(15)) == pytest.approx(2 * as_extreme / 2**15)
+    assert wilcoxon(np.zeros(15), differences) == pytest.approx(0.0413, abs=5e-5)
+
+
+def test_many_ties_do_not_make_four_wins_significant():
+    """Four wins are four coin tosses, p = 2 / 16. The normal approximation would give 0.046."""
+    assert wilcoxon([1] * 4 + [0] * 26, [0] * 30) == pytest.approx(0.125)
+
+
+def test_rounding_error_is_a_tie():
+    assert wilcoxon([0.1 + 0.2] * 10, [0.3] * 10) == 1
+    assert ranks([[0.1 + 0.2, 0.3, 0.0]]).tolist() == [[1.5, 1.5, 3]]
+
+
+def test_friedman_by_hand():
+    """Rank sums 5, 8 and 11 give 12 / (4 * 3 * 4) * 210 - 48 = 4.5, and two degrees of freedom p = exp(-4.5 / 2)."""
+    assert friedman([[9, 5, 1], [90, 50, 10], [7, 8, 2], [6, 3, 4]]) == pytest.approx((4.5, math.exp(-2.25)))
+
+
+def test_friedman_with_ties_by_hand():
+    """Rank sums 3.5, 6 and 8.5 give 25 / 6, and two tied pairs divide that by 1 - 12 / 72."""
+    assert friedman([[5, 5, 1], [9, 2, 2], [3, 2, 1]]) == pytest.approx((5, math.exp(-2.5)))
+
+
+def test_holm_by_hand():
+    """In order: 4 * 0.005, 3 * 0.01, 2 * 0.03, and 0.04 raised to its predecessor."""
+    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert holm([0.6, 0.9]).tolist() == [1, 1]
+
+
+def test_interval_of_a_coin_is_the_binomials():
+    """A resample of 50 zeros and 50 ones is binomial, with its 2.5% and 97.5% points at 40 and 60."""
+    coin, constant = mean_intervals(np.column_stack([np.arange(100) % 2, np.full(100, 7)]))
+    assert coin == pytest.approx((0.5, 0.4, 0.6), abs=0.001)
+    assert constant == (7, 7, 7)
+
+
+def test_interval_is_scipys_plain_bootstrap():
+    values = np.random.default_rng(1).exponential(size=25)
+    expected = stats.bootstrap((values,), np.mean, method="percentile", rng=np.random.default_rng(0))
+    assert mean_intervals(values[:, None])[0][1:] == pytest.approx(tuple(expected.confidence_interval))
+
+
+def test_pairing_removes_the_spread_between_instances():
+    base = np.random.default_rng(2).uniform(0, 900_000, 20).round()
+    assert paired_difference(base + 3, base) == pytest.approx((3, 3, 3))
+
+
+def test_one_instance_has_a_mean_and_no_interval():
+    assert paired_difference([5], [3]) == pytest.approx((2, math.nan, math.nan), nan_ok=True)
+
+
+@pytest.mark.parametrize(("variants", "needed"), [(2, 6), (3, 7), (5, 9)])
+def test_a_clean_sweep_counts_from_the_stated_number_of_instances(variants, needed):
+    sweep = np.outer(np.arange(1, needed + 1), np.arange(variants))
+    assert instances_needed(variants) == needed
+    assert all(pair.different for pair in compare(sweep).pairs)
+    assert not any(pair.different for pair in compare(sweep[1:]).pairs)
+
+
+def test_all_ties_differ_nowhere():
+    comparison = compare(np.full((10, 3), 5))
+    assert comparison.friedman == (0, 1)
+    assert [pair.holm_p_value for pair in comparison.pairs] == [1, 1, 1]
+
+
+def test_groups_overlap_and_never_hold_a_pair_that_differs():
+    different = {(0, 2), (0, 3), (0, 4), (1, 4), (2, 4), (3, 4)}
+    pairs = tuple(Pair(*pair, 0, 0, pair in different) for pair in itertools.combinations(range(5), 2))
+    assert Comparison(None, pairs).groups([0, 1, 2, 3, 4]) == [[0, 1], [1, 2, 3]]
+
+
+def share_called_different(variants, instances, trials, advantage=0.0):
+    """Instances differ in level and in noise, which is skewed, and each score is the mean of three seeds."""
+    random = np.random.default_rng(variants)
+    called = 0
+    for _ in range(trials):
+        level = random.uniform(200_000, 800_000, (instances, 1, 1))
+        noise = random.uniform(100, 3000, (instances, 1, 1))
+        runs = level - noise * random.exponential(size=(instances, variants, 3))
+        runs[:, :1] += advantage * noise
+        called += any(pair.different for pair in compare(runs.round().mean(axis=2)).pairs)
+    return called / trials
+
+
+@pytest.mark.parametrize(("variants", "instances", "trials"), [(2, 20, 2000), (3, 15, 600), (5, 30, 300)])
+def test_equal_algorithms_are_rarely_called_different(variants, instances, trials):
+    two_standard_errors = 2 * math.sqrt(0.05 * 0.95 / trials)
+    assert share_called_different(variants, instances, trials) <= 0.05 + two_standard_errors
+
+
+def test_a_better_algorithm_is_found():
+    assert share_called_different(3, 20, 50, advantage=1.2) >= 0.9
