@@ -1,0 +1,54 @@
+# Roles come before `algo`, and everything before `experiment`: a file can only override a group listed above it.
+defaults:
+  - _self_
+  - oracle: auto
+  - construct: null
+  - operators: null
+  - accept: null
+  - select: null
+  - sites: null
+  - algo: default
+  - demand: null
+  - costs: null
+  - instance: null
+  - suite: small
+  - executor: null
+  - experiment: null
+  - override hydra/help: pads_lab
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+construct: null
+operators: null
+accept: null
+select: null
+sites: null
+demand: null
+costs: null
+instance: null # one instance, in place of the suite
+executor: null
+experiment: null
+
+name: null # the variant's name; by default the algorithm's, with what differs from its file
+seed: 0 # seeds the search
+seeds: 1 # how many seeds to run, from `seed` on
+time_limit: 1 # seconds
+iterations: null # replaces the clock, and makes a run repeatable
+patience: null # stop after this many iterations without a new best
+target_score: null # stop at this score
+threads: 1
+workers: 1
+budget: null # replaces the instance's
+results: results
+
+# Everything worth keeping is in `results`, so Hydra gets no folder of its own.
+hydra:
+  job:
+    name: pads_lab
+    chdir: false
+  output_subdir: null
+  run:
+    dir: .
+  sweep:
+    dir: ${results}/sweeps
+    subdir: .

@@ -1,0 +1,156 @@
+"""Turns configs into objects: engines, oracles, their parts and limits."""
+
+from __future__ import annotations
+
+import importlib
+import inspect
+import sys
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from pads_lab.errors import InputError, PadsError, PluginError
+from pads_lab.lab.config import plain
+from pads_lab.lab.config_folders import ROLES
+from pads_lab.lab.config_overrides import unknown
+
+if TYPE_CHECKING:
+    from pads_lab.oracles.distances import Oracle
+    from pads_lab.search.limits import Limits
+    from pads_lab.search.outcome import Engine
+
+Config = Mapping[Any, Any]
+
+
+def algorithm_config(cfg: Config) -> dict[str, Any]:
+    """All that decides how a run searches, as plain data: `algo`, the roles that are set, and `oracle`."""
+    config = {key: _without_spaces(plain(cfg[key])) for key in ("algo", *ROLES, "oracle") if cfg.get(key)}
+    for key in ("algo", "oracle"):
+        if key not in config:
+            raise InputError(f"{key} is not set")
+    return config
+
+
+def build_engine(config: Config) -> Engine:
+    """The engine of an `algorithm_config`, with its parts. A part that the engine cannot use is refused."""
+    settings = {key: value for key, value in config["algo"].items() if key != "name"}
+    name = config["algo"].get("name", settings.get("_target_"))
+    parameters = inspect.signature(_locate(settings, "algo")).parameters
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    usable = [role for role in ROLES if takes_any or role in parameters]
+    for role in ROLES:
+        if not config.get(role):
+            if role in parameters and role not in settings and parameters[role].default is inspect.Parameter.empty:
+                raise InputError(f"algo={name} needs a part as {role}: choose one with {role}=NAME")
+        elif role not in usable:
+            engine = settings["_target_"].rpartition(".")[2]
+            uses = f"only {', '.join(usable)}" if usable else "no parts"
+            raise InputError(f"algo={name} cannot use {role}: its engine, {engine}, takes {uses}")
+    parts = {role: _build_role(role, config[role]) for role in usable if config.get(role)}
+    engine = build_part(settings, "algo", **parts)
+    if not callable(getattr(engine, "run", None)):
+        raise InputError(f"algo: {settings['_target_']} is not an engine, as it has no method run")
+    return engine
+
+
+def build_oracle(config: Config) -> Oracle:
+    """The oracle of an `algorithm_config`."""
+    oracle = build_part(config["oracle"], "oracle")
+    if not callable(oracle):
+        raise InputError(f"oracle: {config['oracle']['_target_']} is not an oracle, as it cannot be called")
+    return oracle
+
+
+def build_limits(cfg: Config) -> Limits:
+    """The limits of one run. `iterations` replaces `time_limit`."""
+    from pads_lab.search.limits import Limits
+
+    limits = Limits(cfg["time_limit"], cfg["iterations"], cfg["patience"], cfg["target_score"])
+    return (
+        limits if limits.iterations is None else Limits(None, limits.iterations, limits.patience, limits.target_score)
+    )
+
+
+def build_part(node: Config, place: str = "", /, **extra: Any) -> Any:
+    """Call `node`'s `_target_` with its other keys, building nested parts first. `place` is its key, for messages."""
+    node = plain(node)
+    target = _locate(node, place)
+    label = place or node["_target_"]
+    given = {key: value for key, value in node.items() if key not in ("_target_", "space")}
+    arguments = {key: _build_value(value, f"{label}.{key}") for key, value in given.items()} | extra
+    _check_arguments(target, arguments, label)
+    try:
+        return target(**arguments)
+    except ValueError as error:  # how parts refuse their arguments
+        if type(error) not in (InputError, ValueError):
+            raise
+        raise InputError(f"{label}: {error}") from None
+    except (PadsError, MemoryError):
+        raise
+    except Exception as error:
+        raise PluginError(f"{node['_target_']} raised {type(error).__name__}: {error}") from error
+
+
+def _build_role(role: str, node: Config) -> Any:
+    if role != "operators":
+        return build_part(node, role)
+    if "_target_" in node:
+        raise InputError(
+            f"the file of the operator {node['_target_']} must hold its settings under the operator's name"
+        )
+    return {name: build_part(part, f"operators.{name}") for name, part in node.items()}
+
+
+def _build_value(value: Any, place: str) -> Any:
+    if isinstance(value, Mapping):
+        if "_target_" in value:
+            return build_part(value, place)
+        return {key: _build_value(item, f"{place}.{key}") for key, item in value.items()}
+    return [_build_value(item, place) for item in value] if isinstance(value, list) else value
+
+
+def _without_spaces(node: Any) -> Any:
+    if isinstance(node, dict):
+        return {key: _without_spaces(value) for key, value in node.items() if key != "space"}
+    return node
+
+
+def _check_arguments(target: Callable[..., Any], arguments: Config, label: str) -> None:
+    try:
+        signature = inspect.signature(target)
+    except ValueError:  # a built-in that does not say what it takes
+        return
+    try:
+        signature.bind(**arguments)
+    except TypeError as error:
+        if wrong := [key for key in arguments if key not in signature.parameters]:
+            raise unknown("key", f"{label}.{wrong[0]}", [f"{label}.{key}" for key in signature.parameters]) from None
+        raise InputError(f"{label}: {error}") from None
+
+
+def _locate(node: Any, place: str) -> Callable[..., Any]:
+    path = node.get("_target_") if isinstance(node, Mapping) else None
+    if not isinstance(path, str) or "." not in path.strip("."):
+        raise InputError(f"{place or 'a part'} needs a _target_ of the form module.Name, not {path!r}")
+    module_name, _, name = path.rpartition(".")
+    module = _import(module_name, path)
+    if not callable(target := getattr(module, name, None)):
+        names = [f"{module_name}.{key}" for key, value in vars(module).items() if callable(value) and key[0] != "_"]
+        raise unknown("_target_", path, names)
+    return target
+
+
+def _import(module: str, path: str) -> Any:
+    if module.startswith("pads_lab.") and module in sys.modules:
+        return sys.modules[module]
+    # Python trusts bytecode whose source has the same size and second, so a quick edit of a plug-in could be missed.
+    was = sys.dont_write_bytecode
+    sys.dont_write_bytecode = was or not module.startswith("pads_lab.")
+    try:
+        return importlib.import_module(module)
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
+            where = "the current folder, in a config folder or beside one"
+            raise InputError(f"_target_ {path}: there is no module {module} installed, in {where}") from None
+        raise PluginError(f"importing {path} raised {type(error).__name__}: {error}") from error
+    finally:
+        sys.dont_write_bytecode = was

@@ -1,0 +1,122 @@
+"""Composes the config from conf/, the user's folders and overrides. Hydra is imported only when it is needed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from pads_lab.errors import InputError
+from pads_lab.lab.config_folders import GROUPS, PACKAGED, Folders
+from pads_lab.lab.config_overrides import Override, quote, translate, unknown, value_of
+
+if TYPE_CHECKING:
+    from omegaconf import DictConfig
+
+ConfigDirs = Iterable[str | os.PathLike[str]]
+
+CONTEST_TIME_LIMIT = "time_limit=4"  # goes before the user's overrides in `solve` and `bound`
+
+
+def find_folders(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> Folders:
+    """The user's config folders, with the modules beside them made importable."""
+    folders = Folders.find(config_dirs, os.path.expanduser(value_of("results", overrides) or "results"))
+    folders.warn_of_hidden_files()
+    folders.make_modules_importable()
+    return folders
+
+
+def prepare_overrides(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> list[str]:
+    """What to hand to a Hydra app over `PACKAGED` for a user's KEY=VALUE arguments, sweeps included.
+
+    The user's folders arrive as `hydra.searchpath`, so the app needs no `--config-dir`.
+    """
+    folders = find_folders(overrides, config_dirs)
+    prepared = translate(overrides, folders)
+    if folders.own and value_of("hydra.searchpath", overrides) is None:
+        prepared.insert(0, f"hydra.searchpath=[{','.join(quote(f'file://{own}') for own in folders.own)}]")
+    return prepared
+
+
+def compose(overrides: Sequence[str] = (), config_dirs: ConfigDirs = (), primary: str = "config") -> DictConfig:
+    """The config of one job. Every fault is an `InputError`. It is safe to call inside a running Hydra app."""
+    from hydra.errors import HydraException
+    from omegaconf.errors import OmegaConfBaseException
+    from yaml import YAMLError
+
+    prepared = [Override.parse(text) for text in prepare_overrides(overrides, config_dirs)]
+    try:
+        try:
+            cfg = _load(primary, prepared)
+        except HydraException:
+            _refuse_unknown_keys(_load(primary, [item for item in prepared if _picks_files(item)]), prepared)
+            raise
+    except (HydraException, OmegaConfBaseException, YAMLError, OSError, ValueError) as error:
+        raise error if isinstance(error, InputError) else InputError(_explain(error)) from None
+    return cfg
+
+
+def plain(node: Any) -> Any:
+    """A config, or a piece of one, as resolved dicts and lists."""
+    if isinstance(node, dict):
+        return {key: plain(value) for key, value in node.items()}
+    if not type(node).__module__.startswith("omegaconf."):
+        return node
+    from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
+
+    try:
+        return OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
+    except OmegaConfBaseException as error:
+        missing = error.full_key and type(error).__name__ == "MissingMandatoryValue"
+        raise InputError(f"{error.full_key} needs a value" if missing else _explain(error)) from None
+
+
+def _load(primary: str, overrides: Sequence[Override]) -> DictConfig:
+    # Hydra's public `compose` goes through a global instance, which a running app, ours or the user's, already holds.
+    from hydra import version
+    from hydra._internal.config_loader_impl import ConfigLoaderImpl
+    from hydra._internal.utils import create_config_search_path
+    from hydra.types import RunMode
+    from omegaconf import open_dict
+
+    if version.getbase() is None:
+        version.setbase("1.3")
+    loader = ConfigLoaderImpl(create_config_search_path(str(PACKAGED)))
+    cfg = loader.load_configuration(primary, [str(item) for item in overrides], RunMode.RUN, from_shell=True)
+    with open_dict(cfg):
+        del cfg["hydra"]
+    return cfg
+
+
+def _picks_files(item: Override) -> bool:
+    return item.key in GROUPS or item.key == "hydra.searchpath"
+
+
+def _refuse_unknown_keys(cfg: DictConfig, overrides: Sequence[Override]) -> None:
+    from omegaconf import OmegaConf
+
+    tree = OmegaConf.to_container(cfg)
+    for item in overrides:
+        if item.prefix or _picks_files(item) or item.key.startswith("hydra"):
+            continue
+        node: Any = tree
+        path = item.key.split(".")
+        for depth, key in enumerate(path):
+            above = ".".join(path[:depth])
+            if node is None and above in GROUPS:
+                raise InputError(f"{item.key} has nothing to apply to: choose one with {above}=NAME")
+            if not isinstance(node, Mapping):
+                break
+            if key not in node:
+                names = [f"{above}.{name}".lstrip(".") for name in node if name != "_target_"]
+                raise unknown("key", ".".join(path[: depth + 1]), names)
+            node = node[key]
+
+
+def _explain(error: BaseException) -> str:
+    """Hydra's message and its cause, without the lines about Hydra's own workings."""
+    text = "\n".join(str(part) for part in (error, error.__cause__) if part)
+    text = text.split("Config search path:")[0]
+    lines = [line for line in text.splitlines() if line.strip() and "object_type=" not in line]
+    return "\n".join(lines)
