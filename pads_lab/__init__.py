@@ -1,9 +1,62 @@
 """Metaheuristic experiments on placing teleport pads in a road graph."""
 
+import importlib
 import os
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pads_lab.api import evaluate, from_tables, read, solve
+    from pads_lab.errors import InfeasibleError, InputError, PadsError, PluginError
+    from pads_lab.oracles.distances import Oracle
+    from pads_lab.problem.instance import Instance
+    from pads_lab.problem.solution import Solution
+    from pads_lab.search.outcome import Engine
+    from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
 
 __version__ = "0.1.0"
 
 # In a checkout, conf/, generators/ and experiments/ sit beside this package; a wheel holds them inside it.
 if not os.path.isdir(os.path.join(__path__[0], "conf")):
     __path__.append(os.path.dirname(__path__[0]))
+
+__all__ = [
+    "Construction",
+    "Criterion",
+    "Engine",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Operator",
+    "Oracle",
+    "PadsError",
+    "PluginError",
+    "Selector",
+    "SiteSource",
+    "Solution",
+    "evaluate",
+    "from_tables",
+    "read",
+    "solve",
+]
+
+# Each name is imported at its first use, so that `import pads_lab` costs nothing.
+_HOMES = {
+    "api": ("evaluate", "from_tables", "read", "solve"),
+    "errors": ("InfeasibleError", "InputError", "PadsError", "PluginError"),
+    "oracles.distances": ("Oracle",),
+    "problem.instance": ("Instance",),
+    "problem.solution": ("Solution",),
+    "search.outcome": ("Engine",),
+    "search.parts": ("Construction", "Criterion", "Operator", "Selector", "SiteSource"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

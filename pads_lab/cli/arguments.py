@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config_overrides import is_override, unknown
+from pads_lab.lab.config_overrides import Override, is_override, unknown
 
 _COMMON = """
   --config-dir DIR  look for your own YAML files and modules in DIR, as well as in ./conf
@@ -72,6 +72,13 @@ def take_config_dirs(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
         else:
             raise InputError("--config-dir needs a folder")
     return rest, folders
+
+
+def note_idle_keys(overrides: Sequence[str], verb: str) -> None:
+    """Say so when a verb about one instance is given a key that only experiments use."""
+    for key in dict.fromkeys(Override.parse(override).key.partition(".")[0] for override in overrides):
+        if key in ("suite", "seeds", "workers", "executor", "name"):
+            notify(f"warning: {key} has no effect on {verb}")
 
 
 def notify(message: str) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from pads_lab import __version__
 from pads_lab.cli.arguments import HelpShown, notify
+from pads_lab.cli.program import PROGRAM
 from pads_lab.errors import InputError, PadsError
 from pads_lab.lab.config_overrides import is_override, unknown
 from pads_lab.native.clock import COMPILING
@@ -59,13 +60,17 @@ exit status: 0 done, 1 infeasible answer or failed run, 2 bad input or usage"""
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default the process's own, and return its exit status."""
     if arguments is None:
-        # Nothing here uses BLAS, whose threads take long to start and then spin.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        PROGRAM.begin()
+    PROGRAM.status = _report_errors(list(sys.argv[1:] if arguments is None else arguments))
+    return PROGRAM.status
+
+
+def _report_errors(arguments: list[str]) -> int:
     COMPILING.on_first = lambda: notify("compiling, which is not charged to the time limit (see `pads-lab warmup`)")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
-            status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+            status = _dispatch(arguments)
         sys.stdout.flush()
     except HelpShown:
         return 0

@@ -90,14 +90,16 @@ def build_part(node: Config, place: str = "", /, **extra: Any) -> Any:
         raise PluginError(f"{node['_target_']} raised {type(error).__name__}: {error}") from error
 
 
-def _build_role(role: str, node: Config) -> Any:
+def _build_role(role: str, node: Any) -> Any:
+    if not isinstance(node, Mapping):  # a part that a caller built
+        return node
     if role != "operators":
         return build_part(node, role)
     if "_target_" in node:
         raise InputError(
             f"the file of the operator {node['_target_']} must hold its settings under the operator's name"
         )
-    return {name: build_part(part, f"operators.{name}") for name, part in node.items()}
+    return {name: _build_role(f"operators.{name}", part) for name, part in node.items()}
 
 
 def _build_value(value: Any, place: str) -> Any:

@@ -80,7 +80,7 @@ def _load(primary: str, overrides: Sequence[Override]) -> DictConfig:
     from hydra.types import RunMode
     from omegaconf import open_dict
 
-    if version.getbase() is None:
+    if version.getbase() is version._UNSPECIFIED_:
         version.setbase("1.3")
     loader = ConfigLoaderImpl(create_config_search_path(str(PACKAGED)))
     cfg = loader.load_configuration(primary, [str(item) for item in overrides], RunMode.RUN, from_shell=True)
