@@ -1,1 +1,1 @@
-"""Instance families."""
+"""Generated instances: a family draws the roads, a demand the shipments, and costs price the sites."""

@@ -1,0 +1,4 @@
+# Costs tied to demand: busy sites are dear.
+name: tied
+_target_: pads_lab.generators.costs.tied.Tied
+share: 0.7

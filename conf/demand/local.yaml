@@ -1,0 +1,4 @@
+# Short trips.
+name: local
+_target_: pads_lab.generators.demand.local.Local
+reach: null

@@ -1,0 +1,1 @@
+"""Ways to price the sites, one file each."""

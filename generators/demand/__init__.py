@@ -1,0 +1,1 @@
+"""Patterns of shipments, one file each."""

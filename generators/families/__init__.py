@@ -1,0 +1,1 @@
+"""Road graphs, one file a family."""

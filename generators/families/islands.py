@@ -1,0 +1,60 @@
+"""Dense clusters joined by long bridges."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import RandomState
+
+from pads_lab.problem.arguments import require_integer
+from pads_lab.problem.arrays import Int64s
+
+from ..protocols import LARGEST_VALUE, Network
+from ..roads import attach, grow, require_lengths, road_count
+from ..sampling import integers, uniform_pairs
+
+
+@dataclass(frozen=True)
+class Islands:
+    """Random graphs of equal size, joined by a random tree of bridges and a quarter as many bridges again.
+
+    Roads on an island are from `shortest` to `longest` long, and bridges from half of `bridge` to all of it. By default
+    there are sqrt(intersections) / 2 islands, and 3 roads an intersection.
+    """
+
+    roads: int | None = None
+    islands: int | None = None
+    shortest: int = 1
+    longest: int = 1000
+    bridge: int = 20000
+
+    def __post_init__(self) -> None:
+        if self.islands is not None:
+            require_integer("islands", self.islands, 1)
+        require_lengths(self.shortest, self.longest)
+        require_integer("bridge", self.bridge, 2, LARGEST_VALUE)
+
+    def __call__(self, intersections: int, random: RandomState) -> Network:
+        islands = self.islands or max(2, math.isqrt(intersections) // 2)
+        require_integer("islands", islands, 1, intersections)
+        island = np.arange(intersections) * islands // intersections
+        first = np.searchsorted(island, np.arange(islands + 1))
+        sizes = np.diff(first)
+        room = int((sizes * (sizes - 1) // 2).sum()) + islands - 1
+        count = road_count(self.roads, min(3 * intersections, room), intersections)
+
+        def inland(wanted: int) -> Int64s:
+            starts = integers(random, 0, intersections - 1, wanted)
+            return np.column_stack(
+                [starts, integers(random, first[island[starts]], first[island[starts] + 1] - 1, wanted)]
+            )
+
+        # The first intersection of an island joins any earlier island, and the others join their own.
+        tree = attach(np.where(island[1:] == island[:-1], first[island[1:]], 0), random)
+        roads = grow(np.concatenate([tree, uniform_pairs(intersections, islands // 4, random)]), count, random, inland)
+        lengths = np.where(
+            island[roads[:, 0]] == island[roads[:, 1]],
+            integers(random, self.shortest, self.longest, count),
+            integers(random, self.bridge // 2, self.bridge, count),
+        )
+        return Network(intersections, roads, lengths)

@@ -1,0 +1,39 @@
+"""Graphs with hubs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import RandomState
+
+from ..protocols import Network
+from ..roads import grow, require_lengths, road_count
+from ..sampling import integers
+
+
+@dataclass(frozen=True)
+class ScaleFree:
+    """Preferential attachment (Barabási and Albert, 1999): a newcomer joins others in proportion to their roads.
+
+    There are 3 roads an intersection by default, of lengths uniform from `shortest` to `longest`.
+    """
+
+    roads: int | None = None
+    shortest: int = 1
+    longest: int = 1000
+
+    def __post_init__(self) -> None:
+        require_lengths(self.shortest, self.longest)
+
+    def __call__(self, intersections: int, random: RandomState) -> Network:
+        count = road_count(self.roads, 3 * intersections, intersections)
+        newcomers = 1 + np.arange(count) * (intersections - 1) // count
+        earlier = np.searchsorted(newcomers, newcomers)  # how many roads there were when each road's newcomer came
+        # A uniform end of an earlier road is an intersection drawn in proportion to its roads.
+        ends = [0]
+        for newcomer, pick in zip(newcomers.tolist(), integers(random, 0, 2 * earlier, count).tolist(), strict=True):
+            ends += (ends[pick], newcomer)
+        drawn = np.array(ends[1:]).reshape(count, 2)
+        roads = grow(
+            drawn, count, random, lambda n: drawn.ravel()[integers(random, 0, 2 * count - 1, 2 * n)].reshape(n, 2)
+        )
+        return Network(intersections, roads, integers(random, self.shortest, self.longest, count))
