@@ -44,6 +44,7 @@ def read_contest(numbers: Integers, name: str, budget: Decimal | None) -> Instan
             weights=np.ones(shipments, dtype=np.int64),
             budget=own_budget if budget is None else scaled_budget(budget),
             name=name,
+            family="contest",
         )
     except RowError as error:
         raise numbers.error(starts[error.table] + error.row * (3 if error.table == "road" else 2), str(error)) from None

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.source import Source, quoted
+from pads_lab.formats.source import Source, counted, quoted
 from pads_lab.problem.arrays import Int64s
 
 _PLAIN = b"0123456789 \t\n"
@@ -65,8 +65,7 @@ class Integers:
             return
         if found > expected:
             self._refuse_grouped_digits()
-            extra = found - expected
-            cause = f"{extra} extra number{'s' * (extra > 1)} after the last {sections[-1][0]}"
+            cause = f"{counted(found - expected, 'extra number')} after the last {sections[-1][0]}"
         else:
             row = found
             for what, rows, width in sections:

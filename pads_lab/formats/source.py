@@ -7,7 +7,7 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import BinaryIO, TypeAlias
 
@@ -60,26 +60,41 @@ def quoted(text: object) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def read_source(origin: Origin, screen: Callable[[Source], None] | None = None) -> Source:
     """Read a path, a binary stream or "-". `screen` sees a long file's first lines before the rest is read."""
     name = _name(origin)
+    with _reading(name, origin) as stream:
+        data = bytearray(stream.read(HEAD_BYTES))
+        if len(data) == HEAD_BYTES:
+            head = _decode(name, data, final=False)
+            if screen:
+                screen(head)
+        while chunk := stream.read(CHUNK_BYTES):
+            data += chunk
+            if len(data) > MAX_BYTES:
+                raise InputError(f"{name}: too large: the limit is {MAX_BYTES >> 20} MiB, after decompression")
+    return _decode(name, data, final=True)
+
+
+def read_head(path: os.PathLike[str]) -> Source:
+    """A file's first lines."""
+    with _reading(os.fspath(path), path) as stream:
+        return _decode(os.fspath(path), bytearray(stream.read(HEAD_BYTES)), final=False)
+
+
+@contextmanager
+def _reading(name: str, origin: Origin) -> Iterator[io.BufferedIOBase]:
     try:
         with ExitStack() as stack:
-            stream = _decompressed(name, _opened(origin, stack), stack)
-            data = bytearray(stream.read(HEAD_BYTES))
-            if len(data) == HEAD_BYTES:
-                head = _decode(name, data, final=False)
-                if screen:
-                    screen(head)
-            while chunk := stream.read(CHUNK_BYTES):
-                data += chunk
-                if len(data) > MAX_BYTES:
-                    raise InputError(f"{name}: too large: the limit is {MAX_BYTES >> 20} MiB, after decompression")
+            yield _decompressed(name, _opened(origin, stack), stack)
     except EOFError:
         raise InputError(f"{name}: the compressed file is cut off") from None
-    except (OSError, zlib.error) as error:
+    except (OSError, UnicodeError, zlib.error) as error:
         raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    return _decode(name, data, final=True)
 
 
 def _name(origin: Origin) -> str:
@@ -121,7 +136,7 @@ class _Bytes(io.RawIOBase):
 
 def _decompressed(name: str, raw: BinaryIO, stack: ExitStack) -> io.BufferedIOBase:
     stream = io.BufferedReader(_Bytes(raw))
-    magic = stream.peek(6)
+    magic = stream.peek(8)
     if magic.startswith(b"\x1f\x8b"):
         import gzip
 

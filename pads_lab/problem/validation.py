@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -93,9 +94,19 @@ def validate(instance: Instance) -> None:
     if instance.coordinates is not None and np.shape(instance.coordinates) != (instance.intersections, 2):
         raise InputError("coordinates must have one row of two numbers an intersection")
     _require_distinct(instance)
-    if len(apart := np.flatnonzero(components(instance.intersections, instance.roads))):
-        first, other = _name(instance, 0), _name(instance, apart[0])
-        raise InputError(f"the roads are not connected: no route joins intersections {first} and {other}")
+    require_connected(instance.intersections, instance.roads, lambda place: _name(instance, place))
+
+
+def require_connected(intersections: int, roads: Int32s, name: Callable[[int], str]) -> None:
+    """Refuse a graph in several parts, blaming the first road outside the largest part if there is one."""
+    part = components(intersections, roads)
+    if not part.any():
+        return
+    largest = int(np.bincount(part).argmax())
+    strays = np.flatnonzero(part[roads[:, 0]] != largest)
+    stray = int(roads[strays[0], 0] if len(strays) else np.argmax(part != largest))
+    cause = f"the roads are not connected: no route joins intersections {name(largest)} and {name(stray)}"
+    raise RowError("road", int(strays[0]), cause) if len(strays) else InputError(cause)
 
 
 def _name(instance: Instance, intersection: int) -> str:

@@ -1,0 +1,79 @@
+"""Turns decimals into the whole numbers that an instance stores.
+
+A float holds any decimal of 15 digits, and no stored value has more, so scaling through floats loses nothing.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pads_lab.formats.source import Notify, counted
+from pads_lab.problem.arrays import Float64s, Int64s
+
+MAX_DIGITS = 18
+MAX_ROUTE = 10**13  # leaves room for a chain of added roads inside the oracles' exact range
+MAX_TOTAL = 4 * 10**18  # two such totals still add up inside int64
+_NOISE = 1e-15  # the relative error that a few float operations leave, as in 0.1 + 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """Non-negative decimals, stored as multiples of `10**-digits`. `upwards` never rounds a value down."""
+
+    what: str
+    given: Float64s
+    digits: int
+    upwards: bool = False
+
+    @classmethod
+    def finest(cls, what: str, given: Float64s, highest: int, upwards: bool = False) -> "Scaled":
+        """As many decimal places as the values need, as long as none is stored above `highest`."""
+        room = MAX_DIGITS
+        while room and given.max() * 10.0**room > highest:
+            room -= 1
+        candidates = (cls(what, given, digits, upwards) for digits in range(room))
+        return next((scaled for scaled in candidates if not scaled.rounded), cls(what, given, room, upwards))
+
+    @property
+    def values(self) -> Int64s:
+        stretched = self.given * 10.0**self.digits
+        return (np.ceil(stretched * (1 - _NOISE)) if self.upwards else np.rint(stretched)).astype(np.int64)
+
+    @property
+    def rounded(self) -> int:
+        """How many values are changed by being stored."""
+        return int((np.abs(self.values / 10.0**self.digits - self.given) > _NOISE * self.given).sum())
+
+    @property
+    def precision(self) -> float:
+        """How many digits a typical stored value has."""
+        return self.digits + math.log10(np.median(self.given[self.given > 0]))
+
+    def coarser(self) -> "Scaled":
+        return Scaled(self.what, self.given, self.digits - 1, self.upwards)
+
+    def report(self, notify: Notify) -> None:
+        if self.digits:
+            notify(f"scaled {self.what}s by {10**self.digits} to make them whole")
+        if self.rounded:
+            way = " up" if self.upwards else ""
+            notify(f"rounded {counted(self.rounded, self.what)}{way} to {counted(self.digits, 'decimal place')}")
+
+
+def fits(lengths: Scaled, weights: Scaled, route: float) -> bool:
+    """Whether sums stay exact if no shipment drives further than `route`, in the user's units."""
+    longest = route * 10.0**lengths.digits
+    return longest <= MAX_ROUTE and longest * weights.given.sum() * 10.0**weights.digits <= MAX_TOTAL
+
+
+def fit_sums(lengths: Scaled, weights: Scaled, route: float) -> tuple[Scaled, Scaled]:
+    """Give up decimal places, of whichever has more to spare, until sums stay exact. Whole numbers never change."""
+    while lengths.digits and route * 10.0**lengths.digits > MAX_ROUTE:
+        lengths = lengths.coarser()
+    while (lengths.digits or weights.digits) and not fits(lengths, weights, min(route, MAX_ROUTE)):
+        if weights.digits and (not lengths.digits or weights.precision >= lengths.precision):
+            weights = weights.coarser()
+        else:
+            lengths = lengths.coarser()
+    return lengths, weights
