@@ -1,5 +1,6 @@
 """The three kinds of TNTP file, parsed into arrays of node numbers and decimals."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ _DECIMAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _IS_NODE, _IS_DECIMAL = re.compile(_NODE).fullmatch, re.compile(_DECIMAL).fullmatch
 _ENTRY = re.compile(rf"[\s,;]*({_NODE})[\s,;]*:[\s,]*+;?\s*+({_DECIMAL})(?![^\s,;])[\s,;]*")
 _ORIGIN = re.compile(r"origin[\s,;]*([^\s,;]*)[\s,;]*", re.IGNORECASE)
+_COMMENT = re.compile("[~#].*")
 _HEADER = re.compile(r"[~\s,;]*(init|tail|from)", re.IGNORECASE)
 
 
@@ -40,8 +42,10 @@ def parse_links(source: Source) -> Pairs:
         raise source.error(source.line_at(len(source.text.rstrip())), "the network has no links")
     names = _column_names(source, rows[0][0])
     column = next((index for index, name in enumerate(names) if name.startswith("length")), STANDARD_LENGTH_COLUMN)
-    split = [_cells(text) for _, text in rows]
+    split = [_cells(text, max(STANDARD_COLUMNS, len(names))) for _, text in rows]
     usual = Counter(len(cells) for cells, _ in split).most_common(1)[0][0]
+    if len(split[-1][0]) < usual and rows[0][1].endswith(";") and not rows[-1][1].endswith(";"):
+        raise source.error(rows[-1][0], "the file is cut off in the middle of a link")
     nodes, lengths = [], []
     for (line, _), (cells, delimited) in zip(rows, split, strict=True):
         if not all(cells[: column + 1]) and len(cells) > len(names) and len(cells) != STANDARD_COLUMNS:
@@ -80,12 +84,14 @@ def parse_trips(source: Source) -> Pairs:
 def parse_coordinates(source: Source) -> dict[int, tuple[float, float]]:
     points = {}
     for row, (line, text) in enumerate(_data_lines(source, {})):
-        cells = [cell for cell in _cells(text)[0] if cell]
+        cells = [cell for cell in _cells(text, 3)[0] if cell]
         if row == 0 and not _IS_NODE(cells[0] if cells else ""):
             continue
-        if len(cells) < 3 or not all(_IS_DECIMAL(cell) and abs(float(cell)) < 1e300 for cell in cells[1:3]):
+        if len(cells) < 3 or not (_IS_DECIMAL(cells[1]) and _IS_DECIMAL(cells[2])):
             raise source.error(line, f"expected a node and two coordinates but found {quoted(text)}")
-        points[node_number(source, line, cells[0])] = float(cells[1]), float(cells[2])
+        points[node_number(source, line, cells[0])] = x, y = float(cells[1]), float(cells[2])
+        if not math.isfinite(x + y):
+            raise source.error(line, f"the coordinates are out of range in {quoted(text)}")
     return points
 
 
@@ -105,16 +111,19 @@ def _amount(source: Source, line: int, what: str, cell: str, highest: int) -> fl
 
 def _data_lines(source: Source, tags: dict[str, tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """The lines that hold data, without comments. Lines such as `<NUMBER OF LINKS> 76` go into `tags`."""
-    for line, text in source.lines():
-        text = re.split("[~#]", text.replace('"', ""), maxsplit=1)[0].lstrip(" \t,;").rstrip()
-        if tag := re.match("<([^>]*)>(.*)", text):
-            tags[" ".join(re.findall("[A-Z]+", tag[1].upper()))] = line, tag[2].strip(" \t,;")
+    for line, text in enumerate(_COMMENT.sub("", source.text.replace('"', "")).split("\n"), 1):
+        text = text.lstrip(" \t,;").rstrip()
+        if text.startswith("<") and ">" in text:
+            tag, _, value = text.partition(">")
+            tags[" ".join(re.findall("[A-Z]+", tag.upper()))] = line, value.strip(" \t,;")
         elif text:
             yield line, text
 
 
-def _cells(text: str) -> tuple[list[str], bool]:
-    """A row's cells, and whether a separator marks the empty ones."""
+def _cells(text: str, full: int) -> tuple[list[str], bool]:
+    """A row's cells, and whether empty ones can be told. A row of `full` words has none."""
+    if "," not in text and ";" not in text[:-1] and len(words := text.removesuffix(";").split()) >= full:
+        return words, True
     text = re.sub(r"[\t,;]? ?;$", "", text)
     for separator in "\t;,":
         if separator in text:

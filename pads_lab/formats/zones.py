@@ -6,6 +6,7 @@ twice, with or without pads, and a route through a zone pays it twice more, whic
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,11 @@ class ZonedRoads:
     is_zone: Bools
     roads: Int32s
 
-    @property
+    @cached_property
     def zone_ends(self) -> Int64s:
         return self.is_zone[self.roads].sum(axis=1)
 
-    @property
+    @cached_property
     def districts(self) -> Int32s:
         """The parts that are left without the zones, each named by its lowest node. A zone is a part by itself."""
         return components(len(self.is_zone), self.roads[self.zone_ends == 0])
@@ -39,21 +40,18 @@ class ZonedRoads:
 
     def routable(self, trips: Int32s) -> Bools:
         """Which trips have a route that passes through no zone."""
-        district = self.districts
-        touched = defaultdict(set)
-        for a, b in district[self.roads[self.zone_ends > 0]].tolist():
+        is_zone, touched = self.is_zone.tolist(), defaultdict(set)
+        for a, b in self.districts[self.roads[self.zone_ends > 0]].tolist():
             for zone, other in ((a, b), (b, a)):
-                if self.is_zone[zone]:
+                if is_zone[zone]:
                     touched[zone].add(other)
-        open_parts = {zone: {part for part in parts if not self.is_zone[part]} for zone, parts in touched.items()}
-        nothing: set[int] = set()
+        # A neighbouring zone can end a trip, but only a district of thru nodes leads on to another zone.
+        onward = {zone: {part for part in parts if not is_zone[part]} for zone, parts in touched.items()}
+        starts, ends = self.districts[trips].T.tolist()
         return np.array(
             [
-                a == b
-                or b in touched.get(a, nothing)
-                or a in touched.get(b, nothing)
-                or not open_parts.get(a, nothing).isdisjoint(open_parts.get(b, nothing))
-                for a, b in district[trips].tolist()
+                a == b or b in touched[a] or a in touched[b] or any(part in touched[b] for part in onward.get(a, ()))
+                for a, b in zip(starts, ends, strict=True)
             ],
             dtype=bool,
         )
