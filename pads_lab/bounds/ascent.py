@@ -1,0 +1,74 @@
+"""Raising the multipliers' floor, in stages that each work on a core of sites and end by pricing all of them."""
+
+import numpy as np
+
+from pads_lab.bounds.balls import Source
+from pads_lab.bounds.branch import Branch
+from pads_lab.bounds.certificate import Certificate, certify
+from pads_lab.bounds.multipliers import regroup
+from pads_lab.bounds.stage import Stage
+from pads_lab.bounds.start import first_multipliers
+from pads_lab.oracles.distances import Distances
+from pads_lab.problem.arrays import Int32s
+
+FIRST_ROUNDS, MOST_ROUNDS, GROWTH = 30, 200, 1.2  # of a stage
+FIRST_GEAR, LOWEST_GEAR, HIGHEST_GEAR = 0.1, 1e-5, 0.3
+BALANCE = 7.0  # the floor rises fastest when the multipliers move this many times as far as the shares
+
+
+class Ascent:
+    """The state of the primal-dual method. `latest` is the estimate after the last stage, and `best` the highest."""
+
+    def __init__(self, distances: Distances, source: Source, branch: Branch, pads: Int32s) -> None:
+        self.distances, self.source, self.branch = distances, source, branch
+        self.multipliers = first_multipliers(distances, pads, source.horizon)
+        self.share = np.zeros(len(distances.sites), dtype=np.float32)
+        self.share[pads] = 1
+        self.mean_share = self.share.astype(np.float64)
+        self.groups = self._best_groups = regroup(self.multipliers)
+        self.latest = self.best = certify(distances, source, self.groups, branch, exact=False)
+        self.stages = 0
+        self._price, self._gear, self._stage_rounds = self.latest.price, FIRST_GEAR, FIRST_ROUNDS
+        self._stage: Stage | None = None
+
+    @property
+    def stage_progress(self) -> float:
+        """The share of the current stage's rounds that are done."""
+        return self._stage.core.rounds / self._stage_rounds if self._stage else 0.0
+
+    def run(self, rounds: int) -> int:
+        """Take one short step: begin a stage, do at most this many rounds, or end the stage. Returns the rounds done."""
+        if self._stage is None:
+            self._stage = Stage(
+                self.source, self.multipliers, self.groups, self.latest, self.share, self._price, self._gear
+            )
+        elif self.stage_progress < 1:
+            return self._stage.run(min(rounds, self._stage_rounds - self._stage.core.rounds))
+        else:
+            self.end_stage()
+        return 0
+
+    def end_stage(self) -> None:
+        """Take over the core's progress, adapt the gear to it, and price all sites. At least one round is done."""
+        assert self._stage is not None
+        stage, self._stage = self._stage, None
+        shift = np.sqrt(np.clip(stage.finish() / BALANCE, 0.25, 4))
+        self._gear = float(np.clip(self._gear * shift, LOWEST_GEAR, HIGHEST_GEAR))
+        self._price = stage.core.price
+        self._stage_rounds = min(MOST_ROUNDS, int(self._stage_rounds * GROWTH))
+        self.stages += 1
+        self.share = np.zeros_like(self.share)
+        self.share[stage.sites] = stage.core.share[:-1]
+        fresh = 0.7 if self.stages > 1 else 1.0
+        self.mean_share = (1 - fresh) * self.mean_share
+        self.mean_share[stage.sites] += fresh * stage.core.share_sum[:-1] / stage.core.rounds
+        self.groups = regroup(self.multipliers)
+        self.latest = certify(self.distances, self.source, self.groups, self.branch, exact=False)
+        if self.latest.floor > self.best.floor:
+            self.best, self._best_groups = self.latest, self.groups
+
+    def proof(self) -> Certificate:
+        """The best estimate, evaluated so that it is a proof."""
+        if not self.best.exact:
+            self.best = certify(self.distances, self.source, self._best_groups, self.branch, exact=True)
+        return self.best

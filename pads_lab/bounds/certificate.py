@@ -1,0 +1,80 @@
+"""What a set of multipliers proves.
+
+For any multipliers `a` that are not negative and any price, every answer's objective is at least
+
+    sum(weight * min(direct, a[start] + a[finish])) - price * budget - sum(max(0, profit - price * cost)).
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pads_lab.bounds.balls import Source
+from pads_lab.bounds.branch import Branch
+from pads_lab.bounds.multipliers import Groups
+from pads_lab.bounds.pricing import profits_of
+from pads_lab.oracles.distances import Distances
+from pads_lab.problem.arrays import Bools, Float64s
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """A floor under the objective of the answers in `branch`.
+
+    If `exact`, `paid` is rounded down and `profits` up, by more than all float64 sums can be off, and the floor is a
+    proof. Otherwise the profits were added up in float32, and it is an estimate.
+    """
+
+    distances: Distances
+    branch: Branch
+    paid: float
+    profits: Float64s
+    exact: bool
+
+    @cached_property
+    def price(self) -> float:
+        """The profit per unit of cost of the first site that a greedy knapsack cannot afford."""
+        costs = self.distances.costs[self.branch.free]
+        rates = self.profits[self.branch.free] / costs
+        order = np.argsort(-rates)
+        fitting = np.searchsorted(np.cumsum(costs[order]), self.branch.budget, side="right")
+        return float(rates[order[fitting]]) if fitting < len(order) else 0.0
+
+    @cached_property
+    def reduced_costs(self) -> Float64s:
+        """What forcing a free site open adds to the floor if positive, and forcing it shut if negative."""
+        return self.price * self.distances.costs - self.profits
+
+    @cached_property
+    def floor(self) -> float:
+        surplus = np.maximum(-self.reduced_costs[self.branch.free], 0).sum() + self.profits[self.branch.forced].sum()
+        return float(self.paid - (surplus + self.price * self.branch.budget) * (1 + _error(self.distances)))
+
+    @property
+    def bound(self) -> int:
+        """The floor as a whole number, net of padding."""
+        return max(0, math.ceil(self.floor) - self.distances.offset)
+
+    def fixed(self, objective: int) -> tuple[Bools, Bools]:
+        """The free sites that are open, and those that are shut, in every answer whose objective is at most this."""
+        error = _error(self.distances)
+        room = float(objective + self.distances.offset) * (1 + error) - self.floor + abs(self.floor) * error
+        decided = self.branch.free & (np.abs(self.reduced_costs) * (1 - error) > max(room, 0.0))
+        return decided & (self.reduced_costs < 0), decided & (self.reduced_costs > 0)
+
+
+def certify(distances: Distances, source: Source, groups: Groups, branch: Branch, exact: bool) -> Certificate:
+    """Price every site of the branch."""
+    sites = np.flatnonzero(branch.free | branch.forced).astype(np.int32)
+    profits, error = np.zeros(len(distances.sites)), _error(distances)
+    profits[sites] = profits_of(source, groups, sites, exact) * (1 + error)
+    # Rounding to float32 may have lengthened a distance by 2**-24 of it.
+    paid = groups.paid * (1 - error) - groups.blurred * 2.0**-24 * (1 + error)
+    return Certificate(distances, branch, paid, profits, exact)
+
+
+def _error(distances: Distances) -> float:
+    """Twice the relative error of the longest float64 sum here, whose terms all have one sign."""
+    return (2 * len(distances.direct) + len(distances.stops) + len(distances.sites) + 16) * 2.0**-52
