@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config_overrides import Override, is_override, unknown
+from pads_lab.lab.config_overrides import Override, hide_passwords, is_override, unknown
 
 _COMMON = """
   --config-dir DIR  look for your own YAML files and modules in DIR, as well as in ./conf
@@ -83,7 +83,7 @@ def note_idle_keys(overrides: Sequence[str], verb: str) -> None:
 
 def notify(message: str) -> None:
     """Tell the user something that is no part of the output."""
-    print(f"pads-lab: {message}", file=sys.stderr, flush=True)
+    print(f"pads-lab: {hide_passwords(message)}", file=sys.stderr, flush=True)
 
 
 def _is_path(argument: str) -> bool:

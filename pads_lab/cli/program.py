@@ -39,6 +39,9 @@ class Program:
         atexit.register(self._leave)  # before the libraries register theirs, and so run after them
         gc.disable()
         try:
+            from pads_lab.cli.lean_numba import load_kernels_lean
+
+            load_kernels_lean()
             yield
         finally:
             gc.freeze()

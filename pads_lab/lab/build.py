@@ -91,15 +91,15 @@ def build_part(node: Config, place: str = "", /, **extra: Any) -> Any:
 
 
 def _build_role(role: str, node: Any) -> Any:
-    if not isinstance(node, Mapping):  # a part that a caller built
+    if not isinstance(node, Mapping | str | int | float | list | None):  # a part that a caller built
         return node
-    if role != "operators":
+    if role != "operators" or not isinstance(node, Mapping):
         return build_part(node, role)
     if "_target_" in node:
         raise InputError(
             f"the file of the operator {node['_target_']} must hold its settings under the operator's name"
         )
-    return {name: _build_role(f"operators.{name}", part) for name, part in node.items()}
+    return {name: _build_role(f"operators.{name}", part) for name, part in node.items() if part is not None}
 
 
 def _build_value(value: Any, place: str) -> Any:

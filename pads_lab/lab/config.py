@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config_folders import GROUPS, PACKAGED, Folders
+from pads_lab.lab.config_folders import GROUPS, Folders
 from pads_lab.lab.config_overrides import Override, quote, translate, unknown, value_of
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def find_folders(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> Fold
 
 
 def prepare_overrides(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> list[str]:
-    """What to hand to a Hydra app over `PACKAGED` for a user's KEY=VALUE arguments, sweeps included.
+    """What to hand to a Hydra app over conf/ for a user's KEY=VALUE arguments, sweeps included.
 
     The user's folders arrive as `hydra.searchpath`, so the app needs no `--config-dir`.
     """
@@ -44,16 +44,27 @@ def compose(overrides: Sequence[str] = (), config_dirs: ConfigDirs = (), primary
     from omegaconf.errors import OmegaConfBaseException
     from yaml import YAMLError
 
-    prepared = [Override.parse(text) for text in prepare_overrides(overrides, config_dirs)]
+    from pads_lab.lab.config_loader import Loader
+
+    prepared, loader = prepare_overrides(overrides, config_dirs), Loader()
     try:
         try:
-            cfg = _load(primary, prepared)
+            return loader.job(primary, prepared)
         except HydraException:
-            _refuse_unknown_keys(_load(primary, [item for item in prepared if _picks_files(item)]), prepared)
+            items = [Override.parse(text) for text in prepared]
+            _refuse_unknown_keys(loader.job(primary, [str(item) for item in items if _picks_files(item)]), items)
             raise
     except (HydraException, OmegaConfBaseException, YAMLError, OSError, ValueError) as error:
         raise error if isinstance(error, InputError) else InputError(_explain(error)) from None
-    return cfg
+
+
+def chosen_options(
+    overrides: Sequence[str], config_dirs: ConfigDirs = (), primary: str = "config"
+) -> dict[str, list[str]]:
+    """The options that `compose` picks in each group, for overrides that it accepts."""
+    from pads_lab.lab.config_loader import Loader
+
+    return Loader().chosen(primary, prepare_overrides(overrides, config_dirs))
 
 
 def plain(node: Any) -> Any:
@@ -70,23 +81,6 @@ def plain(node: Any) -> Any:
     except OmegaConfBaseException as error:
         missing = error.full_key and type(error).__name__ == "MissingMandatoryValue"
         raise InputError(f"{error.full_key} needs a value" if missing else _explain(error)) from None
-
-
-def _load(primary: str, overrides: Sequence[Override]) -> DictConfig:
-    # Hydra's public `compose` goes through a global instance, which a running app, ours or the user's, already holds.
-    from hydra import version
-    from hydra._internal.config_loader_impl import ConfigLoaderImpl
-    from hydra._internal.utils import create_config_search_path
-    from hydra.types import RunMode
-    from omegaconf import open_dict
-
-    if version.getbase() is version._UNSPECIFIED_:
-        version.setbase("1.3")
-    loader = ConfigLoaderImpl(create_config_search_path(str(PACKAGED)))
-    cfg = loader.load_configuration(primary, [str(item) for item in overrides], RunMode.RUN, from_shell=True)
-    with open_dict(cfg):
-        del cfg["hydra"]
-    return cfg
 
 
 def _picks_files(item: Override) -> bool:
@@ -109,7 +103,7 @@ def _refuse_unknown_keys(cfg: DictConfig, overrides: Sequence[Override]) -> None
             if not isinstance(node, Mapping):
                 break
             if key not in node:
-                names = [f"{above}.{name}".lstrip(".") for name in node if name != "_target_"]
+                names = [f"{above}.{name}".lstrip(".") for name in node if name not in ("_target_", "space")]
                 raise unknown("key", ".".join(path[: depth + 1]), names)
             node = node[key]
 

@@ -11,9 +11,10 @@ from pads_lab.lab.config_folders import GROUPS, Folders
 
 # Their values are never parsed: commas, brackets and the rest are part of the text.
 _PATH_KEYS = ("results", "instance.path", "suite.folder", "construct.answer")
-_TEXT_KEYS = ("name", "storage", *_PATH_KEYS)
+_TEXT_KEYS = ("name", "test_suite", *_PATH_KEYS)
 # A path in place of an option stands for this option, with the path under this key.
 _PATH_OPTIONS = {"instance": ("file", "path"), "suite": ("folder", "folder")}
+_SITE_LIST = re.compile(r"\+*construct\.answer=\[[\d, ]*\]")
 _OVERRIDE = re.compile(r"(\+{0,2})([\w.@/-]+)=(.*)|(~)([\w.@/-]+)(?:=(.*))?", re.DOTALL)
 
 
@@ -53,6 +54,11 @@ def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
     return InputError(f"unknown {what} {name!r}. {advice}")
 
 
+def hide_passwords(text: str) -> str:
+    """`text` without the passwords of any URLs in it."""
+    return re.sub(r"(?<=[?&]password=)[^&\s'\"]*", "***", re.sub(r"(://[^\s:/@]*:).*@", r"\1***@", text))
+
+
 def escape(text: str) -> str:
     """`text` as a config value in which OmegaConf finds no interpolation."""
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
@@ -79,11 +85,18 @@ def translate(overrides: Sequence[str], folders: Folders) -> list[str]:
             translated.append(item)
         elif item.key in GROUPS:
             translated.extend(_choose(item.key, item.value, folders))
-        elif item.key in _TEXT_KEYS and item.value != "null":
-            translated.append(item._replace(value=_text(item.key, item.value)))
+        elif item.key in _TEXT_KEYS and item.value != "null" and not _SITE_LIST.fullmatch(str(item)):
+            translated.append(Override(_prefix(item, folders), item.key, _text(item.key, item.value)))
         else:
-            translated.append(item)
+            translated.append(item._replace(prefix=_prefix(item, folders)))
     return [str(item) for item in translated]
+
+
+def _prefix(item: Override, folders: Folders) -> str:
+    """Hydra refuses `+` on a key that exists, and lets it add a misspelt one, which nothing would ever read."""
+    if item.prefix != "+" or "/" in item.key or "@" in item.key or folders.options(item.key):
+        return item.prefix
+    return "++" if "." in item.key else ""  # a part refuses the keys that it does not know
 
 
 def _text(key: str, value: str) -> str:
