@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 import re
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -43,6 +44,10 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
             raise InputError(f"suite={suite['folder']}: the folder holds no instance")
     else:
         entries = suite_entries(suite)
+        priced = [entry for entry in entries if part_name(entry) != "planted"]
+        if cfg.get("costs") and 0 < len(priced) < len(entries):
+            warnings.warn("costs= leaves out the suite's planted instances, which set their own", stacklevel=1)
+            entries = priced
     shared = {key: plain(cfg[key]) for key in (*_PARTS, "budget") if cfg.get(key) is not None}
     configs = [(_file_config if "path" in entry else _recipe_config)({**entry, **shared}) for entry in entries]
     return [config for index, config in enumerate(configs) if config not in configs[:index]]

@@ -20,7 +20,8 @@ def positions(instance: Instance) -> Float64s:
         given = np.asarray(instance.coordinates, dtype=np.float64)
         if np.isfinite(given).all() and np.ptp(given, axis=0).any():
             return given
-    graph = road_matrix(instance, _evened(instance.lengths))
+    extra = instance.padding // 2  # what a format added to the first and the last road of every route
+    graph = road_matrix(instance, _evened(instance.lengths - extra * (instance.lengths >= extra)))
     pivots, apart = _pivots(graph, min(instance.intersections, max(16, min(200, 10**6 // instance.intersections))))
     places = _unfold(graph, pivots, apart, _outline(apart))
     places -= places.mean(axis=0)

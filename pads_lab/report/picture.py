@@ -59,7 +59,7 @@ def draw(distances: Distances, solution: Solution) -> Figure:
     _draw_demand(demand, distances, places, pads)
     totals = describe(instance, solution)
     figure.suptitle(
-        f"{instance.name}\nscore {solution.score:,}  ·  {len(pads):,} pads at {len(instance.sites):,} sites  ·  "
+        f"{instance.name}\nscore {solution.score:,}  ·  pads at {len(pads):,} of {len(instance.sites):,} sites  ·  "
         f"cost {totals['cost']:,} of {totals['budget']:,}",
         parse_math=False,
     )
@@ -89,7 +89,9 @@ def _draw_roads(axes: Axes, roads: Float64s, extent: float) -> None:
 
 
 def _is_tangle(places: Float64s, roads: Int32s) -> bool:
-    return len(places) > 200 and np.median(_length(places[roads])) > 0.07 * np.ptp(places, axis=0).max()
+    """Whether the typical road reaches far past its ends' neighbours on the page."""
+    share = np.median(_length(places[roads])) / np.ptp(places, axis=0).max()
+    return len(places) > 80 and share > max(0.07, 1.6 / np.sqrt(len(places)))
 
 
 def _draw_supply(axes: Axes, instance: Instance, places: Float64s, areas: Areas | None, solution: Solution) -> None:

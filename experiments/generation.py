@@ -1,0 +1,46 @@
+"""How long `generate` takes for each family, as a whole process: start-up, generating and writing.
+
+Run it as `python -m pads_lab.experiments.generation [--intersections N] [--repeat N]`.
+"""
+
+import argparse
+import resource
+import statistics
+import subprocess
+import sys
+import time
+
+from pads_lab.lab.config_folders import Folders
+
+
+def measure(overrides: list[str]) -> tuple[float, float, list[str]]:
+    """The wall and CPU seconds of one `generate`, and the five numbers of its first line."""
+    before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-m", "pads_lab", "generate", *overrides], stdout=subprocess.PIPE, check=True
+    )
+    wall, after = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
+    cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return wall, cpu, done.stdout.partition(b"\n")[0].decode().split()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--intersections", type=int, default=8000)
+    parser.add_argument("--repeat", type=int, default=1, help="runs of each command; the table has their median")
+    options = parser.parse_args()
+    print("| family | roads | sites | shipments | default parts, s | slowest parts, s | slowest parts, CPU s |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
+    for family in sorted(set(Folders(()).options("instance")) - {"file"}):
+        default = [f"instance={family}", f"instance.intersections={options.intersections}"]
+        # Local trips and tied costs need shortest paths, and planting takes longest with the fewest pads.
+        slowest = [*default, "demand=local", "instance.pads=2" if family == "planted" else "costs=tied"]
+        quick, slow = ([measure(overrides) for _ in range(options.repeat)] for overrides in (default, slowest))
+        seconds = (
+            statistics.median(run[column] for run in runs) for runs, column in ((quick, 0), (slow, 0), (slow, 1))
+        )
+        print("|", " | ".join([family, *quick[0][2][1:4], *(f"{value:.2f}" for value in seconds)]), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
