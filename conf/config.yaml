@@ -38,6 +38,10 @@ patience: null # stop after this many iterations without a new best
 target_score: null # stop at this score
 threads: 1
 workers: 1
+timeout: null # seconds after which a run that overruns, or shows no sign of life, has hung; see docs/experiments.md
+setup_timeout: 1800 # the same for computing an instance's distances
+cache_mb: 1024 # distances that a worker keeps for later runs
+variants: null # in an experiment: a list of overrides for each variant
 budget: null # replaces the instance's
 results: results
 

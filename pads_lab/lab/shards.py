@@ -1,5 +1,6 @@
 """The store's files: Parquet shards that are replaced whole, by one writer at a time."""
 
+import errno
 import fcntl
 import os
 from collections.abc import Iterator, Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pads_lab.errors import InputError
+from pads_lab.errors import InputError, PadsError
 from pads_lab.lab.schema import FORMAT_VERSION
 
 
@@ -57,7 +58,8 @@ def locked(results: Path) -> Iterator[None]:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
     except OSError as error:
-        raise InputError(
+        kind = PadsError if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO) else InputError
+        raise kind(
             f"cannot write to the results folder {results}: {error.strerror or error}. The runs recorded so far are "
             "safe, and the same command resumes from them"
         ) from error

@@ -64,8 +64,8 @@ class Store:
         self._sizes: dict[str, int] = {}
         self._homes: dict[str, str] = {}  # run_id -> shard
         self._finished: set[str] = set()
-        self._names: dict[str, str] = {}  # variant -> name
-        self._taken: set[str] = set()
+        self._names: dict[tuple[str, str], str] = {}  # variant and purpose -> name
+        self._owners: dict[str, str] = {}  # name -> variant
         self._refresh()
 
     def require_writable(self) -> None:
@@ -81,13 +81,13 @@ class Store:
         tables = (_only(self._read(shard), ids) for shard, ids in shards.items())
         return {row["run_id"]: row for table in tables for row in table.to_pylist()}
 
-    def name(self, variant: str, wanted: str) -> str:
+    def claim_name(self, variant: str, purpose: str, wanted: str) -> str:
         """The name of a variant here: the one that it has, or `wanted`, marked with its hash if another has that."""
         with self._guard:
-            if variant in self._names:
-                return self._names[variant]
-            choices = (wanted, f"{wanted}@{variant[:6]}")
-            return next((name for name in choices if name not in self._taken), f"{wanted}@{variant}")
+            choices = (self._names.get((variant, purpose), wanted), f"{wanted}@{variant[:6]}", f"{wanted}@{variant}")
+            name = next(name for name in choices if self._owners.get(name, variant) == variant)
+            self._owners[name] = variant
+            return name
 
     def add(self, row: Row, trace: Iterable[Sequence[Any]] = (), operators: Iterable[Sequence[Any]] = ()) -> Row:
         """Record a run and return its row as stored. It replaces a failed row of the same run, never a finished one.
@@ -105,7 +105,7 @@ class Store:
                     self._enrol(shard, {run_id}, row["experiment"])
                 return earlier[0]
             row = {**dict.fromkeys(RUNS.names), **row, "format_version": FORMAT_VERSION}
-            row["algo"] = self.name(row["variant"], row["algo"])
+            row["algo"] = self.claim_name(row["variant"], row["purpose"], row["algo"])
             row.update(_membership(earlier[0]["experiments"] if earlier else [], row["experiment"]))
             others = runs.filter(pc.not_equal(runs["run_id"], run_id)) if earlier else runs
             # The row goes last: until it is there the run has not happened, and the next write drops its details.
@@ -162,7 +162,7 @@ class Store:
         """Catch up with what other processes have written."""
         stamps = {shard: self._stamp(shard) for shard in list_shards(self.folder / "runs")}
         if self._stamps.keys() - stamps.keys():  # somebody deleted results
-            for known in (self._stamps, self._sizes, self._homes, self._finished, self._names, self._taken):
+            for known in (self._stamps, self._sizes, self._homes, self._finished, self._names, self._owners):
                 known.clear()
         for shard, stamp in stamps.items():
             if self._stamps.get(shard) != stamp:
@@ -170,15 +170,15 @@ class Store:
         self._stamps = stamps
 
     def _index(self, shard: str, runs: pa.Table) -> None:
-        ids, statuses, variants, names = (runs[column].to_pylist() for column in _INDEXED)
+        ids, statuses, variants, purposes, names = (runs[column].to_pylist() for column in _INDEXED)
         self._sizes[shard] = len(ids)
         self._homes.update(dict.fromkeys(ids, shard))
         self._finished.update(run_id for run_id, status in zip(ids, statuses, strict=True) if status == "ok")
-        self._names.update(zip(variants, names, strict=True))
-        self._taken.update(names)
+        self._names.update(zip(zip(variants, purposes, strict=True), names, strict=True))
+        self._owners.update(zip(names, variants, strict=True))
 
 
-_INDEXED = ("run_id", "status", "variant", "algo")
+_INDEXED = ("run_id", "status", "variant", "purpose", "algo")
 
 
 def _only(runs: pa.Table, run_ids: Iterable[str]) -> pa.Table:

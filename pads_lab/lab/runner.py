@@ -1,0 +1,191 @@
+"""Makes runs on an executor and records them, skipping those that are done."""
+
+import copy
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Self
+
+from pads_lab.errors import InputError
+from pads_lab.lab.build import build_part
+from pads_lab.lab.cases import Cases
+from pads_lab.lab.code import Code, snapshot, targets_in
+from pads_lab.lab.config import plain
+from pads_lab.lab.executors import Executor, LocalExecutor
+from pads_lab.lab.job import Job, Report
+from pads_lab.lab.spec import Budget, RunSpec, Variant
+from pads_lab.lab.store import Row, Store
+from pads_lab.problem.arguments import require_integer, require_number
+from pads_lab.search.limits import Limits
+
+SETTINGS = ("results", "workers", "executor", "timeout", "setup_timeout", "cache_mb")
+
+
+class Runner:
+    """Keeps its workers, and their distances, until it is closed. Any thread may call any method.
+
+        with Runner(cfg) as runner:
+            spec = runner.spec(algorithm_config(cfg), instance_configs(cfg)[0], 0, build_limits(cfg), purpose="tuning")
+            row = runner.run(spec)  # or runner.submit(spec).result(), or runner.submit_all(specs)
+
+    Of `cfg` it reads the keys in SETTINGS. A row is a dict with the store's columns. A run that fails gives a row whose
+    status is "failed", not an exception. Plug-in code and instances are read once, when a spec first names them.
+    """
+
+    def __init__(self, cfg: Mapping[Any, Any], notify: Callable[[str], None] | None = None) -> None:
+        results, workers, executor, self._timeout, self._setup_timeout, cache_mb = (plain(cfg[key]) for key in SETTINGS)
+        require_integer("workers", workers, 1, 4096)
+        require_number("cache_mb", cache_mb, 0)
+        require_number("setup_timeout", self._setup_timeout, 1)
+        if self._timeout is not None:
+            require_number("timeout", self._timeout, 0.1)
+        if not isinstance(results, str):
+            raise InputError(f"results must be a folder, not {results!r}")
+        self.store = Store(results)
+        self._executor: Executor = (
+            build_part(executor, "executor", workers=workers, notify=notify)
+            if executor
+            else LocalExecutor(workers, notify)
+        )
+        self._cache_bytes = int(cache_mb * 2**20)
+        self._cases = Cases(notify)
+        self._snapshots: dict[frozenset[str], Code] = {}
+        self._variants: dict[str, Variant] = {}
+        self._under_way: dict[str, Future[Row]] = {}
+        self._threads: ThreadPoolExecutor | None = None
+        self._closed = False
+        self._guard = threading.RLock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def spec(
+        self,
+        algorithm: dict[str, Any],
+        instance: Mapping[str, Any],
+        seed: int,
+        limits: Limits,
+        threads: int = 1,
+        purpose: str = "experiment",
+        name: str | None = None,
+        command: str | None = None,
+        experiment: str | None = None,
+    ) -> RunSpec:
+        """The run of an `algorithm_config` on one of the `instance_configs`. The default name is like `sa@3fa2c1`."""
+        require_integer("seed", seed, 0, 2**63 - 1)
+        require_integer("threads", threads, 1, 1024)
+        variant = self._variant(algorithm)
+        time_limit = limits.time_limit if limits.iterations is None else None
+        budget = Budget(time_limit, limits.iterations, limits.patience, limits.target_score, threads)
+        name = name or f"{algorithm['algo'].get('name', 'algo')}@{variant.digest[:6]}"
+        return RunSpec(variant, self._cases.case(instance), int(seed), budget, purpose, name, command, experiment)
+
+    def check(self, specs: Iterable[RunSpec]) -> None:
+        """Build each variant once, on a worker, and raise `InputError` if its config is wrong. Nothing is recorded."""
+        variants = {spec.variant.digest: spec for spec in specs}.values()
+        futures = [self._start(spec).submit(self._executor.run, self._job(spec, None), bytes) for spec in variants]
+        for future in futures:
+            if (report := future.result()).refused:
+                raise InputError(report.error)
+
+    def run(self, spec: RunSpec) -> Row:
+        return self.submit(spec).result()
+
+    def submit(self, spec: RunSpec) -> Future[Row]:
+        return self.submit_all([spec])[0]
+
+    def submit_all(self, specs: Iterable[RunSpec]) -> list[Future[Row]]:
+        """A future a spec. Runs start in this order, and cancelling the future of one that has not started drops it."""
+        specs = list(specs)
+        finished = self.finished(specs)
+        futures = []
+        with self._guard:
+            for spec in specs:
+                future = self._under_way.get(spec.run_id) or Future()
+                if spec.run_id in finished:
+                    future = Future()
+                    future.set_result(finished[spec.run_id])
+                elif spec.run_id not in self._under_way or future.done():
+                    future = self._under_way[spec.run_id] = self._start(spec).submit(self._make, spec)
+                futures.append(future)
+        return futures
+
+    def finished(self, specs: list[RunSpec]) -> dict[str, Row]:
+        """The rows of the runs that are done, by run_id. From now on they count as part of their specs' experiments."""
+        rows = self.store.finished(spec.run_id for spec in specs)
+        for experiment in {spec.experiment for spec in specs if spec.experiment}:
+            planned = {spec.run_id for spec in specs if spec.experiment == experiment} & rows.keys()
+            if joining := [run_id for run_id in planned if experiment not in rows[run_id]["experiments"]]:
+                self.store.enrol(joining, experiment)
+                rows.update(self.store.finished(joining))
+        return rows
+
+    def close(self) -> None:
+        """Stop at once. Runs that have ended are recorded; the futures of the others raise `CancelledError`."""
+        with self._guard:
+            self._closed = True
+        if self._threads is not None:
+            self._threads.shutdown(wait=False, cancel_futures=True)
+        self._executor.close()
+        if self._threads is not None:
+            self._threads.shutdown()
+
+    def _start(self, spec: RunSpec) -> ThreadPoolExecutor:
+        with self._guard:
+            if self._closed:
+                raise RuntimeError("the runner is closed")
+            if self._threads is None:
+                self.store.require_writable()
+                self._threads = ThreadPoolExecutor(self._executor.start(spec.budget.threads), "run")
+            return self._threads
+
+    def _variant(self, algorithm: dict[str, Any]) -> Variant:
+        key = repr(algorithm)
+        with self._guard:
+            if key not in self._variants:
+                if (targets := targets_in(algorithm)) not in self._snapshots:
+                    self._snapshots[targets] = snapshot(targets)
+                self._variants[key] = Variant(copy.deepcopy(algorithm), self._snapshots[targets], _answer(algorithm))
+            return self._variants[key]
+
+    def _job(self, spec: RunSpec, instance: str | None) -> Job:
+        return Job(
+            spec.variant, instance, spec.seed, spec.budget, self._timeout, self._setup_timeout, self._cache_bytes
+        )
+
+    def _make(self, spec: RunSpec) -> Row:
+        try:
+            # Another sweep in the same folder may have got there first.
+            return self.finished([spec]).get(spec.run_id) or self._record(spec, self._execute(spec))
+        finally:
+            with self._guard:
+                del self._under_way[spec.run_id]
+
+    def _execute(self, spec: RunSpec) -> Report:
+        try:
+            return self._executor.run(self._job(spec, spec.case.digest), lambda: self._cases.pickled(spec.case))
+        except InputError as error:  # the instance can no longer be read
+            return Report(error=str(error))
+
+    def _record(self, spec: RunSpec, report: Report) -> Row:
+        row = spec.columns() | report.columns
+        row.update(status="ok" if report.error is None else "failed", error=report.error)
+        row.update(versions=report.versions, finished_at=datetime.now(UTC))
+        # A file's name need not be valid UTF-8, but Parquet's text must.
+        row = {
+            key: text.encode(errors="replace").decode() if isinstance(text, str) else text for key, text in row.items()
+        }
+        return self.store.add(row, report.trace, report.operators)
+
+
+def _answer(algorithm: dict[str, Any]) -> bytes | None:
+    path = algorithm.get("construct", {}).get("answer")
+    try:
+        return Path(path).read_bytes() if isinstance(path, str) else None
+    except OSError as error:
+        raise InputError(f"construct.answer: cannot read {path}: {error.strerror}") from None
