@@ -1,8 +1,8 @@
 # @package _global_
 # Simulated annealing.
 defaults:
-  - override /construct: lazy_greedy
-  - override /operators: [swap, nearby, close, pair]
+  - override /construct: randomised_greedy
+  - override /operators: [swap, nearby, close, pair, close_pair]
   - override /accept: metropolis
   - override /select: fixed
   - override /sites: learned

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import types
 from numba.core import event
 
 from pads_lab.native.cache import KernelCache, cache_folder
 from pads_lab.native.clock import COMPILING, LOADING, Pause
+from pads_lab.native.struct import StructType
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_WIDTHS: dict[object, Any] = {int: types.int64, float: types.float64}
 
 
 class _Listener(event.Listener):
@@ -27,13 +30,29 @@ event.register("numba:compile", _Listener(COMPILING))
 event.register("numba:compiler_lock", _Listener(LOADING))
 
 
+def _one_signature(compiled: Any) -> None:
+    """Kernels over structs take `int` and `float` at full width, not in a copy for each width and each literal."""
+    code, hints, compile_for = compiled.py_func.__code__, compiled.py_func.__annotations__, compiled.compile
+    widths = [_WIDTHS.get(hints.get(name)) for name in code.co_varnames]
+
+    def compile_widened(signature: Any) -> Any:
+        if isinstance(signature, tuple) and any(isinstance(kind, StructType) for kind in signature):
+            signature = tuple(width or kind for width, kind in zip(widths, signature, strict=False))
+        return compile_for(signature)
+
+    compiled.compile = compile_widened
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` at its first call, release the GIL while it runs, and keep it on disk if it is ours.
 
     Floating point is strict, so proofs can rely on it; loops that need vectors say so with `native.vectors`.
-    Outside code is never cached, because we cannot know what it depends on.
+    Outside code has its indices checked, and is never cached, because we cannot know what it depends on.
     """
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", boundscheck=False, no_cfunc_wrapper=True)(function)
-    if function.__module__.startswith("pads_lab.") and cache_folder() is not None:
-        compiled._cache = KernelCache(function)
+    ours = function.__module__.startswith("pads_lab.")
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", boundscheck=not ours, no_cfunc_wrapper=True)(function)
+    if ours:
+        _one_signature(compiled)
+        if cache_folder() is not None:
+            compiled._cache = KernelCache(function)
     return cast(Function, compiled)

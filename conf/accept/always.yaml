@@ -1,0 +1,2 @@
+# Keeps every move.
+_target_: pads_lab.search.accept.always.Always

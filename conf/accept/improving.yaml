@@ -1,0 +1,2 @@
+# Keeps only moves that are no worse.
+_target_: pads_lab.search.accept.improving.Improving

@@ -1,0 +1,15 @@
+# @package _global_
+# Simulated annealing.
+defaults:
+  - override /construct: randomised_greedy
+  - override /operators: [swap, nearby, close, pair, close_pair]
+  - override /accept: metropolis
+  - override /select: fixed
+  - override /sites: learned
+
+algo:
+  name: default
+  _target_: pads_lab.search.engines.walk.Walk
+  reward: 0.6
+  space:
+    reward: {low: 0.0, high: 1.0}

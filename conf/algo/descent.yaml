@@ -1,0 +1,16 @@
+# @package _global_
+# Improving moves from the greedy answer, until none is found for a long while.
+defaults:
+  - override /construct: greedy_drop
+  - override /operators: [swap, nearby, close, pair, close_pair]
+  - override /accept: improving
+  - override /select: fixed
+  - override /sites: learned
+
+algo:
+  name: descent
+  _target_: pads_lab.search.engines.walk.Walk
+  reward: 0.6
+  stall: 50
+  space:
+    reward: {low: 0.0, high: 1.0}

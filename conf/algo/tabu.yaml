@@ -1,0 +1,18 @@
+# @package _global_
+# Tabu search.
+defaults:
+  - override /construct: randomised_greedy
+  - override /operators: [swap, nearby, close, pair, close_pair]
+  - override /select: fixed
+  - override /sites: learned
+
+algo:
+  name: tabu
+  _target_: pads_lab.search.engines.tabu.Tabu
+  reward: 0.6
+  candidates: 200
+  tenure: 2
+  space:
+    reward: {low: 0.0, high: 1.0}
+    candidates: {low: 20, high: 3000, log: true}
+    tenure: {low: 0, high: 10}

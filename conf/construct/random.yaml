@@ -1,0 +1,2 @@
+# Random sites, while they fit.
+_target_: pads_lab.search.construct.random.Random

@@ -1,0 +1,2 @@
+# Chooses operators by their weights.
+_target_: pads_lab.search.select.fixed.Fixed

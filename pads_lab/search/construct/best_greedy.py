@@ -1,0 +1,20 @@
+"""The strongest deterministic construction."""
+
+from pads_lab.search.construct.fill import open_pads
+from pads_lab.search.construct.greedy import Greedy
+from pads_lab.search.construct.greedy_drop import GreedyDrop
+from pads_lab.search.construct.lazy_greedy import LazyGreedy
+from pads_lab.search.state import State
+
+
+class BestGreedy:
+    """The best answer of the three greedy constructions, each of which wins on some instances."""
+
+    def build(self, state: State) -> list[int]:
+        answers = []
+        for construction in (LazyGreedy(), GreedyDrop(), Greedy()):
+            state.search.construct(construction)
+            answers.append((state.objective, open_pads(state)))
+            if state.search.run.out_of_time():
+                break
+        return min(answers)[1]

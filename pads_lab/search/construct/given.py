@@ -1,0 +1,26 @@
+"""Starting from an answer that already exists."""
+
+from dataclasses import dataclass
+
+from pads_lab.errors import InfeasibleError, InputError
+from pads_lab.formats.answer import read_answer
+from pads_lab.problem.solution import feasible_sites
+from pads_lab.search.state import State
+
+
+@dataclass
+class Given:
+    """`answer` is an answer file, or a list of site numbers (from 1)."""
+
+    answer: str | list[int] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.answer, str | list):
+            raise InputError("construct.answer must name an answer file, or be a list of site numbers")
+
+    def build(self, state: State) -> list[int]:
+        numbers = read_answer(self.answer) if isinstance(self.answer, str) else self.answer or []
+        try:
+            return state.search.sites_of(feasible_sites(state.search.distances.instance, numbers)).tolist()
+        except InfeasibleError as error:
+            raise InputError(f"construct.answer={self.answer}: {error}") from None

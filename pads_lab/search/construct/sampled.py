@@ -1,0 +1,54 @@
+"""Randomised greedy construction."""
+
+from dataclasses import dataclass
+
+from pads_lab.native.jit import kernel
+from pads_lab.problem.arguments import require_integer
+from pads_lab.search.chance import below, random_trip, site_near
+from pads_lab.search.moves import open_pad
+from pads_lab.search.prices import uncapped_gain_of
+from pads_lab.search.state import NONE, State
+
+
+@dataclass
+class RandomisedGreedy:
+    """Again and again, opens the best of `sample` random sites by uncapped gain / cost (Resende and Werneck, 2004).
+
+    Its work hardly depends on the number of sites, so it is the quickest start on large instances.
+    """
+
+    sample: int = 16
+
+    def __post_init__(self) -> None:
+        require_integer("sample", self.sample, 1, 1000)
+
+    def build(self, state: State) -> list[int]:
+        fill_by_sampling(state, self.sample)
+        return state.pads[: state.pad_count].tolist()
+
+
+@kernel
+def _propose(state: State, by_demand: int) -> int:
+    """The cheapest closed site of a few, drawn near the end of a shipment or anywhere."""
+    stop, choice = random_trip(state)[0] if by_demand else NONE, NONE
+    for _ in range(1 + below(state, 6)):
+        site = site_near(state, stop, 6) if by_demand else below(state, state.site_count)
+        if state.slot[site] == NONE and (choice == NONE or state.costs[site] < state.costs[choice]):
+            choice = site
+    return choice
+
+
+@kernel
+def fill_by_sampling(state: State, sample: int) -> None:
+    misses = 0
+    while misses < 8:
+        choice, highest = NONE, 0.0
+        for draw in range(sample):
+            site = _propose(state, (draw + misses + state.pad_count) % 2)
+            if site != NONE and state.spent + state.costs[site] <= state.budget:
+                ratio = uncapped_gain_of(state, site) / state.costs[site]
+                if ratio > highest:
+                    choice, highest = site, ratio
+        misses = misses + 1 if choice == NONE else 0
+        if choice != NONE:
+            open_pad(state, choice)

@@ -1,0 +1,1 @@
+"""Engines: the loops that algorithms are assembled on."""

@@ -1,0 +1,130 @@
+"""The arrays that a search reads and never changes, and new states over them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pads_lab.native.jit import kernel
+from pads_lab.native.vectors import LANES
+from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
+from pads_lab.problem.arrays import Float32s, Int32s, Int64s
+from pads_lab.search.reach.graph import GraphReach
+from pads_lab.search.reach.table import TableReach
+from pads_lab.search.state import NONE, State
+
+LISTED_SITES = 32
+SPARSE_LISTED_SITES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`fields` are the problem's part of a `State`, which any number of states can share."""
+
+    distances: Distances
+    fields: dict[str, Any]
+
+    def new_reach(self, threads: int = 1) -> TableReach | GraphReach:
+        table = self.distances.table
+        return GraphReach(self.distances, threads) if table is None else TableReach(table)
+
+    def new_state(self, seed: int) -> State:
+        """A state with no pads. It needs its hooks before it can be used."""
+        sites, stops = self.fields["site_count"], len(self.fields["horizon"])
+        state = State(**self.fields, random=seed, move=1, active=NONE, last_operator=NONE, scale=1.0, target=-1.0)
+        state.objective = state.saved_objective = state.best_objective = state.baseline
+        for names, shape, kind, value in (
+            ("pads slot best_pads guide toggled was_open relieved", sites + 1, np.int32, NONE),
+            ("marks", sites + 1, np.int32, 0),
+            ("loss relief", sites + 1, np.float64, 0),
+            ("regret", sites, np.float32, 0),
+            ("locked_until site_stamp", sites + 1, np.int64, 0),
+            ("near_pad second_pad saved_stops hits hit_pads", stops, np.int32, NONE),
+            ("near second stop_loss hit_distances", stops, np.float32, 0),
+            ("stop_stamp", stops, np.int64, 0),
+            ("saved_pads", (stops, 2), np.int32, 0),
+            ("saved_numbers", (stops, 3), np.float32, 0),
+        ):
+            for name in names.split():
+                setattr(state, name, np.full(shape, value, dtype=kind))
+        self.clear(state)
+        return state
+
+    def clear(self, state: State) -> None:
+        """Close every pad at once. The state needs a `refresh` afterwards."""
+        state.near[:] = state.second[:] = state.horizon
+        state.near_pad[:] = state.second_pad[:] = state.slot[:] = NONE
+        state.pad_count = state.spent = 0
+
+
+def build_model(distances: Distances) -> Model:
+    """Lay the shipments out by stop, leaving out those that no pads could help."""
+    sparse, stops = distances.table is None, len(distances.stops)
+    nearest = distances.nearest(SPARSE_LISTED_SITES if sparse else LISTED_SITES)
+    closest = np.ascontiguousarray(nearest.distances[:, 0])
+    # The margin is far above float32's rounding, so a shipment that can be helped is never left out.
+    least = (closest[distances.ends[:, 0]] + closest[distances.ends[:, 1]]) * (1 - 1e-6)
+    helped = distances.direct > least
+    ends, weights, direct = distances.ends.compress(helped, axis=0), distances.weights[helped], distances.direct[helped]
+
+    first_end = np.zeros(stops + 1, dtype=np.int32)
+    np.cumsum(-(-np.bincount(ends.ravel(), minlength=stops) // LANES) * LANES, out=first_end[1:])
+    other_stop = np.zeros(first_end[-1], dtype=np.int32)
+    lengths, weight = np.zeros((2, first_end[-1]), dtype=np.float32)
+    horizon, mass = np.zeros((2, (stops // ROW_ALIGNMENT + 1) * ROW_ALIGNMENT), dtype=np.float32)
+    horizon[:stops] = closest
+    _lay_out(ends, weights, direct, closest, first_end.copy(), other_stop, lengths, weight, horizon, mass)
+    if sparse:  # searching the graph stops at the first stop out of range, so all must have the same range
+        horizon[:stops] = distances.direct.max()
+    fields = {
+        "site_count": len(distances.sites),
+        "stop_count": stops,
+        "budget": distances.instance.budget,
+        "costs": distances.costs.copy(),
+        "baseline": distances.baseline,
+        "fixed": distances.baseline - int(weights @ direct),
+        "home": _homes(distances),
+        "nearest_sites": nearest.sites,
+        "nearest_distances": nearest.distances,
+        "mass": mass,
+        "horizon": horizon,
+        "first_end": first_end,
+        "other_stop": other_stop,
+        "direct": lengths,
+        "weight": weight,
+        "total_weight": np.cumsum(weight, dtype=np.float64),
+    }
+    return Model(distances, fields)
+
+
+def _homes(distances: Distances) -> Int32s:
+    stop_at = np.full(distances.instance.intersections, NONE, dtype=np.int32)
+    stop_at[distances.stops] = np.arange(len(distances.stops))
+    home = stop_at[distances.places]
+    if distances.table is not None:
+        for site in np.flatnonzero(home == NONE):
+            home[site] = distances.table[site].argmin()
+    return home
+
+
+@kernel
+def _lay_out(
+    ends: Int32s,
+    weights: Int64s,
+    direct: Int64s,
+    closest: Float32s,
+    cursor: Int32s,
+    other_stop: Int32s,
+    lengths: Float32s,
+    weight: Float32s,
+    horizon: Float32s,
+    mass: Float32s,
+) -> None:
+    for shipment in range(len(weights)):
+        for side in range(2):
+            stop, other = ends[shipment, side], ends[shipment, 1 - side]
+            end = cursor[stop]
+            cursor[stop] += 1
+            other_stop[end], lengths[end], weight[end] = other, direct[shipment], weights[shipment]
+            horizon[stop] = max(horizon[stop], direct[shipment] - closest[other])
+            mass[stop] += weight[end]

@@ -1,0 +1,187 @@
+"""Opening and closing pads, and taking a move back.
+
+One pad never helps both ends of a shipment, so the objective can be updated one stop at a time.
+"""
+
+from pads_lab.native.jit import kernel
+from pads_lab.native.vectors import LANES, equal_mask, gather, load, lowest_bit, minimum, splat, total
+from pads_lab.problem.arrays import Int32s
+from pads_lab.search.hooks import reached, reseat
+from pads_lab.search.reach.scan import BLOCK, remaining
+from pads_lab.search.state import NONE, State
+
+
+@kernel
+def steps(state: State, stop: int, start: float, middle: float, end: float) -> tuple[float, float]:
+    """How the objective changes if a stop's nearest pad moves from `start` to `middle`, and then on to `end`."""
+    first, second = splat(0.0), splat(0.0)
+    for at in range(state.first_end[stop], state.first_end[stop + 1], LANES):
+        room = load(state.direct, at) - gather(state.near, state.other_stop, at)
+        weight, driven = load(state.weight, at), minimum(room, splat(middle))
+        first = first + weight * (driven - minimum(room, splat(start)))
+        second = second + weight * (minimum(room, splat(end)) - driven)
+    return total(first), total(second)
+
+
+@kernel
+def _place(state: State, stop: int, pad: int, near: float, second_pad: int, second: float, loss: float) -> None:
+    state.loss[state.near_pad[stop]] -= state.stop_loss[stop]
+    state.near_pad[stop], state.near[stop], state.stop_loss[stop] = pad, near, loss
+    state.second_pad[stop], state.second[stop] = second_pad, second
+    state.loss[pad] += state.stop_loss[stop]
+
+
+@kernel
+def _seat(state: State, stop: int, pad: int, near: float, second_pad: int, second: float) -> None:
+    if state.stop_stamp[stop] != state.move:
+        entry = state.saved_count
+        state.saved_count += 1
+        state.stop_stamp[stop], state.saved_stops[entry] = state.move, stop
+        state.saved_pads[entry, 0], state.saved_pads[entry, 1] = state.near_pad[stop], state.second_pad[stop]
+        state.saved_numbers[entry, 0], state.saved_numbers[entry, 1] = state.near[stop], state.second[stop]
+        state.saved_numbers[entry, 2] = state.stop_loss[stop]
+    change, loss = steps(state, stop, state.near[stop], near, second)
+    state.objective += change
+    state.staleness += near != state.near[stop]
+    _place(state, stop, pad, near, second_pad, second, loss)
+
+
+@kernel
+def _toggle(state: State, site: int) -> None:
+    slot = state.slot[site]
+    if state.site_stamp[site] != state.move:
+        state.site_stamp[site] = state.move
+        state.toggled[state.toggled_count], state.was_open[state.toggled_count] = site, slot != NONE
+        state.toggled_count += 1
+    if slot == NONE:
+        state.pads[state.pad_count], state.slot[site] = site, state.pad_count
+        state.pad_count += 1
+        state.spent += state.costs[site]
+    else:
+        state.pad_count -= 1
+        last = state.pads[state.pad_count]
+        state.pads[slot], state.slot[last] = last, slot
+        state.slot[site] = NONE
+        state.spent -= state.costs[site]
+
+
+@kernel
+def is_open(state: State, site: int) -> bool:
+    if not 0 <= site < state.site_count:
+        raise IndexError("there is no such site")
+    return state.slot[site] != NONE
+
+
+@kernel
+def open_pad(state: State, site: int) -> None:
+    """Build a pad, even beyond the budget. Does nothing if the site is open."""
+    if is_open(state, site):
+        return
+    for hit in range(reached(state, site)):
+        stop, distance = state.hits[hit], state.hit_distances[hit]
+        pad, near, second_pad, second = state.near_pad[stop], state.near[stop], site, distance
+        if distance < near:
+            pad, near, second_pad, second = site, distance, pad, near
+        _seat(state, stop, pad, near, second_pad, second)
+    _toggle(state, site)
+
+
+@kernel
+def served(state: State, pad: int) -> int:
+    """List in `state.hits` the stops whose nearest or second pad this is, and count them."""
+    nearest, second, hits, wanted, count = state.near_pad, state.second_pad, state.hits, splat(pad), 0
+    for block in range(0, state.stop_count, BLOCK):
+        mask = 0
+        for lane in range(0, BLOCK, LANES):
+            at = block + lane
+            mask |= (equal_mask(load(nearest, at), wanted) | equal_mask(load(second, at), wanted)) << lane
+        while mask:
+            hits[count] = block + lowest_bit(mask)
+            count += 1
+            mask &= mask - 1
+    state.work += 2 * count + state.stop_count // 64 + 1
+    return count
+
+
+@kernel
+def close_pad(state: State, pad: int) -> None:
+    """Remove a pad. Does nothing if the site is closed."""
+    if not is_open(state, pad):
+        return
+    count = served(state, pad)
+    _toggle(state, pad)
+    reseat(state, count)
+    for hit in range(count):
+        stop = state.hits[hit]
+        kept, near = remaining(state, stop)
+        _seat(state, stop, kept, near, state.hit_pads[hit], max(near, state.hit_distances[hit]))
+
+
+@kernel
+def begin_move(state: State) -> None:
+    """Keep what has been done: `undo` now returns to this point."""
+    state.move += 1
+    state.saved_count = state.toggled_count = 0
+    state.saved_objective, state.saved_staleness = state.objective, state.staleness
+
+
+@kernel
+def undo(state: State) -> None:
+    """Take back everything since the move began."""
+    for entry in range(state.saved_count):
+        pads, numbers = state.saved_pads[entry], state.saved_numbers[entry]
+        _place(state, state.saved_stops[entry], pads[0], numbers[0], pads[1], numbers[1], numbers[2])
+    for entry in range(state.toggled_count):
+        if (state.slot[state.toggled[entry]] != NONE) != state.was_open[entry]:
+            _toggle(state, state.toggled[entry])
+    state.objective, state.staleness = state.saved_objective, state.saved_staleness
+    begin_move(state)
+
+
+@kernel
+def refresh(state: State) -> None:
+    """Recompute the losses, which age as other stops move, and the objective, which collects rounding errors."""
+    state.loss[:] = 0.0
+    doubled = 0.0  # every shipment is met at both ends
+    for stop in range(state.stop_count):
+        near, driven, loss = splat(state.near[stop]), splat(0.0), splat(0.0)
+        for at in range(state.first_end[stop], state.first_end[stop + 1], LANES):
+            other, direct, weight = (
+                gather(state.near, state.other_stop, at),
+                load(state.direct, at),
+                load(state.weight, at),
+            )
+            driven = driven + weight * minimum(direct, near + other)
+            loss = loss + weight * (minimum(direct - other, splat(state.second[stop])) - minimum(direct - other, near))
+        state.stop_loss[stop] = total(loss)
+        state.loss[state.near_pad[stop]] += state.stop_loss[stop]
+        doubled += total(driven)
+    state.objective, state.staleness = state.fixed + doubled / 2, 0
+    state.work += state.stop_count
+    begin_move(state)
+
+
+@kernel
+def keep_move(state: State) -> None:
+    """End a move for good, and note the answer if it is the best so far."""
+    begin_move(state)
+    if state.staleness > state.stop_count:
+        refresh(state)
+    if state.spent <= state.budget and state.objective < state.best_objective - 1e-9 * state.baseline:
+        state.best_objective, state.best_count = state.objective, state.pad_count
+        state.best_iteration, state.best_clock = state.iteration, state.clock
+        for slot in range(state.pad_count):
+            state.best_pads[slot] = state.pads[slot]
+
+
+@kernel
+def become(state: State, sites: Int32s) -> None:
+    """Make `sites` the open pads, changing only those that differ."""
+    for site in sites:
+        open_pad(state, site)
+        state.marks[site] = 1
+    for slot in range(state.pad_count - 1, -1, -1):
+        if not state.marks[state.pads[slot]]:
+            close_pad(state, state.pads[slot])
+    for site in sites:
+        state.marks[site] = 0

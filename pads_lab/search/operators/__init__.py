@@ -1,0 +1,1 @@
+"""Operators: each changes the state by one move."""

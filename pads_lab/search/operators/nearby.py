@@ -1,0 +1,28 @@
+"""Move a pad a short way."""
+
+from dataclasses import dataclass
+
+from pads_lab.problem.arguments import require_integer
+from pads_lab.search.chance import closed_site_near, random_pad
+from pads_lab.search.operators.base import Weighted
+from pads_lab.search.prices import try_swap
+from pads_lab.search.state import NONE, State
+
+
+@dataclass
+class Nearby(Weighted):
+    """The best swap for one of the `span` sites nearest to a random pad, which is then usually the one to close.
+
+    It is the interchange of Teitz and Bart (1968), on a neighbour list.
+    """
+
+    span: int = 32
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_integer("span", self.span, 2, 10**6)
+
+    def move(self, state: State) -> None:
+        pad = random_pad(state)
+        if pad != NONE:
+            try_swap(state, closed_site_near(state, state.home[pad], self.span))

@@ -1,0 +1,112 @@
+"""Reach stops through the graph, for instances whose table would not fit in memory.
+
+A site can only matter to a stop if it matters to every stop on the way, so Dijkstra's algorithm may halt wherever two
+pads are nearer. With many pads that visits a handful of stops. With few, a site that is priced again and again gets
+its whole row computed and cached, once its searches have cost as much as the row would.
+"""
+
+import numpy as np
+
+from pads_lab.native.jit import kernel
+from pads_lab.oracles.distances import Distances
+from pads_lab.oracles.heap import pop, push
+from pads_lab.search.reach.scan import BLOCK, remaining, scan_row
+from pads_lab.search.state import NONE, State
+
+WORTH_A_ROW = 200  # scanning a row beats a search that reaches more than one stop in this many
+
+
+class GraphReach:
+    def __init__(self, distances: Distances, threads: int) -> None:
+        graph, stops = distances.graph, distances.stops
+        self.first, self.lengths = graph.first, graph.lengths
+        self.stops = stops
+        self.head_stops = np.argsort(stops).astype(np.int32)[graph.heads]
+        self.labels = np.full(len(stops), np.inf)
+        self.label_pads = np.full(len(stops), NONE, dtype=np.int32)
+        self.keys = np.empty(len(graph.heads) + len(stops))
+        self.items = np.empty(len(self.keys), dtype=np.int32)
+        width = -(-len(stops) // BLOCK) * BLOCK
+        capacity = min(len(distances.sites), distances.row_cache_bytes // (4 * width * threads))
+        self.rows = np.empty((capacity, width), dtype=np.float32)
+        self.site_in_row = np.full(capacity, NONE, dtype=np.int32)
+        self.row_of = np.full(len(distances.sites), NONE, dtype=np.int32)
+        self.debt = np.zeros(len(distances.sites), dtype=np.int64)
+        self.next_row = 0
+
+    def reached(self, state: State, site: int) -> int:
+        """List the stops that `site` would serve as their nearest or second pad, and count them."""
+        if self.row_of[site] == NONE and self.debt[site] > state.stop_count and len(self.rows):
+            row, self.next_row = self.next_row, (self.next_row + 1) % len(self.rows)
+            if self.site_in_row[row] != NONE:
+                self.row_of[self.site_in_row[row]] = NONE
+            self.site_in_row[row], self.row_of[site], self.debt[site] = site, row, 0
+            self.rows[row][:] = np.inf
+            for hit in range(_search(self, state, site, 0)):
+                self.rows[row, state.hits[hit]] = state.hit_distances[hit]
+        if self.row_of[site] != NONE:
+            return scan_row(state, self.rows[self.row_of[site]])
+        count = _search(self, state, site, 1)
+        if count * WORTH_A_ROW > state.stop_count:
+            self.debt[site] += count
+        return count
+
+    def reseat(self, state: State, count: int) -> int:
+        """Find a new second pad for each of the first `count` hits, which have just lost one of their two.
+
+        A stop's second pad is a neighbour's first, or the second of a neighbour that has the same first.
+        """
+        labels, pads, size = self.labels, self.label_pads, 0
+        for stop in state.hits[:count]:
+            labels[stop], pads[stop] = state.horizon[stop], NONE
+        for stop in state.hits[:count]:
+            kept, place = remaining(state, stop)[0], self.stops[stop]
+            for arc in range(self.first[place], self.first[place + 1]):
+                neighbour = self.head_stops[arc]
+                pad, distance = remaining(state, neighbour)
+                if pad == kept and labels[neighbour] == np.inf:
+                    pad, distance = state.second_pad[neighbour], state.second[neighbour]
+                if pad != kept and pad != NONE and distance + self.lengths[arc] < labels[stop]:
+                    labels[stop], pads[stop] = distance + self.lengths[arc], pad
+            if pads[stop] != NONE:
+                size = push(self.keys, self.items, size, labels[stop], stop)
+        while size:
+            label, stop = self.keys[0], self.items[0]
+            size = pop(self.keys, self.items, size)
+            if label > labels[stop]:
+                continue
+            for arc in range(self.first[self.stops[stop]], self.first[self.stops[stop] + 1]):
+                neighbour, further = self.head_stops[arc], label + self.lengths[arc]
+                if further < labels[neighbour] < np.inf and remaining(state, neighbour)[0] != pads[stop]:
+                    labels[neighbour], pads[neighbour] = further, pads[stop]
+                    size = push(self.keys, self.items, size, further, neighbour)
+        for hit in range(count):
+            stop = state.hits[hit]
+            state.hit_pads[hit], state.hit_distances[hit] = pads[stop], labels[stop]
+            labels[stop] = np.inf
+        return count
+
+
+@kernel
+def _search(reach: GraphReach, state: State, site: int, pruned: int) -> int:
+    """Dijkstra's algorithm from a site, into `state.hits`. Between calls every label is infinite."""
+    labels, bounds, start, count = reach.labels, state.second if pruned else state.horizon, state.home[site], 0
+    if bounds[start] <= 0:
+        return 0
+    labels[start] = 0.0
+    reach.keys[0], reach.items[0], size = 0.0, start, 1
+    while size:
+        label, stop = reach.keys[0], reach.items[0]
+        size = pop(reach.keys, reach.items, size)
+        if label > labels[stop]:
+            continue
+        state.hits[count], state.hit_distances[count] = stop, label
+        count += 1
+        for arc in range(reach.first[reach.stops[stop]], reach.first[reach.stops[stop] + 1]):
+            neighbour, further = reach.head_stops[arc], label + reach.lengths[arc]
+            if further < labels[neighbour] and np.float32(further) < bounds[neighbour]:
+                labels[neighbour] = further
+                size = push(reach.keys, reach.items, size, further, neighbour)
+    for stop in state.hits[:count]:
+        labels[stop] = np.inf
+    return count

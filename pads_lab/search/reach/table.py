@@ -1,0 +1,53 @@
+"""Reach stops through the oracle's table of sites by stops."""
+
+import numpy as np
+
+from pads_lab.native.vectors import LANES, load, minimum, splat, store, where_equal, where_less
+from pads_lab.problem.arrays import Float32s
+from pads_lab.search.reach.scan import remaining, scan_row
+from pads_lab.search.state import NONE, State
+
+
+class TableReach:
+    def __init__(self, table: Float32s) -> None:
+        self.table = table
+        self.lane_pads = np.zeros(LANES, dtype=np.int32)
+        self.lane_distances = np.zeros(LANES, dtype=np.float32)
+
+    def reached(self, state: State, site: int) -> int:
+        """List the stops that `site` would serve as their nearest or second pad, and count them."""
+        return scan_row(state, self.table[site])
+
+    def reseat(self, state: State, count: int) -> int:
+        """Find a new second pad for each of the first `count` hits, which have just lost one of their two."""
+        width, block = state.nearest_sites.shape[1], NONE
+        # A stop's list is worth reading if it probably holds two pads, and there are too many to try them all.
+        listed = state.pad_count * width >= 2 * state.site_count and state.pad_count**2 > state.site_count
+        for hit in range(count):
+            stop = state.hits[hit]
+            pad, distance, known = NONE, state.horizon[stop], False
+            if listed and stop // LANES != block:
+                kept = remaining(state, stop)[0]
+                for rank in range(width):
+                    site = state.nearest_sites[stop, rank]
+                    if state.slot[site] != NONE and site != kept:
+                        if state.nearest_distances[stop, rank] < distance:
+                            pad, distance = site, state.nearest_distances[stop, rank]
+                        known = True
+                        break
+                known = known or state.nearest_distances[stop, width - 1] >= distance
+            if not known:
+                if stop // LANES != block:  # hits ascend, so one pass over the pads serves a vector of stops
+                    block = stop // LANES
+                    for lane in range(LANES):
+                        self.lane_pads[lane] = remaining(state, block * LANES + lane)[0]
+                    kept_pads = load(self.lane_pads, 0)
+                    pads, distances = splat(NONE), load(state.horizon, block * LANES)
+                    for site in state.pads[: state.pad_count]:
+                        row = where_equal(kept_pads, splat(site), splat(np.inf), load(self.table[site], block * LANES))
+                        pads, distances = where_less(row, distances, splat(site), pads), minimum(row, distances)
+                    store(self.lane_pads, 0, pads)
+                    store(self.lane_distances, 0, distances)
+                pad, distance = self.lane_pads[stop % LANES], self.lane_distances[stop % LANES]
+            state.hit_pads[hit], state.hit_distances[hit] = pad, distance
+        return count

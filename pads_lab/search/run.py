@@ -1,0 +1,146 @@
+"""One run's budget, best answer and records, across all the searches that an engine starts."""
+
+import copy
+import random
+import threading
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from pads_lab.native.clock import process_time, search_time
+from pads_lab.oracles.distances import Distances
+from pads_lab.problem.solution import FULL_SCORE, Solution
+from pads_lab.search.limits import Limits
+from pads_lab.search.outcome import OperatorStats, Outcome, TracePoint
+
+Result = TypeVar("Result")
+
+
+class Run:
+    """Answers here are site numbers (from 1), so that searches over different subsets of the sites can share them."""
+
+    def __init__(self, distances: Distances, limits: Limits, seed: int, threads: int) -> None:
+        self.distances, self.limits, self.threads = distances, limits, threads
+        self.random = random.Random(seed)
+        self._clock = search_time if limits.deadline is None else process_time
+        self._started = self._clock()
+        self.seconds = float(limits.time_limit or 0) if limits.deadline is None else limits.deadline - self._started
+        self.iteration = self.best_iteration = 0
+        self.best: tuple[int, ...] = ()
+        self.best_objective = float(distances.baseline)
+        self.objective_bound: int | None = None
+        self.trace: list[TracePoint] = []
+        self.operators: dict[str, OperatorStats] = {}
+        self._exact: Solution | None = None
+        self._abandoned = threading.Event()
+
+    @property
+    def elapsed(self) -> float:
+        return self._clock() - self._started
+
+    @property
+    def used(self) -> float:
+        """The share of the budget that is gone."""
+        done, total = (self.elapsed, self.seconds) if self.timed else (self.iteration, self.limits.iterations or 0)
+        return done / total if done < total else 1.0
+
+    @property
+    def timed(self) -> bool:
+        return self.limits.iterations is None
+
+    @property
+    def target(self) -> float:
+        """The objective at which the search may stop."""
+        score, baseline = self.limits.target_score, self.distances.baseline
+        return -1.0 if score is None else baseline * (1 - (score - 0.45) / FULL_SCORE)
+
+    @property
+    def stopped_by(self) -> str | None:
+        """Why the run must end now, if it must."""
+        if self.limits.interrupt.is_set() or self._abandoned.is_set():
+            return "interrupt"
+        near_bound = self.objective_bound is not None and self.best_objective <= self.objective_bound * (1 + 1e-6)
+        if near_bound and self.solution().optimal:
+            return "optimal"
+        if self.best_objective <= self.target:
+            return "target"
+        if self.limits.patience is not None and self.iteration - self.best_iteration >= self.limits.patience:
+            return "patience"
+        if self.used >= 1:
+            return "time" if self.timed else "iterations"
+        return None
+
+    def out_of_time(self) -> bool:
+        """Whether work that is not counted in iterations, such as construction, must be cut short."""
+        return self.limits.interrupt.is_set() or self._abandoned.is_set() or (self.timed and self.used >= 1)
+
+    def offer(self, numbers: Iterable[int], objective: float, ago: float = 0.0, iteration: int | None = None) -> None:
+        """Note an answer that was found `ago` seconds ago, if it is the best so far."""
+        if objective < self.best_objective:
+            self.best, self.best_objective = tuple(sorted(numbers)), objective
+            self.best_iteration = self.iteration if iteration is None else iteration
+            score = FULL_SCORE * (1 - objective / self.distances.baseline)
+            seconds = max(self.elapsed - ago, self.trace[-1].seconds if self.trace else 0.0)
+            self.trace.append(TracePoint(seconds, self.best_iteration, score))
+
+    def offer_exactly(self, numbers: Iterable[int]) -> None:
+        """As `offer`, comparing in whole numbers."""
+        solution = self.distances.evaluate(numbers)
+        if solution.objective < self.solution().objective:
+            self.best_objective = float("inf")
+            self.offer(solution.sites, float(solution.objective))
+
+    def prove(self, objective_bound: int) -> None:
+        self.objective_bound = max(objective_bound, self.objective_bound or 0)
+
+    def count(self, stats: OperatorStats) -> None:
+        name, *figures = stats
+        earlier = self.operators.get(name, OperatorStats(name, 0, 0, 0.0, 0.0))
+        self.operators[name] = OperatorStats._make([name, *map(sum, zip(figures, earlier[1:], strict=True))])
+
+    def on_each_thread(self, task: Callable[["Run"], Result]) -> list[Result]:
+        """Give each thread a branch of this run, with its own seed, and merge them in a fixed order when all end."""
+        if self.threads == 1:
+            return [task(self)]
+        from concurrent.futures import ThreadPoolExecutor
+
+        def guarded(branch: Run) -> Result:
+            try:
+                return task(branch)
+            except BaseException:
+                self._abandoned.set()
+                raise
+
+        branches = [self._branch() for _ in range(self.threads)]
+        with ThreadPoolExecutor(self.threads - 1) as pool:
+            others = [pool.submit(guarded, branch) for branch in branches[1:]]
+            results = [guarded(branches[0]), *(other.result() for other in others)]
+        for point in sorted(point for branch in branches for point in branch.trace):
+            if not self.trace or point.score > self.trace[-1].score:
+                self.trace.append(point)
+        winner = min(branches, key=lambda branch: branch.best_objective)
+        self.best, self.best_objective, self.best_iteration = winner.best, winner.best_objective, winner.best_iteration
+        self.iteration = max(branch.iteration for branch in branches)
+        for branch in branches:
+            for stats in branch.operators.values():
+                self.count(stats)
+            if branch.objective_bound is not None:
+                self.prove(branch.objective_bound)
+        return results
+
+    def _branch(self) -> "Run":
+        branch = copy.copy(self)
+        branch.random, branch.trace, branch.operators = random.Random(self.random.getrandbits(63)), [], {}
+        return branch
+
+    def solution(self) -> Solution:
+        """The best answer, scored exactly."""
+        if self._exact is None or self._exact.sites != self.best:
+            self._exact = self.distances.evaluate(self.best)
+        exact = self._exact
+        return Solution(exact.sites, exact.cost, exact.objective, exact.baseline, self.objective_bound)
+
+    def outcome(self) -> Outcome:
+        reason, solution = self.stopped_by or "finished", self.solution()
+        trace = self.trace or [TracePoint(self.elapsed, 0, float(solution.score))]
+        reason = "optimal" if solution.optimal else reason
+        return Outcome(solution, self.elapsed, self.iteration, reason, tuple(trace), tuple(self.operators.values()))

@@ -1,0 +1,198 @@
+"""A state with its parts plugged in, driven from Python in slices of a few milliseconds."""
+
+import math
+import weakref
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pads_lab.errors import InfeasibleError, PluginError
+from pads_lab.native.jit import kernel
+from pads_lab.problem.arguments import require_number, require_positive
+from pads_lab.problem.arrays import Int32s
+from pads_lab.problem.solution import FULL_SCORE
+from pads_lab.search.binding import Bound, blaming, failure, name_of, require_method
+from pads_lab.search.model import Model
+from pads_lab.search.moves import become, close_pad, keep_move, refresh
+from pads_lab.search.outcome import OperatorStats
+from pads_lab.search.pace import resume
+from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
+from pads_lab.search.prices import weakest_pad
+from pads_lab.search.run import Run
+from pads_lab.search.state import ACCEPT, NONE, OPERATORS, REACHED, RESEAT, SELECT, SITES, State
+
+SLICE = 0.004  # seconds between returns to Python, for Ctrl-C and the trace
+NEVER = 2**62
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What a compiled loop calls. `reward` is the share of the fine that unspent budget earns."""
+
+    operators: Mapping[str, Operator] = field(default_factory=dict)
+    accept: Criterion | None = None
+    select: Selector | None = None
+    sites: SiteSource | None = None
+    reward: float = 0.6
+
+    def __post_init__(self) -> None:
+        require_number("reward", self.reward, 0, 1)
+        for name, operator in self.operators.items():
+            require_method(f"operators.{name}", operator, "move")
+            require_positive(f"operators.{name}.weight", getattr(operator, "weight", 1.0))
+        for role, method in (("accept", "limit"), ("select", "choose"), ("sites", "draw")):
+            if getattr(self, role) is not None:
+                require_method(role, getattr(self, role), method)
+
+
+class Search:
+    def __init__(self, run: Run, model: Model, parts: Parts | None = None) -> None:
+        self.run, self.model, self.distances, self.parts = run, model, model.distances, parts or Parts()
+        self.state = state = model.new_state(run.random.getrandbits(63))
+        operators = self.parts.operators.values()
+        state.hooks = np.zeros((OPERATORS + len(operators), 2), dtype=np.int64)
+        state.operator_weights = np.array([getattr(operator, "weight", 1.0) for operator in operators], dtype=float)
+        state.calls, state.accepted = np.zeros((2, len(operators)), dtype=np.int64)
+        state.gains, state.seconds = np.zeros((2, len(operators)))
+        state.reward = self.parts.reward
+        reach = Bound(model.new_reach(run.threads), state)
+        state.hooks[REACHED], state.hooks[RESEAT] = reach.hook("reached"), reach.hook("reseat")
+        self._bound = {REACHED: reach}
+        state.search = weakref.proxy(self)  # a cycle would keep the oracle's table alive
+
+    @property
+    def pads(self) -> Int32s:
+        return self.state.pads[: self.state.pad_count].copy()
+
+    @property
+    def best_pads(self) -> Int32s:
+        return self.state.best_pads[: self.state.best_count].copy()
+
+    def sites_of(self, numbers: Iterable[int]) -> Int32s:
+        """Those of an answer's sites that this search's model has."""
+        return np.flatnonzero(np.isin(self.distances.sites + 1, list(numbers), kind="table")).astype(np.int32)
+
+    def construct(self, construction: Construction) -> None:
+        """Start afresh from a construction's answer, which also sets the scale and the fine."""
+        self.start(())
+        with blaming(construction):
+            built = list(construction.build(self.state))
+        try:
+            self._require_feasible(built)
+        except InfeasibleError as error:
+            raise PluginError(f"{name_of(construction)} returned an infeasible answer: {error}") from None
+        self.start(built)
+        self.calibrate()
+
+    def _require_feasible(self, sites: list[Any]) -> None:
+        for site in sites:
+            if not isinstance(site, int | np.integer) or not 0 <= site < self.state.site_count:
+                raise InfeasibleError(f"{site!r} is not a site from 0 to {self.state.site_count - 1}")
+        if len(set(sites)) < len(sites):
+            raise InfeasibleError("a site is chosen twice")
+        if (cost := self.state.costs[sites].sum()) > self.state.budget:
+            raise InfeasibleError(f"the pads cost {cost}, which is over the budget of {self.state.budget}")
+
+    def start(self, sites: Iterable[int]) -> None:
+        """Move to these sites, and forget this search's best answer. The run remembers it."""
+        state = self.state
+        if not len(wanted := np.array(list(sites), dtype=np.int32)):
+            self.model.clear(state)
+        state.best_objective, state.best_count, state.iteration = state.baseline, 0, self.run.iteration
+        state.locked_until[:] = 0
+        _restart(state, wanted)
+        self._report(0.0)
+
+    def guide_towards(self, sites: Int32s) -> None:
+        """Give path relinking its goal."""
+        self.state.guide[: len(sites)], self.state.guide_count = sites, len(sites)
+
+    def calibrate(self) -> None:
+        """Take the scale and the fine from the open pads. Medians, because one vital pad would swamp a mean."""
+        state, pads = self.state, self.pads
+        pads = pads[state.loss[pads] > 0]
+        if len(pads):
+            losses, rates = np.sort(state.loss[pads]), np.sort(state.loss[pads] / state.costs[pads])
+            state.scale, state.fine = losses[len(pads) // 2], rates[len(pads) // 4]
+        else:
+            state.scale = 1e-3 * max(1.0, state.baseline - state.fixed)
+            state.fine = state.scale / state.costs.mean()
+        state.regret[:] = 0.01 * state.fine * state.costs  # until they are priced, cheap sites look best
+
+    def advance(self, loop: Callable[..., None], *arguments: Any, until: float = 1.0, patience: int = NEVER) -> None:
+        """Run a compiled loop until this share of the run's budget is gone. `state.progress` goes from 0 to 1."""
+        run, state = self.run, self.state
+        if run.stopped_by or run.used >= until:
+            return
+        self._plug()
+        state.iteration = state.first_iteration = run.iteration
+        state.last_iteration = max(run.iteration + 1, math.ceil(until * (run.limits.iterations or 0)))
+        began, span = run.used, until - run.used
+        state.progress, state.progress_per_second = 0.0, 1 / max(span * run.seconds, 1e-6) if run.timed else 0.0
+        state.best_iteration, state.patience = run.iteration, min(patience, run.limits.patience or NEVER)
+        state.target, state.candidate = run.target, math.inf
+        while state.progress < 1 and state.iteration - state.best_iteration < state.patience and not run.stopped_by:
+            resume(state, SLICE)
+            self._call(loop, arguments)
+            run.iteration = state.iteration
+            self._report(state.clock - state.best_clock)
+            if run.timed:
+                state.progress = (run.used - began) / span if span > 0 else 1.0
+        _repair(state)
+        self._report(0.0)
+        self._hand_in_statistics()
+
+    def _plug(self) -> None:
+        """Criteria start afresh with each stretch of search. The other parts keep what they have learnt."""
+        parts = self.parts
+        hooks = [(ACCEPT, parts.accept, "limit"), (SELECT, parts.select, "choose"), (SITES, parts.sites, "draw")]
+        hooks += [(hook, operator, "move") for hook, operator in enumerate(parts.operators.values(), OPERATORS)]
+        for hook, part, method in hooks:
+            if part is not None and (hook == ACCEPT or hook not in self._bound):
+                self._bound[hook] = Bound(part, self.state)
+                self.state.hooks[hook] = self._bound[hook].hook(method)
+
+    def _call(self, loop: Callable[..., None], arguments: tuple[Any, ...]) -> None:
+        try:
+            loop(self.state, *arguments)
+        except Exception as error:
+            if self.state.active == NONE:
+                raise
+            raise failure(self._bound[self.state.active].part, error) from error
+        for bound in self._bound.values() if self.state.halted else ():
+            if isinstance(bound.error, Exception):
+                raise failure(bound.part, bound.error) from bound.error
+            if bound.error:
+                raise bound.error
+
+    def _report(self, ago: float) -> None:
+        state = self.state
+        if state.best_objective < self.run.best_objective:
+            numbers = (self.distances.sites[self.best_pads] + 1).tolist()
+            self.run.offer(numbers, max(state.best_objective, 0.0), ago, state.best_iteration)
+
+    def _hand_in_statistics(self) -> None:
+        state = self.state
+        columns = (state.calls, state.accepted, state.gains * FULL_SCORE / state.baseline, state.seconds)
+        for row in zip(self.parts.operators, *(column.tolist() for column in columns), strict=True):
+            self.run.count(OperatorStats(*row))
+        for column in (state.calls, state.accepted, state.gains, state.seconds):
+            column[:] = 0
+
+
+@kernel
+def _restart(state: State, sites: Int32s) -> None:
+    become(state, sites)
+    refresh(state)
+    keep_move(state)
+
+
+@kernel
+def _repair(state: State) -> None:
+    """A search may end over the budget. Closing its weakest pads gives one more answer."""
+    state.locked_until[:] = 0
+    while state.spent > state.budget:
+        close_pad(state, weakest_pad(state, state.pad_count))
+        keep_move(state)

@@ -1,0 +1,1 @@
+"""Selectors: each picks the next operator."""

@@ -1,0 +1,11 @@
+"""Fixed weights."""
+
+from pads_lab.search.chance import spin
+from pads_lab.search.state import State
+
+
+class Fixed:
+    """Chooses each operator with probability weight / total weight."""
+
+    def choose(self, state: State) -> int:
+        return spin(state, state.operator_weights)

@@ -1,0 +1,31 @@
+"""Sites that have lately come close to being opened."""
+
+from dataclasses import dataclass
+
+from pads_lab.problem.arguments import require_number
+from pads_lab.search.chance import below, uniform
+from pads_lab.search.state import NONE, State
+
+LARGEST_TOURNAMENT = 64
+
+
+@dataclass
+class Learned:
+    """Draws the closed site with the least regret among k random ones, where k = (focus * sites / pads) ^ u.
+
+    Pricing a swap updates a site's regret. Since u is uniform, some draws explore and some insist.
+    """
+
+    focus: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_number("focus", self.focus, 0)
+
+    def draw(self, state: State) -> int:
+        largest = min(self.focus * state.site_count / (state.pad_count + 1), LARGEST_TOURNAMENT)
+        choice = NONE
+        for _ in range(1 + int(largest ** uniform(state))):
+            site = below(state, state.site_count)
+            if state.slot[site] == NONE and (choice == NONE or state.regret[site] < state.regret[choice]):
+                choice = site
+        return choice

@@ -1,0 +1,11 @@
+"""No preference among sites."""
+
+from pads_lab.search.chance import below
+from pads_lab.search.state import State
+
+
+class Uniform:
+    """Draws every site equally often."""
+
+    def draw(self, state: State) -> int:
+        return below(state, state.site_count)

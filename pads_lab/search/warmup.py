@@ -1,0 +1,22 @@
+"""Compiling ahead of time."""
+
+import numpy as np
+
+from pads_lab.oracles.distances import Oracle
+from pads_lab.problem.instance import Instance
+from pads_lab.search.limits import Limits
+from pads_lab.search.outcome import Engine
+
+
+def rehearse(engine: Engine, oracle: Oracle) -> None:
+    """Run an engine briefly on an instance that is enumerated and on one that is searched."""
+    for side, pads in ((3, 3), (12, 12)):
+        engine.run(oracle(_lattice(side, pads)), Limits(iterations=3000))
+
+
+def _lattice(side: int, pads: int) -> Instance:
+    places = np.arange(side * side)
+    roads = np.concatenate([np.column_stack([places[:-step], places[step:]]) for step in (1, side)])
+    shipments = np.concatenate([np.column_stack([places, np.roll(places, step)]) for step in (2, side * side // 2)])
+    lengths, costs = 10 + np.arange(len(roads)) ** 2 % 17, 10 + places**3 % 7
+    return Instance(len(places), roads, lengths, places, costs, shipments, np.ones(len(shipments), int), 12 * pads)
