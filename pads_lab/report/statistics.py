@@ -30,13 +30,13 @@ class Friedman(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """Two columns of a score matrix, `first < second`, and whether the tests tell them apart."""
+    """Two columns of a score matrix, `first < second`. `better` is None unless the tests tell them apart."""
 
     first: int
     second: int
     p_value: float
     holm_p_value: float
-    different: bool
+    better: int | None
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Comparison:
 
     def groups(self, order: list[int]) -> list[list[int]]:
         """The longest stretches of `order`, of two variants or more, in which no two can be told apart."""
-        different = {frozenset(pair[:2]) for pair in self.pairs if pair.different}
+        different = {frozenset(pair[:2]) for pair in self.pairs if pair.better is not None}
         groups = []
         end = 0
         for start in range(len(order)):
@@ -91,12 +91,22 @@ def paired_difference(first: ArrayLike, second: ArrayLike) -> Interval:
     return mean_intervals(np.subtract(first, second, dtype=float).reshape(-1, 1))[0]
 
 
-def wilcoxon(first: ArrayLike, second: ArrayLike) -> float:
-    """The two-sided p-value of the signed-rank test, 1 when the two sides tie everywhere."""
+def _differences(first: ArrayLike, second: ArrayLike) -> np.ndarray:
     differences = np.subtract(first, second, dtype=float).round(_DECIMALS)
     # Left in, the zeros would push SciPy to its normal approximation, which overstates a handful of real differences.
-    differences = differences[differences != 0]
+    return differences[differences != 0]
+
+
+def wilcoxon(first: ArrayLike, second: ArrayLike) -> float:
+    """The two-sided p-value of the signed-rank test, 1 when the two sides tie everywhere."""
+    differences = _differences(first, second)
     return float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else 1.0
+
+
+def _leads(first: ArrayLike, second: ArrayLike) -> bool:
+    """Whether the signed ranks favour `first`. One outlier can make the means say otherwise."""
+    differences = _differences(first, second)
+    return bool(np.sign(differences) @ stats.rankdata(np.abs(differences)) > 0)
 
 
 def holm(p_values: ArrayLike) -> np.ndarray:
@@ -135,8 +145,10 @@ def compare(scores: ArrayLike) -> Comparison:
     any_differ = overall is None or overall.p_value <= ALPHA
     columns = list(itertools.combinations(range(variants), 2))
     raw = [wilcoxon(values[:, first], values[:, second]) for first, second in columns]
-    pairs = tuple(
-        Pair(first, second, p_value, adjusted, any_differ and adjusted <= ALPHA)
-        for (first, second), p_value, adjusted in zip(columns, raw, holm(raw).tolist(), strict=True)
-    )
-    return Comparison(overall, pairs)
+    pairs = []
+    for (first, second), p_value, adjusted in zip(columns, raw, holm(raw).tolist(), strict=True):
+        better = None
+        if any_differ and adjusted <= ALPHA:
+            better = first if _leads(values[:, first], values[:, second]) else second
+        pairs.append(Pair(first, second, p_value, adjusted, better))
+    return Comparison(overall, tuple(pairs))

@@ -95,7 +95,8 @@ def label(name: str, width: int = 36, lines: int = 2) -> str:
 
 def _saved(figure: Figure, kind: str, undated: dict[str, None]) -> bytes:
     stream = io.BytesIO()
-    with figure_style():
+    # Saving would otherwise give a figure that has no layout engine the style's, for the next time that it is saved.
+    with figure_style(), matplotlib.rc_context({"figure.constrained_layout.use": False}):
         figure.savefig(stream, format=kind, metadata=undated)
     return stream.getvalue()
 

@@ -1,7 +1,7 @@
 """A table described once, and shown in the page, the terminal and every export."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -42,14 +42,22 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`key` names the table in file names and links. `rows` may hold more columns than are shown."""
+    """`key` names the table in file names and links. Of the columns of `rows` not shown, CSV adds `also_in_csv`."""
 
     key: str
     title: str
     columns: Sequence[Column]
     rows: pd.DataFrame
     caption: str = ""
+    also_in_csv: Sequence[str] = ()
 
     def cells(self) -> Iterator[list[Cell]]:
         for row in self.rows.to_dict("records"):
             yield [column.cell(row) for column in self.columns]
+
+    def head(self, most: int) -> "Table":
+        """The first rows, with a caption that owns up to the rest."""
+        if len(self.rows) <= most:
+            return self
+        cut = f"These are the first {most:,} of {len(self.rows):,} rows; export=csv writes them all."
+        return replace(self, rows=self.rows.head(most), caption=f"{self.caption} {cut}".strip())

@@ -1,7 +1,8 @@
 """Users' names as plain text in each language that we write."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 # Control codes steer terminals and are illegal in SVG; the direction overrides would reorder the text around a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -50,3 +51,12 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     """`a, b and c`, or `a, b and 5 more`."""
     shown = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else list(names)
     return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """The numbers in order, with three or more in a row written as a range."""
+    pieces = []
+    for _, stretch in itertools.groupby(enumerate(sorted(numbers)), lambda item: item[1] - item[0]):
+        run = [str(number) for _, number in stretch]
+        pieces += [f"{run[0]}\N{EN DASH}{run[-1]}"] if len(run) > 2 else run
+    return ", ".join(pieces)

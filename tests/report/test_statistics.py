@@ -81,8 +81,12 @@ def test_one_instance_has_a_mean_and_no_interval():
 def test_a_clean_sweep_counts_from_the_stated_number_of_instances(variants, needed):
     sweep = np.outer(np.arange(1, needed + 1), np.arange(variants))
     assert instances_needed(variants) == needed
-    assert all(pair.different for pair in compare(sweep).pairs)
-    assert not any(pair.different for pair in compare(sweep[1:]).pairs)
+    assert all(pair.better == pair.second for pair in compare(sweep).pairs)
+    assert not any(pair.better is not None for pair in compare(sweep[1:]).pairs)
+
+
+def test_the_better_variant_is_the_one_that_usually_wins_whatever_one_outlier_does_to_the_mean():
+    assert compare(np.column_stack([np.zeros(20), [-10_000, *range(1, 20)]])).pairs[0].better == 1
 
 
 def test_all_ties_differ_nowhere():
@@ -93,7 +97,9 @@ def test_all_ties_differ_nowhere():
 
 def test_groups_overlap_and_never_hold_a_pair_that_differs():
     different = {(0, 2), (0, 3), (0, 4), (1, 4), (2, 4), (3, 4)}
-    pairs = tuple(Pair(*pair, 0, 0, pair in different) for pair in itertools.combinations(range(5), 2))
+    pairs = tuple(
+        Pair(*pair, 0, 0, pair[0] if pair in different else None) for pair in itertools.combinations(range(5), 2)
+    )
     assert Comparison(None, pairs).groups([0, 1, 2, 3, 4]) == [[0, 1], [1, 2, 3]]
 
 
@@ -106,7 +112,7 @@ def share_called_different(variants, instances, trials, advantage=0.0):
         noise = random.uniform(100, 3000, (instances, 1, 1))
         runs = level - noise * random.exponential(size=(instances, variants, 3))
         runs[:, :1] += advantage * noise
-        called += any(pair.different for pair in compare(runs.round().mean(axis=2)).pairs)
+        called += any(pair.better is not None for pair in compare(runs.round().mean(axis=2)).pairs)
     return called / trials
 
 

@@ -1,0 +1,93 @@
+"""The leaderboard as files: the page always, and the other formats when asked for."""
+
+import json
+import os
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pads_lab.errors import InputError
+from pads_lab.report.figures.gallery import PLATES, gallery
+from pads_lab.report.leaderboard.board import Board
+from pads_lab.report.leaderboard.standings import MEASURES
+from pads_lab.report.leaderboard.tables import TABLES
+from pads_lab.report.leaderboard.webpage import leaderboard_page
+from pads_lab.report.leaderboard.words import notes, scope, verdict
+from pads_lab.report.style import as_pdf
+from pads_lab.report.table import Table
+from pads_lab.report.table_formats import as_csv, as_latex, as_markdown
+from pads_lab.report.text import markdown_text
+
+FORMATS = ("md", "csv", "tex", "json", "pdf")
+_FIELDS = ["algo", "place", *MEASURES, "finished", "failed", "missing", "limit", "variant", "command"]
+
+
+def as_json(board: Board) -> str:
+    """A list, best first. Variants that are not ranked come last, with null for every measure."""
+    rows = _records(board.variants[_FIELDS])
+    by_name = {row["algo"]: row for row in rows}
+    for row in rows:
+        row.update(level_with=None, families={})
+    for name, others in zip(board.names, board.level_with if board.comparison else (), strict=False):
+        by_name[name]["level_with"] = [board.names[other] for other in others]
+    for record in _records(board.families):
+        name, family = record.pop("algo"), record.pop("family")
+        by_name[name]["families"][family] = record
+    return json.dumps(rows, indent=2, allow_nan=False) + "\n"
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def _as_document(board: Board, tables: Mapping[str, Table]) -> str:
+    """Paragraphs start with a label, so that no name opens a line and becomes a heading."""
+    parts = ["# Leaderboard\n", markdown_text(scope(board)) + "\n"]
+    parts.append("**Verdict.** " + markdown_text(" ".join(verdict(board))) + "\n")
+    parts += [f"**Note.** {markdown_text(sentence)}\n" for sentence in notes(board)]
+    parts += [f"## {table.title}\n\n{as_markdown(table)}" for table in tables.values()]
+    return "\n".join(parts)
+
+
+def write_files(board: Board, tables: Mapping[str, Table], folder: Path, formats: Collection[str]) -> list[Path]:
+    """Write the page, which comes first in the list, and these formats."""
+    files = {folder / name: content for name, content in _files(board, tables, formats)}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, content in files.items():
+            _replace(path, content.encode(errors="replace") if isinstance(content, str) else content)
+        # An earlier export's table of failures, say, must not pass for part of this one.
+        for kind in {"csv", "tex", "pdf"}.intersection(formats):
+            for path in {folder / f"leaderboard-{key}.{kind}" for key in (*TABLES, *PLATES)} - files.keys():
+                path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot write the leaderboard to {folder}: {error.strerror}. Choose another folder with output=FOLDER"
+        ) from error
+    return list(files)
+
+
+def _files(board: Board, tables: Mapping[str, Table], formats: Collection[str]) -> Iterator[tuple[str, str | bytes]]:
+    plates = gallery(board)
+    yield "leaderboard.html", leaderboard_page(board, tables, plates)
+    if "md" in formats:
+        yield "leaderboard.md", _as_document(board, tables)
+    if "json" in formats:
+        yield "leaderboard.json", as_json(board)
+    for kind, written in (("csv", as_csv), ("tex", as_latex)):
+        for key, table in tables.items() if kind in formats else ():
+            yield f"leaderboard.{kind}" if key == "standings" else f"leaderboard-{key}.{kind}", written(table)
+    for key, plate in plates.items() if "pdf" in formats else ():
+        yield f"leaderboard-{key}.pdf", as_pdf(plate.figure)
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """A browser that reloads meanwhile, or a full disk, finds the old file or the new one."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

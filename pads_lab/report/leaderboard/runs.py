@@ -1,0 +1,46 @@
+"""The store's rows, made fit for comparing: one name a variant, one name an instance, and the best known scores."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from pads_lab.errors import InputError
+from pads_lab.lab.store import load_runs
+
+
+def read_runs(results: Path) -> pd.DataFrame:
+    """Every recorded run, oldest first, with the further columns `ok`, `best_known` and `bound`.
+
+    The last two come from the whole store, so no filter and no choice of budget changes what a gap is measured from.
+    """
+    runs = load_runs(results)
+    if runs.empty:
+        state = "holds no runs" if results.is_dir() else "does not exist"
+        raise InputError(
+            f"the results folder {results} {state}. Record some runs first, as in `pads-lab -m algo=greedy,sa`, "
+            "or name another folder with results=FOLDER"
+        )
+    runs = runs.sort_values("finished_at", kind="stable", na_position="first", ignore_index=True)
+    runs = runs.fillna({"instance": "?", "family": "?", "limit": "?", "purpose": "experiment", "seed": 0})
+    runs = runs.astype({"seed": "int64", "score": float, "score_bound": float})
+    runs["ok"] = runs["status"].eq("ok") & runs["score"].notna()
+    # Tuning may know a variant by the name of a trial, which must not replace the name that its user gave it.
+    named = runs[["algo", "variant", "purpose"]].sort_values("purpose", kind="stable")
+    runs["algo"] = _unique_names(named["algo"], named["variant"].fillna(named["algo"]))
+
+    # A run that failed before its instance was read has no digest: it belongs with the runs of the same name.
+    digests = runs["instance_digest"].fillna(runs.groupby("instance")["instance_digest"].transform("last"))
+    runs["instance"] = _unique_names(runs["instance"], digests.fillna(runs["instance"]))
+    by_instance = runs.assign(score=runs["score"].where(runs["ok"])).groupby("instance")
+    return runs.assign(
+        family=by_instance["family"].transform("first"),
+        best_known=by_instance["score"].transform("max"),
+        bound=by_instance["score_bound"].transform("min"),
+    )
+
+
+def _unique_names(names: pd.Series, identities: pd.Series) -> pd.Series:
+    """Give each identity its first name, and mark the name with the identity where several have it."""
+    first = names.groupby(identities).first()
+    marked = first + "@" + first.index.str[:6]
+    return identities.map(first.mask(first.duplicated(keep=False), marked))

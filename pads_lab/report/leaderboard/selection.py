@@ -1,0 +1,91 @@
+"""Which of the recorded runs a leaderboard is about."""
+
+import fnmatch
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from pads_lab.errors import InputError
+from pads_lab.report.text import listed, printable
+
+_NUMBERS = ("seed", "time_limit", "iterations", "threads")
+FILTERS = ("experiment", "family", "instance", "algo", "name", "purpose", "limit", *_NUMBERS)
+
+
+def select(runs: pd.DataFrame, filters: Mapping[str, str]) -> pd.DataFrame:
+    """The runs that pass every filter, one row for each variant, instance, seed and budget."""
+    if "purpose" not in filters:
+        runs = runs[runs["purpose"] != "tuning"]
+        if runs.empty:
+            raise InputError("all recorded runs belong to tuning, and are left out unless you add purpose=tuning")
+    passed = pd.Series(True, runs.index)
+    for key, value in filters.items():
+        passed &= _passing(runs, key, "*" if (key, value) == ("purpose", "all") else value)
+    if not passed.any():
+        asked = listed([printable(f"{key}={value}") for key, value in filters.items()])
+        raise InputError(f"no run has {asked} together")
+    # The same instance can be reached through two configs. The latest finished run then stands for both.
+    runs = runs[passed].sort_values("ok", kind="stable")
+    return runs.drop_duplicates(["algo", "instance", "seed", "limit"], keep="last").sort_index()
+
+
+def split_list(value: str) -> list[str]:
+    """The items of `a,b` or `[a,b]`. A comma in brackets, as in `sa(x=1,y=2)`, is part of its item."""
+    if value.startswith("[") and value.endswith("]"):
+        value = value[1:-1]
+    items, depth = [""], 0
+    for character in value:
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return [item[1:-1] if len(item) > 1 and item[0] == item[-1] in "'\"" else item for item in map(str.strip, items)]
+
+
+def _passing(runs: pd.DataFrame, key: str, value: str) -> pd.Series:
+    column = runs["experiments"].explode() if key == "experiment" else runs["algo" if key == "name" else key]
+    recorded = column.dropna().unique().tolist()
+    aliases = _aliases(runs, key)
+    spellings = {option: [_spelled(option), *aliases(option)] for option in recorded}
+    chosen = []
+    # A name that only looks like a list, such as `a,b`, is taken whole.
+    for item in [value] if value in recorded else split_list(value):
+        if not (found := _matches(_number(key, item) if key in _NUMBERS else item, spellings)):
+            known = listed([printable(_spelled(option)) for option in sorted(recorded)], 20) or "none"
+            raise InputError(f"no run has {key}={printable(item)}. Recorded: {known}")
+        chosen += found
+    return column.isin(chosen).groupby(level=0).any()
+
+
+def _matches(item: str, spellings: Mapping[Any, Sequence[str]]) -> list[Any]:
+    exact = [option for option, names in spellings.items() if item in names]
+    return exact or [option for option, names in spellings.items() if fnmatch.fnmatchcase(names[0], item)]
+
+
+def _aliases(runs: pd.DataFrame, key: str) -> Callable[[str], Iterable[str]]:
+    """What else a recorded value answers to: a variant to its algorithm, an instance to its name without the mark."""
+    if key == "algo":
+        configs = runs.groupby("algo")["config"].first()
+        return lambda name: (name.partition("(")[0].partition("@")[0], *_algorithm(configs[name]))
+    return lambda name: [name.rpartition("@")[0] or name] if key == "instance" else []
+
+
+def _algorithm(config: Any) -> list[str]:
+    try:
+        return [json.loads(config)["algo"]["name"]]
+    except (TypeError, ValueError, KeyError):
+        return []
+
+
+def _spelled(option: Any) -> str:
+    return option if isinstance(option, str) else str(int(option) if option == int(option) else option)
+
+
+def _number(key: str, item: str) -> str:
+    try:
+        return _spelled(int(item) if item.isdecimal() else float(item))
+    except (ValueError, OverflowError):
+        raise InputError(f"{key} must be a number, not {item!r}") from None

@@ -1,0 +1,79 @@
+"""The figures of merit. Each is averaged over an instance's seeds first, so every instance weighs the same."""
+
+import numpy as np
+import pandas as pd
+
+from pads_lab.report.statistics import mean_intervals, ranks
+
+MEASURES = (
+    *("runs", "instances", "mean_score", "score_low", "score_high", "gap_to_best", "gap_low", "gap_high"),
+    *("gap_to_bound", "mean_rank", "wins", "sole_wins", "seconds", "cpu_seconds"),
+)
+
+
+def by_instance(runs: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The mean over the seeds: one row an instance, one column a variant."""
+    return runs.groupby(["instance", "algo"])[column].mean().unstack()
+
+
+def standings(runs: pd.DataFrame) -> pd.DataFrame:
+    """One row a variant, best mean score first, from runs on common ground."""
+    if runs.empty:
+        return pd.DataFrame(columns=MEASURES, index=pd.Index([], name="algo", dtype=str), dtype=float)
+    scores = by_instance(runs, "score")
+    references = runs.groupby("instance")[["best_known", "bound"]].first()
+    gaps = scores.rsub(references["best_known"], axis=0)
+    ranked = ranks(scores)
+    won = ranked == ranked.min(axis=1, keepdims=True)
+    score_intervals, gap_intervals = np.split(np.array(mean_intervals(np.hstack([scores, gaps]))), 2)
+    table = pd.DataFrame(
+        {
+            "runs": len(runs) // scores.shape[1],
+            "instances": len(scores),
+            **dict(zip(("mean_score", "score_low", "score_high"), score_intervals.T, strict=True)),
+            **dict(zip(("gap_to_best", "gap_low", "gap_high"), gap_intervals.T, strict=True)),
+            "gap_to_bound": scores.rsub(references["bound"], axis=0).mean(),
+            "mean_rank": ranked.mean(axis=0),
+            "wins": won.sum(axis=0),
+            "sole_wins": (ranked == 1).sum(axis=0),
+            "seconds": by_instance(runs, "seconds").mean(),
+            "cpu_seconds": by_instance(runs, "cpu_seconds").mean(),
+        },
+        scores.columns,
+    )
+    return table.sort_values(["mean_score", "mean_rank", "algo"], ascending=[False, True, True])
+
+
+def family_standings(runs: pd.DataFrame) -> pd.DataFrame:
+    """The standings within each family, one row for each family and variant."""
+    tables = [standings(part).reset_index().assign(family=family) for family, part in runs.groupby("family")]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["family", "algo", *MEASURES])
+
+
+def instance_summary(runs: pd.DataFrame) -> pd.DataFrame:
+    """One row an instance: what its gaps are measured from."""
+    return runs.groupby("instance", as_index=False).agg(
+        family=("family", "first"),
+        seeds=("seed", "nunique"),
+        best_score=("score", "max"),
+        best_known=("best_known", "first"),
+        bound=("bound", "first"),
+    )
+
+
+def operator_summary(runs: pd.DataFrame, operators: pd.DataFrame) -> pd.DataFrame:
+    """One row for each variant and operator: its work in a mean run, and its shares of the variant's gain and time."""
+    used = operators.merge(runs[["run_id", "algo"]], on="run_id")
+    totals = used.groupby(["algo", "operator"])[["calls", "accepted", "gain", "seconds"]].sum().astype(float)
+    shares = totals / totals.groupby("algo").transform("sum")
+    a_run = totals.div(used.groupby("algo")["run_id"].nunique(), axis=0, level="algo")
+    return pd.DataFrame(
+        {
+            "calls": a_run["calls"],
+            "accepted_share": totals["accepted"] / totals["calls"],
+            "gain": a_run["gain"],
+            "gain_share": shares["gain"],
+            "time_share": shares["seconds"],
+            "microseconds_a_call": 1e6 * totals["seconds"] / totals["calls"].where(totals["calls"] > 0),
+        }
+    ).reset_index()

@@ -1,0 +1,43 @@
+"""leaderboard.html."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+
+from pads_lab.report.figures.gallery import Plate
+from pads_lab.report.leaderboard.board import Board
+from pads_lab.report.leaderboard.words import notes, scope, verdict
+from pads_lab.report.page import render_page
+from pads_lab.report.table import Table
+
+_MOST_ROWS = 2000
+
+
+def leaderboard_page(board: Board, tables: Mapping[str, Table], plates: Mapping[str, Plate]) -> str:
+    recipes = board.variants[["algo", "command", "config"]].fillna("").itertuples(index=False)
+    return render_page(
+        "leaderboard.html.j2",
+        "Leaderboard",
+        scope=scope(board),
+        verdict=verdict(board),
+        notes=notes(board),
+        tables={key: table.head(_MOST_ROWS) for key, table in tables.items()},
+        families=_one_a_family(tables["families"]) if "families" in tables else [],
+        plates=plates,
+        recipes=[(name, command, _indented(config)) for name, command, config in recipes],
+    )
+
+
+def _one_a_family(table: Table) -> list[Table]:
+    columns = [column for column in table.columns if column.key != "family"]
+    return [
+        replace(table, key=f"family-{number}", title=str(family), columns=columns, rows=rows)
+        for number, (family, rows) in enumerate(table.rows.groupby("family"))
+    ]
+
+
+def _indented(config: str) -> str:
+    try:
+        return json.dumps(json.loads(config), indent=2, ensure_ascii=False)
+    except ValueError:
+        return config

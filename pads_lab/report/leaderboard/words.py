@@ -1,0 +1,109 @@
+"""The leaderboard in plain words: what was compared, what the tests say, and what was left out."""
+
+from pads_lab.report.leaderboard.board import MOST_TESTED, Board
+from pads_lab.report.statistics import ALPHA, Comparison, Friedman, instances_needed
+from pads_lab.report.text import counted, listed
+
+_MOST_GROUPS = 4
+
+
+def scope(board: Board) -> str:
+    filters = listed([f"{key}={value}" for key, value in board.filters.items()])
+    budget = f"Budget: {board.limit}." + (f" Filters: {filters}." if filters else "")
+    if not board.names:
+        return budget
+    seeds = board.runs.groupby("instance")["seed"].nunique()
+    fewest = "" if seeds.min() == seeds.max() else f"{seeds.min()} to "
+    return (
+        f"{counted(len(board.names), 'variant')} on {counted(len(seeds), 'instance')}, "
+        f"{fewest}{counted(seeds.max(), 'seed')} an instance. {budget}"
+    )
+
+
+def verdict(board: Board) -> list[str]:
+    """Sentences, of which the first is the headline."""
+    names, comparison = board.names, board.comparison
+    if not names and not board.selected["ok"].any():
+        return ["There is nothing to compare: every run failed."]
+    if not names:
+        return [
+            "There is nothing to compare: no two variants have finished the same instance with the same seed.",
+            "Run them on one suite, or look at one alone with name=NAME.",
+        ]
+    if len(names) == 1:
+        return [f"There is too little data for a comparison: only {names[0]} has finished runs under this budget."]
+    if comparison is None:
+        return [
+            f"{names[0]} has the highest mean score, but that may be chance: no tests were made.",
+            f"They are made on at most {MOST_TESTED} variants; choose some with algo= or name=.",
+        ]
+    instances, needed = len(board.scores), instances_needed(len(names))
+    sentences = _outcome(board, comparison)
+    if instances < needed:
+        sentences[:0] = [
+            f"There is too little data: on {counted(instances, 'instance')}, no pair of {len(names)} variants can be "
+            f"told apart, however large the difference. That takes at least {needed} instances; more seeds do not help."
+        ]
+    return sentences + ([_friedman(comparison.friedman)] if comparison.friedman else [])
+
+
+def _outcome(board: Board, comparison: Comparison) -> list[str]:
+    names = board.names
+    everybody = listed(names) if len(names) <= 4 else f"The {len(names)} variants"
+    if board.scores.nunique(axis=1).eq(1).all():
+        return [f"{everybody} cannot be told apart: they have the same mean score on every instance."]
+    if all(pair.better is None for pair in comparison.pairs):
+        return [f"{everybody} cannot be told apart. That {names[0]} comes first may be chance."]
+
+    against_first = [pair for pair in comparison.pairs if pair.first == 0]
+    beaten = [names[pair.second] for pair in against_first if pair.better == 0]
+    ahead = [names[pair.second] for pair in against_first if pair.better == pair.second]
+    level = [names[other] for other in board.level_with[0]]
+    if not level and not ahead:
+        sentences = [f"{names[0]} is better than {beaten[0] if len(beaten) == 1 else 'every other variant'}."]
+    else:
+        reservations = [f"cannot be told apart from {listed(level)}"] if level else []
+        reservations += [f"is usually beaten by {listed(ahead)}, which the tests call better"] if ahead else []
+        sentences = [f"{names[0]} has the highest mean score, but {', and '.join(reservations)}."]
+        sentences += [f"It is better than {listed(beaten)}."] if beaten else []
+    groups = [group for group in comparison.groups(board.rank_order) if 0 not in group]
+    sentences += [f"{listed([names[at] for at in group])} cannot be told apart." for group in groups[:_MOST_GROUPS]]
+    if len(groups) > _MOST_GROUPS:
+        sentences.append('There are more such groups: see the column "Level with".')
+    return sentences
+
+
+def _friedman(test: Friedman) -> str:
+    meaning = "the variants are not all alike" if test.p_value <= ALPHA else "no evidence that any variant differs"
+    p_value = "< 0.0001" if test.p_value < 0.0001 else f"= {test.p_value:.2g}"
+    return f"Friedman test: {meaning} (chi-squared = {test.statistic:.1f}, p {p_value})."
+
+
+def notes(board: Board) -> list[str]:
+    """Everything recorded that the standings do not rest on."""
+    variants, compared = board.variants.set_index("algo"), board.compared
+    sentences = []
+    for column, what in (("failed", "Failed runs"), ("missing", "Missing runs, which another variant has")):
+        counts = variants[column][variants[column] > 0]
+        if len(counts):
+            sentences.append(f"{what}: {listed([f'{count:,} of {name}' for name, count in counts.items()])}.")
+    aside = variants.index[variants["place"].isna() & (variants["finished"] > 0)].tolist()
+    if aside and board.names:
+        sentences.append(
+            f"Not ranked, for sharing too few instances with the others: {listed(aside)}. Complete the runs, choose "
+            "variants with name=[A,B], or compare on whatever is shared with min_shared=0."
+        )
+    if unused := int((compared["finished"] - compared["runs"]).sum()):
+        sentences.append(
+            f"Left out: {counted(unused, 'finished run')} on instances or seeds that not all variants share."
+        )
+    for _, twins in variants.sort_values("last_finished").groupby("config"):
+        if len(twins) > 1:
+            names = twins.index.tolist()
+            sentences.append(f"{listed(names)} have one config, but ran different code; {names[-1]} ran last.")
+    if others := board.budgets[1:].to_dict("records"):
+        keys = [f"{row['key']} ({counted(row['finished'] + row['failed'], 'run')})" for row in others]
+        sentences.append(f"Budgets are never mixed. To see the others, add one of these: {listed(keys)}.")
+    if board.tuning_runs_left_out:
+        sentences.append(f"Left out: {counted(board.tuning_runs_left_out, 'tuning run')}; purpose=all includes them.")
+    return sentences

@@ -1,0 +1,203 @@
+"""What is compared with what, on stores small enough to work out by hand."""
+
+import json
+
+import pytest
+
+from pads_lab.errors import InputError
+from pads_lab.report.leaderboard.board import MOST_TESTED, build_board
+from pads_lab.report.leaderboard.export import as_json
+from pads_lab.report.leaderboard.tables import build_tables
+from pads_lab.report.leaderboard.words import notes, verdict
+from tests.report.stores import run, sweep, write_store
+
+
+@pytest.fixture
+def board(tmp_path):
+    def build(runs, min_shared=0.5, operators=(), **filters):
+        return build_board(write_store(tmp_path, runs, operators=operators), filters, min_shared)
+
+    return build
+
+
+def field(board, key):
+    return {row["algo"]: row[key] for row in json.loads(as_json(board))}
+
+
+def test_every_measure_by_hand(board):
+    """Instance means are a: 150, 500, 70 and b: 100, 500, 90. The best known are 200, 500 and, from 4 s, 100."""
+    runs = [
+        *(run("a", "grid-1", score, seed, seconds=2.0) for seed, score in enumerate([100, 200])),
+        *(run("b", "grid-1", 100, seed, score_bound=bound) for seed, bound in enumerate([300, 250])),
+        run("a", "grid-2", 500, seconds=5.0),
+        run("b", "grid-2", 500),
+        run("a", "tree-1", 70, seconds=2.0),
+        run("b", "tree-1", 90),
+        run("c", "tree-1", 100, limit="4 s"),
+    ]
+    a, b = json.loads(as_json(board(runs)))
+    keys = ["algo", "runs", "instances", "mean_score", "gap_to_best", "gap_to_bound", "mean_rank", "wins", "sole_wins"]
+    assert [a[key] for key in keys] == ["a", 4, 3, 240, pytest.approx(80 / 3), 100, 1.5, 2, 1]
+    assert [b[key] for key in keys] == ["b", 4, 3, 230, pytest.approx(110 / 3), 150, 1.5, 2, 1]
+    assert (a["seconds"], b["seconds"]) == (3, 1)
+    assert [a["families"]["grid"][key] for key in keys[1:]] == [3, 2, 325, 25, 100, 1.25, 2, 1]
+    assert [a["families"]["tree"][key] for key in keys[1:]] == [1, 1, 70, 30, None, 2, 0, 0]
+
+
+def test_an_easy_instance_or_a_lucky_seed_of_ones_own_earns_nothing(board):
+    built = board([*sweep("a", [10, 20]), *sweep("b", [9, 19, 900]), run("b", "grid-0", 800, seed=1)])
+    assert field(built, "mean_score") == {"a": 15, "b": 14}
+    assert field(built, "missing") == {"a": 2, "b": 0}
+    assert build_tables(built)["missing"].rows.to_numpy().tolist() == [["a", "grid-0", 1, "1"], ["a", "grid-2", 1, "0"]]
+    assert any("2 finished runs" in note for note in notes(built))
+
+
+def test_a_failure_is_shown_with_its_cause_and_is_no_zero(board):
+    built = board([*sweep("a", [10, None, 30]), *sweep("b", [1, 2, 3]), *sweep("broken", [None] * 3)])
+    assert field(built, "mean_score") == {"a": 20, "b": 2, "broken": None}
+    assert field(built, "failed") == {"a": 1, "b": 0, "broken": 3}
+    assert set(build_tables(built)["failures"].rows["cause"]) == {"ValueError: no luck"}
+
+
+def test_a_variant_with_one_run_is_set_aside_unless_asked_for(board):
+    runs = [*sweep("a", [10, 20, 30, 40]), *sweep("b", [1, 2, 3, 4]), *sweep("lone", [99])]
+    assert field(board(runs), "mean_score") == {"a": 25, "b": 2.5, "lone": None}
+    assert any(note.startswith("Not ranked") and "lone" in note for note in notes(board(runs)))
+    assert field(board(runs, min_shared=0), "mean_score") == {"lone": 99, "a": 10, "b": 1}
+    assert field(board(runs, name="[a,lone]"), "mean_score") == {"lone": 99, "a": 10}
+
+
+def test_many_variants_on_a_small_suite_outweigh_two_on_a_large_one(board):
+    runs = [row for name in "abcdefgh" for row in sweep(name, [1] * (7 if name in "ab" else 3))]
+    assert set(field(board(runs), "instances").values()) == {3}
+
+
+def test_variants_that_share_nothing_are_not_ranked(board):
+    built = board([run("a", "grid-1", 5), run("b", "grid-2", 9), run("c", "grid-1", 7, seed=1)])
+    assert set(field(built, "place").values()) == {None}
+    assert "no two variants" in verdict(built)[0]
+
+
+def test_budgets_are_never_mixed(board):
+    runs = [*sweep("a", [1, 2]), *sweep("b", [3, 4])]
+    runs += sweep("a", [50, 60], limit="4 s", time_limit=4.0)
+    runs += sweep("a", [70, 80], limit="9 iterations", time_limit=None, iterations=9)
+    runs += sweep("a", [90, 100], limit="1 s, 2 threads", threads=2)
+    assert field(board(runs), "mean_score") == {"b": 3.5, "a": 1.5}
+    assert any("limit='4 s'" in note and "limit='9 iterations'" in note for note in notes(board(runs)))
+    assert field(board(runs, time_limit="4.0"), "mean_score") == {"a": 55}
+    assert field(board(runs, iterations="9"), "mean_score") == {"a": 75}
+    assert field(board(runs, limit="1 s, 2 threads"), "mean_score") == {"a": 95}
+
+
+def test_an_instance_is_its_content_and_not_its_name(board):
+    edited = [run("a", "farm", 1, instance_digest="aaaaaaaa"), run("b", "farm", 2, instance_digest="bbbbbbbb")]
+    assert board(edited).names == []
+    assert set(board(edited, instance="farm").selected["instance"]) == {"farm@aaaaaa", "farm@bbbbbb"}
+    copied = [run(algo, name, 5, instance_digest="same") for algo, name in (("a", "x"), ("a", "y"), ("b", "y"))]
+    assert field(board(copied), "runs") == {"a": 1, "b": 1}
+
+
+def test_a_failure_without_a_digest_belongs_to_the_instance_of_its_name(board):
+    built = board([*sweep("a", [1, 2]), run("b", "grid-0", 3), run("b", "grid-1", None, instance_digest=None)])
+    assert field(built, "missing") == {"a": 0, "b": 0}
+
+
+def test_edited_code_is_never_pooled_with_the_old(board):
+    built = board([*sweep("sa", [1], variant="111111aa"), *sweep("sa", [3], variant="222222aa")])
+    assert field(built, "mean_score") == {"sa@222222": 3, "sa@111111": 1}
+    assert notes(built) == ["sa@111111 and sa@222222 have one config, but ran different code; sa@222222 ran last."]
+
+
+def test_tuning_runs_are_left_out_unless_asked_for(board):
+    runs = [*sweep("trial 0", [4], purpose="tuning", variant="same"), *sweep("trial 1", [9], purpose="tuning")]
+    with pytest.raises(InputError, match="purpose=tuning"):
+        board(runs)
+    runs += sweep("sa", [5], variant="same")
+    assert board(runs).names == ["sa"]
+    assert "2 tuning runs" in notes(board(runs))[0]
+    assert field(board(runs, purpose="all"), "mean_score") == {"trial 1": 9, "sa": 5}
+
+
+FILTERED = [
+    *sweep("sa", [4, 4], experiments=["first", "second"]),
+    *sweep("sa(a=1,b=[x,y])", [3, 3], experiments=["second"]),
+    *sweep("mine", [2, 2], config='{"algo": {"name": "sa"}}'),
+    *sweep("a,b", [1, 1]),
+    run("sa", "tree-1", 8),
+]
+
+
+@pytest.mark.parametrize(
+    ("filters", "names"),
+    [
+        ({"experiment": "first"}, ["sa"]),
+        ({"experiment": "second"}, ["sa", "sa(a=1,b=[x,y])"]),
+        ({"family": "tree"}, ["sa"]),
+        ({"algo": "sa"}, ["sa", "sa(a=1,b=[x,y])", "mine"]),
+        ({"algo": "[mine, sa(a=1,b=[x,y])]"}, ["sa(a=1,b=[x,y])", "mine"]),
+        ({"name": "sa"}, ["sa"]),
+        ({"name": "sa*,mine", "seed": "0"}, ["sa", "sa(a=1,b=[x,y])", "mine"]),
+        ({"name": "a,b"}, ["a,b"]),
+    ],
+)
+def test_filters(board, filters, names):
+    assert board(FILTERED, **filters).variants["algo"].tolist() == names
+
+
+@pytest.mark.parametrize(
+    ("filters", "message"),
+    [
+        ({"family": "[grid,gird]"}, "no run has family=gird. Recorded: grid and tree"),
+        ({"experiment": "third"}, "Recorded: first and second"),
+        ({"time_limit": "2"}, "Recorded: 1$"),
+        ({"time_limit": "soon"}, "must be a number"),
+        ({"iterations": "5"}, "Recorded: none"),
+        ({"name": "mine", "family": "tree"}, "together"),
+    ],
+)
+def test_a_filter_that_finds_nothing_says_what_there_is(board, filters, message):
+    with pytest.raises(InputError, match=message):
+        board(FILTERED, **filters)
+
+
+STEPS = list(range(100, 1300, 100))
+ZIGZAG = [score + (-1) ** step * (step + 1) for step, score in enumerate(STEPS)]
+
+
+@pytest.mark.parametrize(
+    ("scores", "headline"),
+    [
+        ({"a": [None]}, "every run failed"),
+        ({"a": STEPS}, "too little data for a comparison: only a"),
+        ({"a": STEPS[:5], "b": [0] * 5}, "too little data: on 5 instances"),
+        ({"a": STEPS[:6], "b": [0] * 6}, "a is better than b."),
+        ({"a": STEPS, "b": STEPS, "c": STEPS}, "a, b and c cannot be told apart: they have the same mean score"),
+        ({"a": STEPS, "b": ZIGZAG}, "a and b cannot be told apart. That a comes first may be chance."),
+        ({"a": STEPS, "b": ZIGZAG, "c": [0] * 12}, "a has the highest mean score, but cannot be told apart from b."),
+        ({"a": [9999] + [0] * 24, "b": list(range(25))}, "a has the highest mean score, but is usually beaten by b"),
+        ({f"v{number}": [number] for number in range(MOST_TESTED + 1)}, "no tests were made"),
+    ],
+)
+def test_the_verdict(board, scores, headline):
+    assert headline in verdict(board([row for name in scores for row in sweep(name, scores[name])]))[0]
+
+
+def test_seeds_are_no_substitute_for_instances(board):
+    runs = [row for seed in range(30) for row in (*sweep("a", [900, 900], seed=seed), *sweep("b", [1, 1], seed=seed))]
+    assert "too little data" in verdict(board(runs))[0]
+    assert field(board(runs), "level_with") == {"a": ["b"], "b": ["a"]}
+
+
+def test_operator_statistics_by_hand(board):
+    first, second = runs = sweep("a", [1, 2])
+    operators = [
+        (first["run_id"], "swap", 100, 10, 30.0, 0.25),
+        (second["run_id"], "swap", 300, 10, 30.0, 0.75),
+        (first["run_id"], "close", 50, 0, 20.0, 1.0),
+        ("a run that is not compared", "swap", 7, 7, 7.0, 7.0),
+    ]
+    assert board(runs, operators=operators).operators.to_numpy().tolist() == [
+        [1, "a", "swap", 200, 0.05, 30, 0.75, 0.5, 2500],
+        [1, "a", "close", 25, 0, 10, 0.25, 0.5, 20_000],
+    ]
