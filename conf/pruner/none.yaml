@@ -1,0 +1,2 @@
+# Every trial gets every run.
+_target_: optuna.pruners.NopPruner

@@ -1,0 +1,2 @@
+# Random search.
+_target_: optuna.samplers.RandomSampler

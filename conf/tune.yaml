@@ -1,0 +1,14 @@
+# The keys of `tune`, on top of the usual ones.
+defaults:
+  - config
+  - sampler: tpe
+  - pruner: wilcoxon
+  - _self_
+
+time_limit: 0.15 # seconds for one evaluation
+trials: 40 # the study's total, so that repeating a command resumes it
+finalists: 3 # how many of the best trials race again on fresh seeds
+families: null # such as [grid,towns]
+per_family: false # one study a family, and a table of each winner on every family
+test_suite: test # where the winner meets the default
+pin: true # whether a value set on the command line is kept, or is only where tuning starts

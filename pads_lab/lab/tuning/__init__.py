@@ -1,0 +1,1 @@
+"""Tuning with Optuna: search spaces, racing, and a verdict on unseen instances."""

@@ -1,0 +1,95 @@
+"""The trials of a study. Each takes the training runs one by one, until it has had them all or is clearly losing."""
+
+import time
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+
+import numpy as np
+import optuna
+from optuna.trial import TrialState
+
+from pads_lab.lab.store import Row
+from pads_lab.lab.tuning.arena import Arena, Entrant, cause_of
+from pads_lab.lab.tuning.ledger import Ledger
+from pads_lab.lab.tuning.suites import Instances
+from pads_lab.lab.tuning.yardstick import Yardstick
+
+_POLL_SECONDS = 0.3
+
+
+@dataclass
+class _Lane:
+    trial: optuna.Trial
+    entrant: Entrant
+    order: list[int]
+    merits: list[float] = field(default_factory=list)
+
+
+class Race:
+    """A *task* is one training instance with one seed. Every trial has the same tasks."""
+
+    def __init__(self, ledger: Ledger, arena: Arena, instances: Instances, seeds: range, yardstick: Yardstick) -> None:
+        self._ledger, self._arena, self._instances, self._yardstick = ledger, arena, instances, yardstick
+        self._tasks = [(instance, seed) for seed in seeds for instance in range(len(instances))]
+        self._seed = seeds[0]
+        # Wilcoxon's test pairs results by task. Optuna's other pruners compare running means, step by step.
+        self._paired = isinstance(ledger.study.pruner, optuna.pruners.WilcoxonPruner)
+
+    def run(self, total: int, width: int) -> None:
+        """Keep `width` trials going until the study has `total`, and wait for those of other processes."""
+        lanes: dict[Future[Row], _Lane] = {}
+        wanted = True
+        with self._ledger.joined():
+            self._show(total, "")
+            while True:
+                while wanted and len(lanes) < width and (claim := self._ledger.claim(total)):
+                    lane = self._lane(*claim)
+                    lanes[self._submit(lane)] = lane
+                wanted = not lanes
+                if not lanes:
+                    if not self._ledger.busy() and len(self._ledger.finished()) >= total:
+                        return
+                    time.sleep(_POLL_SECONDS)
+                    self._show(total, "")
+                for future in wait(lanes, return_when=FIRST_COMPLETED).done:
+                    lane = lanes.pop(future)
+                    if (ending := self._step(lane, future.result())) is None:
+                        lanes[self._submit(lane)] = lane
+                    else:
+                        wanted = True
+                        self._show(total, f"trial {lane.trial.number} {ending}")
+
+    def _lane(self, trial: optuna.Trial, params: dict[str, object]) -> _Lane:
+        # In one order for all, the first few tasks alone would decide who is dropped.
+        shuffle = trial.user_attrs.get("retry_of", trial.number) if self._paired else 0
+        order = np.random.default_rng([self._seed, shuffle]).permutation(len(self._tasks)).tolist()
+        return _Lane(trial, Entrant(str(trial.number), params), order)
+
+    def _submit(self, lane: _Lane) -> Future[Row]:
+        instance, seed = self._tasks[lane.order[len(lane.merits)]]
+        return self._arena.submit(lane.entrant, self._instances[instance], seed)
+
+    def _step(self, lane: _Lane, row: Row) -> str | None:
+        """Take in a run. If that ends the trial, say how."""
+        trial, study, task = lane.trial, self._ledger.study, lane.order[len(lane.merits)]
+        if row["status"] != "ok":
+            trial.set_user_attr("error", cause_of(row))
+            study.tell(trial, state=TrialState.FAIL)
+            return f"failed {cause_of(row)}"
+        lane.merits.append(self._yardstick.merit(self._tasks[task][0], row["score"]))
+        runs, mean = len(lane.merits), float(np.mean(lane.merits))
+        trial.report(*((lane.merits[-1], task) if self._paired else (mean, runs)))
+        if runs == len(self._tasks):
+            study.tell(trial, mean)
+            return f"has merit {mean:+.2f}"
+        if "default" in trial.user_attrs or not trial.should_prune():
+            return None
+        trial.set_user_attr("dropped", True)
+        if self._paired:  # the sampler learns more from a partial mean than from the mere fact of pruning
+            study.tell(trial, mean)
+        else:
+            study.tell(trial, state=TrialState.PRUNED)
+        return f"was dropped after {runs} of {len(self._tasks)} runs"
+
+    def _show(self, total: int, remark: str) -> None:
+        self._arena.progress("trials", min(len(self._ledger.finished()), total), total, remark)

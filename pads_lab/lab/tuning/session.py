@@ -1,0 +1,89 @@
+"""What one `tune` command does: a study, or one a family with each winner tried on the others."""
+
+import shlex
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import optuna
+
+from pads_lab.errors import InputError
+from pads_lab.lab.config import compose, find_folders, plain
+from pads_lab.lab.config_folders import ROLES
+from pads_lab.lab.config_overrides import Override, value_of
+from pads_lab.lab.runner import Runner
+from pads_lab.lab.tuning.arena import DEFAULT, Arena, Entrant, Progress
+from pads_lab.lab.tuning.database import open_database
+from pads_lab.lab.tuning.space import compose_space
+from pads_lab.lab.tuning.study import run_study, study_seeds
+from pads_lab.lab.tuning.suites import choose_suites, family_of, named_families
+from pads_lab.lab.tuning.winner import winner_file
+from pads_lab.problem.arguments import require_choice
+
+_IN_A_RUN = ("algo", *ROLES, "oracle", "iterations", "patience", "target_score", "threads", "results")
+
+
+class Session:
+    """Checks all that it is given before anything runs. `suites` and `files` go by the names of the winners."""
+
+    def __init__(self, overrides: Sequence[str], config_dirs: Sequence[str] = ()) -> None:
+        # The URL stays out of the config, and so out of all that is saved or shown.
+        self._url = value_of("storage", overrides)
+        items = [item for item in map(Override.parse, overrides) if item.key != "storage"]
+        if any(item.key in ("experiment", "variants") for item in items):
+            raise InputError("tune takes one algorithm, not an experiment: use +algo=NAME, with suite= or families=")
+        overrides = [str(item) for item in items]
+        default_suite = [] if any(item.key in ("instance", "suite") for item in items) else ["suite=train"]
+        # The space decides which part an override is meant for.
+        general = [str(item) for item in items if "." not in item.key or item.key.partition(".")[0] not in ROLES]
+        self.cfg = cfg = compose([*default_suite, *general], config_dirs, "tune")
+        for key in ("per_family", "pin"):
+            require_choice(key, cfg[key], (True, False))
+        self.space = compose_space([*default_suite, *overrides], config_dirs, cfg.pin)
+        self.results = Path(cfg.results)
+        self.name = str(cfg.name or f"{self.space.algo.rpartition('/')[2]}_tuned")
+        families = named_families(cfg)
+        self.suites = {self.name: choose_suites(cfg, config_dirs, families)}
+        if cfg.per_family:
+            families = families or list(dict.fromkeys(map(family_of, self.suites[self.name].train)))
+            self.suites = {f"{self.name}_{family}": choose_suites(cfg, config_dirs, [family]) for family in families}
+        folders = find_folders(overrides, config_dirs)
+        self.files = {name: winner_file(name, self.results, folders) for name in self.suites}
+        self._places = [word for folder in config_dirs for word in ("--config-dir", folder)]
+        self._arguments = [*self._places, f"time_limit={cfg.time_limit}"] + [
+            str(item) for item in items if item.key.partition(".")[0] in _IN_A_RUN and ".space." not in item.key
+        ]
+        self._command = shlex.join(["pads-lab", "tune", *self._places, *overrides])
+
+    @contextmanager
+    def running(self, progress: Progress, notify: Callable[[str], None] | None = None) -> Iterator[None]:
+        """Start the workers and open the database, for `study` and `transfer`."""
+        optuna.logging.set_verbosity(optuna.logging.WARNING)
+        warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
+        with Runner(self.cfg, notify) as runner:
+            runner.store.require_writable()
+            self._arena = Arena(runner, self.space, self.cfg, self._arguments, progress)
+            with open_database(None if self._url == "null" else self._url, self.results) as self._database:
+                yield
+
+    def study(self, name: str) -> dict[str, Any]:
+        record = run_study(name, self._arena, self._database, self.suites[name], self.cfg)
+        results = [] if plain(self.cfg.results) == "results" else [f"results={self.cfg.results}"]
+        storage = f" {shlex.quote(f'storage={self._database.place}')}" if self._url else ""
+        use = shlex.join(["pads-lab", *self._places, f"+algo={name}", *results])
+        return record | {"command": self._command + storage, "use": use, "config": str(self.files[name])}
+
+    def transfer(self, records: Sequence[dict[str, Any]]) -> dict[str, dict[str, float]]:
+        """Each winner's mean gain over the default on each family's test instances, with the first test seed."""
+        entrants = [Entrant(record["name"], record["params"]) for record in records]
+        gains: dict[str, dict[str, float]] = {entrant.mark: {} for entrant in entrants}
+        for suites in self.suites.values():
+            family, seeds = family_of(suites.test[0]), study_seeds(self.cfg).test[:1]
+            scores = self._arena.scores(f"winners on {family}", [DEFAULT, *entrants], suites.test, seeds)
+            default, *means = np.nan_to_num(scores).mean(axis=(1, 2)).tolist()
+            for entrant, mean in zip(entrants, means, strict=True):
+                gains[entrant.mark][family] = mean - default
+        return gains

@@ -1,0 +1,69 @@
+"""The instances that a study is trained on, and the others that its winner is tested on."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from pads_lab.errors import InputError
+from pads_lab.lab.config import ConfigDirs, compose, plain
+from pads_lab.lab.config_overrides import quote
+from pads_lab.lab.instances import instance_configs
+
+ENOUGH = 8  # a signed-rank test can tell little from fewer instances
+
+Instances = list[dict[str, Any]]
+
+
+class Suites(NamedTuple):
+    train: Instances
+    test: Instances
+
+
+def family_of(instance: Mapping[str, Any]) -> str:
+    return instance.get("family", "file")
+
+
+def choose_suites(cfg: Mapping[Any, Any], config_dirs: ConfigDirs = (), families: list[str] | None = None) -> Suites:
+    """`instance` or `suite` against `test_suite`, keeping to `families` if any are named."""
+    shared = {key: plain(cfg[key]) for key in ("demand", "costs", "budget")}
+    instance, suite = plain(cfg["instance"]), plain(cfg["suite"])
+    if instance and families:
+        raise InputError("instance= and families= both say what to tune on: leave out one of them")
+    if instance and "path" not in instance:
+        first = instance_configs(cfg)[0].get("seed", 0)
+        drawn = [instance_configs(shared | {"instance": instance | {"seed": first + n}})[0] for n in range(2 * ENOUGH)]
+        return Suites(drawn[:ENOUGH], drawn[ENOUGH:])
+    test_suite = plain(compose([f"suite={quote(str(cfg['test_suite']))}"], config_dirs).suite)
+    if not instance and suite and suite.get("intersections") and "instances" in test_suite:
+        test_suite["intersections"] = suite["intersections"]
+    train = _of_families(suite, families, shared) if families else instance_configs(cfg)
+    test = _of_families(test_suite, families, shared) if families else instance_configs(shared | {"suite": test_suite})
+    return Suites(train, test)
+
+
+def named_families(cfg: Mapping[Any, Any]) -> list[str] | None:
+    suite = cfg["suite"] or {}
+    named = plain(cfg["families"] if cfg["families"] is not None else suite.get("families"))
+    if named == []:
+        raise InputError("families must name at least one family")
+    return named and list(dict.fromkeys(map(str, named if isinstance(named, list) else [named])))
+
+
+def _of_families(suite: dict[str, Any], families: list[str], shared: dict[str, Any]) -> Instances:
+    """The suite's instances of these families, and more of their kind if they are too few.
+
+    A family that the suite lacks, such as a user's own, borrows the sizes, demands and costs of its first entries.
+    """
+    if not isinstance(suite.get("instances"), list):
+        raise InputError("families= and per_family= need suites of generated instances")
+    listed = [item for item in suite["instances"] if isinstance(item, Mapping) and "family" in item]
+    keys = ("intersections", "demand", "costs", "pads", "seed")
+    borrowed = [{key: item[key] for key in keys if key in item} for item in listed[:2]] or [{}]
+    kept = []
+    for family in families:
+        own = [item for item in listed if item["family"] == family]
+        kept += own or [item | {"family": family} for item in borrowed]
+    instances: Instances = []
+    for shift in range(-(-ENOUGH // len(kept))):
+        shifted = suite | {"instances": kept, "families": None, "seed": suite.get("seed", 0) + shift}
+        instances += instance_configs(shared | {"suite": shifted})
+    return instances
