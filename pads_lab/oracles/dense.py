@@ -3,8 +3,9 @@
 import numpy as np
 
 from pads_lab.oracles.distances import Distances
-from pads_lab.oracles.graph import nearest_source
+from pads_lab.oracles.hierarchy import build_hierarchy
 from pads_lab.oracles.outline import outline_of
+from pads_lab.oracles.sweep import Sweep
 from pads_lab.problem.instance import Instance
 
 
@@ -13,11 +14,8 @@ class DenseOracle:
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
         outline = outline_of(instance)
-        table, direct = outline.empty_table(), np.empty(len(outline.ends), dtype=np.int64)
-        for site, place in enumerate(outline.places):
-            table[site, : len(outline.stops)] = nearest_source(outline.graph, place[None])[outline.stops]
-        starts, finishes = outline.ends.T
-        for start in np.unique(starts):
-            here = slice(*np.searchsorted(starts, [start, start + 1]))
-            direct[here] = nearest_source(outline.graph, outline.stops[[start]])[outline.stops[finishes[here]]]
+        hierarchy, table = build_hierarchy(outline.graph), outline.empty_table()
+        sweep = Sweep(outline, hierarchy, table, hierarchy.core > 1000)
+        direct = sweep.run(threads, np.uint32 if outline.span < 2**32 else np.float64)
+        table[:, len(outline.stops) :] = np.inf
         return outline.complete(direct, table)
