@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from pads_lab.formats.integers import Integers
-from pads_lab.formats.source import Origin, Source, read_source
+from pads_lab.formats.source import Origin, Source, counted, read_source
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.solution import Solution
 
@@ -19,7 +19,7 @@ def read_answer(path: Origin) -> list[int]:
     if count < 0:
         raise numbers.error(0, f"an answer starts with its number of sites, which cannot be {count}")
     if count != (listed := len(numbers.values) - 1):
-        raise numbers.error(min(count + 1, listed), f"the answer announces {count} sites but lists {listed}")
+        raise numbers.error(min(count + 1, listed), f"the answer announces {counted(count, 'site')} but lists {listed}")
     return numbers.values[1:].tolist()
 
 
@@ -46,7 +46,6 @@ def describe(instance: Instance, solution: Solution) -> dict[str, Any]:
         "sites": [int(site) for site in solution.sites],
         "pads": [str(place + 1) if units.names is None else units.names[place] for place in places],
         "cost": _unscaled(solution.cost, units.cost_digits),
-        "budget": _unscaled(instance.budget, units.cost_digits),
         "objective": _unscaled(solution.objective, total_digits),
         "baseline": _unscaled(solution.baseline, total_digits),
         "score": solution.score,

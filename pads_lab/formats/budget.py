@@ -13,8 +13,9 @@ Budget: TypeAlias = int | float | str | Decimal
 
 
 def parse_budget(budget: Budget) -> Decimal:
+    fractional = isinstance(budget, float) and not budget.is_integer()
     try:
-        value = Decimal(str(budget))
+        value = Decimal(f"{budget:.15g}" if fractional else str(budget))  # 0.7 + 0.1 means 0.8
     except InvalidOperation:
         value = Decimal("nan")
     if not value.is_finite():

@@ -14,7 +14,7 @@ POINT, COMMA = ".", ","
 _OTHER = {POINT: COMMA, COMMA: POINT}
 _SPELLINGS = {
     mark: re.compile(
-        rf"[+-]?(?=[{mark}]?[0-9])(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other} '\u2019][0-9]{{3}})+)"
+        rf"[+-]?(?=[{mark}]?[0-9])(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other} '\u2019][0-9]{{3}})+(?!.*[eE]))"
         rf"(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
     )
     for mark, other in _OTHER.items()

@@ -45,6 +45,11 @@ class Source:
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
 
+    def require_lines(self, most: int) -> None:
+        """Refuse a file of one row a line that is far too long, before its rows take memory."""
+        if self.text.count("\n") > 2 * most:  # every other line may be blank
+            raise InputError(f"{self.name}: too many lines: the limit is {most} rows")
+
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers."""
         line, offset = 1, 0
@@ -177,9 +182,7 @@ def _decode(name: str, data: bytearray, final: bool) -> Source:
         if encoding:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise InputError(f"{name}, line {line}: not valid {encoding.upper()}: {error.reason}") from None
-        # Five bytes have no letter in Windows-1252. They keep their own code, so that names stay distinct.
-        letters = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-        text, guessed = data.decode("latin-1").translate(letters), True
+        text, guessed = _decode_windows(data), True
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
@@ -189,3 +192,13 @@ def _decode(name: str, data: bytearray, final: bool) -> Source:
     if (offset := text.find("\0")) >= 0:
         raise source.error(source.line_at(offset), "this is not a text file: it holds a zero byte")
     return source
+
+
+def _decode_windows(data: bytearray) -> str:
+    """Windows-1252, or UTF-8 into which an editor put a few such bytes, whichever explains more of the text."""
+    # Five bytes have no letter in Windows-1252. They keep their own code, so that names stay distinct.
+    letters = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
+    valid = data.decode("utf-8", "ignore")
+    if len(valid) - len(valid.encode("ascii", "ignore")) < len(data) - len(valid.encode()):
+        return data.decode("latin-1").translate(letters)
+    return data.decode("utf-8", "surrogateescape").translate({0xDC00 + byte: letters[byte] for byte in range(128, 256)})

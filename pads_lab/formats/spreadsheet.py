@@ -7,13 +7,16 @@ from itertools import islice
 
 from pads_lab.formats.columns import AMOUNTS, Table, choose_columns, match_columns, missing_columns
 from pads_lab.formats.source import Notify, Source, counted
+from pads_lab.problem.validation import MAX_ROADS, MAX_SHIPMENTS, MAX_SITES
 
 SEPARATORS = ",;\t| "
 TITLE_LINES = 100
+MAX_ROWS = {"roads": MAX_ROADS, "sites": MAX_SITES, "shipments": MAX_SHIPMENTS}
 
 
 def read_table(source: Source, table: str, names: Collection[str], notify: Notify) -> Table:
     """`names` are the intersections known so far, which tell a name that starts with # from a comment."""
+    source.require_lines(MAX_ROWS[table])
     start, separator, header = _find_header(source, table)
     positions = choose_columns(table, header, f"{source.name}, line {start}", notify)
     places = [position for column, position in positions.items() if column not in AMOUNTS]
@@ -91,7 +94,7 @@ class _Rows:
         self.between_rows = True
         self.commented_out = 0
         self.names = {name for name in names if name.startswith("#")}
-        if places[0] == 0 or places[-1] == 0:
+        if 0 in places:
             later = re.findall(rf'{re.escape(separator)} *"?(#[^"\n{separator}]+)', source.text)
             self.names.update(name.strip() for name in later)
 

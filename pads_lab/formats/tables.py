@@ -62,6 +62,9 @@ def from_tables(
 def _instance(roads: Table, sites: Table, shipments: Table, budget: Decimal, name: str, notify: Notify) -> Instance:
     numbers: dict[str, int] = {}
     road_ends = _places(roads, ("from", "to"), numbers, new=True)
+    spelling = {place.casefold(): place for place in numbers}
+    if twin := next((place for place in numbers if spelling[place.casefold()] != place), None):
+        notify(f"{quoted(twin)} and {quoted(spelling[twin.casefold()])} are two intersections, because case counts")
     site_places = _places(sites, ("intersection",), numbers)[:, 0]
     ends = _places(shipments, ("from", "to"), numbers)
     given_lengths, given_costs, counts = _amounts(roads, sites, shipments, notify)
@@ -103,7 +106,7 @@ def _places(table: Table, columns: tuple[str, ...], numbers: dict[str, int], new
     cells = [cell for row in zip(*(table.cells[column] for column in columns), strict=True) for cell in row]
     number_of = {}
     for cell in dict.fromkeys(cells):
-        name = unicodedata.normalize("NFC", cell)  # systems differ in how they store an accent
+        name = unicodedata.normalize("NFC", " ".join(cell.split()))  # systems differ in how they store an accent
         if not name or not (new or name in numbers):
             row, column = divmod(cells.index(cell), len(columns))
             raise table.error(row, _unknown(name, numbers) if name else f"the column {columns[column]!r} is empty")

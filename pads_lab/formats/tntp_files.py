@@ -10,7 +10,7 @@ import numpy as np
 
 from pads_lab.formats.source import Source, quoted
 from pads_lab.problem.arrays import Float64s, Int64s
-from pads_lab.problem.validation import MAX_LENGTH, MAX_WEIGHT
+from pads_lab.problem.validation import MAX_LENGTH, MAX_ROADS, MAX_WEIGHT
 
 STANDARD_COLUMNS = 10
 STANDARD_LENGTH_COLUMN = 3
@@ -78,6 +78,8 @@ def parse_trips(source: Source) -> Pairs:
             nodes += origin, int(entry[1])
             flows.append(_amount(source, line, "flow", entry[2], MAX_WEIGHT))
             offset = entry.end()
+    if not flows:
+        raise source.error(source.line_at(len(source.text.rstrip())), "there are no trips")
     return Pairs(np.array(nodes, dtype=np.int64).reshape(-1, 2), np.array(flows), tags)
 
 
@@ -111,6 +113,7 @@ def _amount(source: Source, line: int, what: str, cell: str, highest: int) -> fl
 
 def _data_lines(source: Source, tags: dict[str, tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """The lines that hold data, without comments. Lines such as `<NUMBER OF LINKS> 76` go into `tags`."""
+    source.require_lines(MAX_ROADS)
     for line, text in enumerate(_COMMENT.sub("", source.text.replace('"', "")).split("\n"), 1):
         text = text.lstrip(" \t,;").rstrip()
         if text.startswith("<") and ">" in text:
