@@ -5,7 +5,6 @@ Run it as `python -m pads_lab.experiments.generation [--intersections N] [--repe
 
 import argparse
 import resource
-import statistics
 import subprocess
 import sys
 import time
@@ -13,21 +12,21 @@ import time
 from pads_lab.lab.config_folders import Folders
 
 
-def measure(overrides: list[str]) -> tuple[float, float, list[str]]:
-    """The wall and CPU seconds of one `generate`, and the five numbers of its first line."""
+def measure(overrides: list[str], repeat: int) -> tuple[float, float, list[str]]:
+    """The mean wall and CPU seconds of `generate`, and the five numbers of its first line."""
+    command = [sys.executable, "-m", "pads_lab", "generate", *overrides]
     before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, "-m", "pads_lab", "generate", *overrides], stdout=subprocess.PIPE, check=True
-    )
+    for _ in range(repeat):
+        written = subprocess.check_output(command)
     wall, after = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
     cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return wall, cpu, done.stdout.partition(b"\n")[0].decode().split()
+    return wall / repeat, cpu / repeat, written.partition(b"\n")[0].decode().split()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--intersections", type=int, default=8000)
-    parser.add_argument("--repeat", type=int, default=1, help="runs of each command; the table has their median")
+    parser.add_argument("--repeat", type=int, default=1, help="runs of each command; the table has their mean")
     options = parser.parse_args()
     print("| family | roads | sites | shipments | default parts, s | slowest parts, s | slowest parts, CPU s |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
@@ -35,11 +34,9 @@ def main() -> None:
         default = [f"instance={family}", f"instance.intersections={options.intersections}"]
         # Local trips and tied costs need shortest paths, and planting takes longest with the fewest pads.
         slowest = [*default, "demand=local", "instance.pads=2" if family == "planted" else "costs=tied"]
-        quick, slow = ([measure(overrides) for _ in range(options.repeat)] for overrides in (default, slowest))
-        seconds = (
-            statistics.median(run[column] for run in runs) for runs, column in ((quick, 0), (slow, 0), (slow, 1))
-        )
-        print("|", " | ".join([family, *quick[0][2][1:4], *(f"{value:.2f}" for value in seconds)]), "|", flush=True)
+        quick, _, header = measure(default, options.repeat)
+        slow, cpu, _ = measure(slowest, options.repeat)
+        print(f"| {family} | {' | '.join(header[1:4])} | {quick:.2f} | {slow:.2f} | {cpu:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -56,8 +56,20 @@ class Recipe:
         shipments, costs, budget, optimum = self._plan(network, sites, self._shipments(network))
         if budget > LARGEST_BUDGET:
             raise InputError(f"the budget would be {budget}, over the limit of {LARGEST_BUDGET}; lower instance.pads")
-        arrays = network.roads, network.lengths, sites, costs, shipments, np.ones(len(shipments), dtype=np.int64)
-        return Instance(self.intersections, *arrays, budget, name, family, network.coordinates), optimum
+        instance = Instance(
+            intersections=self.intersections,
+            roads=network.roads.astype(np.int32),
+            lengths=network.lengths,
+            sites=sites.astype(np.int32),
+            costs=costs,
+            shipments=shipments.astype(np.int32),
+            weights=np.ones(len(shipments), dtype=np.int64),
+            budget=budget,
+            name=name,
+            family=family,
+            coordinates=network.coordinates,
+        )
+        return instance, optimum
 
     def _random(self, stream: int) -> RandomState:
         """Each step has its own stream, so that another demand leaves the roads and the sites as they were."""

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import RandomState
@@ -16,10 +17,19 @@ from .sampling import integers, uniform_pairs, wander
 _PROPOSALS = 12  # rounds in which a family may find roads of its own kind
 
 
-def require_lengths(shortest: int, longest: int) -> None:
-    """Refuse a range of lengths that is empty or breaks the statement's rules."""
-    require_integer("shortest", shortest, 1, LARGEST_VALUE)
-    require_integer("longest", longest, shortest, LARGEST_VALUE)
+@dataclass(frozen=True)
+class UniformLengths:
+    """Base of the families whose roads are uniformly from `shortest` to `longest` long."""
+
+    shortest: int = 1
+    longest: int = 1000
+
+    def __post_init__(self) -> None:
+        require_integer("shortest", self.shortest, 1, LARGEST_VALUE)
+        require_integer("longest", self.longest, self.shortest, LARGEST_VALUE)
+
+    def lengths(self, count: int, random: RandomState) -> Int64s:
+        return integers(random, self.shortest, self.longest, count)
 
 
 def road_count(asked: int | None, usual: int, intersections: int) -> int:

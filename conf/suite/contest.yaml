@@ -4,7 +4,7 @@ seed: 0 # another value gives other instances of the same kinds
 families: null # such as [grid,tree]
 intersections: 8000
 instances:
-  - {family: random, demand: uniform, costs: narrow, pads: 10, seed: 101}
+  - {family: random, demand: uniform, costs: narrow, pads: 7, seed: 101}
   - {family: random, demand: uniform, costs: {name: wide, low: 1, high: 1000000000}, pads: 10, seed: 102}
   - {family: random, demand: local, costs: tied, pads: 150, seed: 103}
   - {family: grid, demand: uniform, costs: narrow, pads: 14, seed: 104}

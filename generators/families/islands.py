@@ -10,12 +10,12 @@ from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int64s
 
 from ..protocols import LARGEST_VALUE, Network
-from ..roads import attach, grow, require_lengths, road_count
+from ..roads import UniformLengths, attach, grow, road_count
 from ..sampling import integers, uniform_pairs
 
 
 @dataclass(frozen=True)
-class Islands:
+class Islands(UniformLengths):
     """Random graphs of equal size, joined by a random tree of bridges and a quarter as many bridges again.
 
     Roads on an island are from `shortest` to `longest` long, and bridges from half of `bridge` to all of it. By default
@@ -24,14 +24,12 @@ class Islands:
 
     roads: int | None = None
     islands: int | None = None
-    shortest: int = 1
-    longest: int = 1000
     bridge: int = 20000
 
     def __post_init__(self) -> None:
         if self.islands is not None:
             require_integer("islands", self.islands, 1)
-        require_lengths(self.shortest, self.longest)
+        super().__post_init__()
         require_integer("bridge", self.bridge, 2, LARGEST_VALUE)
 
     def __call__(self, intersections: int, random: RandomState) -> Network:
@@ -54,7 +52,7 @@ class Islands:
         roads = grow(np.concatenate([tree, uniform_pairs(intersections, islands // 4, random)]), count, random, inland)
         lengths = np.where(
             island[roads[:, 0]] == island[roads[:, 1]],
-            integers(random, self.shortest, self.longest, count),
+            self.lengths(count, random),
             integers(random, self.bridge // 2, self.bridge, count),
         )
         return Network(intersections, roads, lengths)

@@ -21,7 +21,7 @@ from pads_lab.errors import InputError
 from pads_lab.problem.arguments import require_integer, require_number
 from pads_lab.problem.arrays import Int64s
 
-from ..protocols import Network, Plan
+from ..protocols import LARGEST_VALUE, Network, Plan
 from ..roads import lattice
 from ..sampling import integers
 
@@ -64,7 +64,9 @@ class Planted:
         profit = _profits(points, sites, reach, far_ends) + _profits(points, sites, near, other_ends)
         costs = profit + 1 + (profit * self.margin).astype(np.int64)
         costs[chosen] = profit[chosen]
-        return Plan(shipments, costs, int(costs[chosen].sum()), tuple((chosen + 1).tolist()))
+        budget = int(costs[chosen].sum())
+        costs = np.minimum(costs, max(LARGEST_VALUE, budget + 1))  # lowers only what stays out of reach
+        return Plan(shipments, costs, budget, tuple((chosen + 1).tolist()))
 
 
 def _apart(points: np.ndarray, pairs: Int64s) -> Int64s:

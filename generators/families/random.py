@@ -6,26 +6,21 @@ import numpy as np
 from numpy.random import RandomState
 
 from ..protocols import Network
-from ..roads import attach, grow, require_lengths, road_count
-from ..sampling import integers, uniform_pairs
+from ..roads import UniformLengths, attach, grow, road_count
+from ..sampling import uniform_pairs
 
 
 @dataclass(frozen=True)
-class Random:
+class Random(UniformLengths):
     """A random recursive tree, filled up with uniform pairs as in the Erdős-Rényi graph G(n, m).
 
     There are 5 roads an intersection by default, of lengths uniform from `shortest` to `longest`.
     """
 
     roads: int | None = None
-    shortest: int = 1
-    longest: int = 1000
-
-    def __post_init__(self) -> None:
-        require_lengths(self.shortest, self.longest)
 
     def __call__(self, intersections: int, random: RandomState) -> Network:
         count = road_count(self.roads, 5 * intersections, intersections)
         tree = attach(np.zeros(intersections - 1, dtype=np.int64), random)
         roads = grow(tree, count, random, lambda wanted: uniform_pairs(intersections, wanted, random))
-        return Network(intersections, roads, integers(random, self.shortest, self.longest, count))
+        return Network(intersections, roads, self.lengths(count, random))

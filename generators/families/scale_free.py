@@ -6,23 +6,18 @@ import numpy as np
 from numpy.random import RandomState
 
 from ..protocols import Network
-from ..roads import grow, require_lengths, road_count
+from ..roads import UniformLengths, grow, road_count
 from ..sampling import integers
 
 
 @dataclass(frozen=True)
-class ScaleFree:
+class ScaleFree(UniformLengths):
     """Preferential attachment (Barabási and Albert, 1999): a newcomer joins others in proportion to their roads.
 
     There are 3 roads an intersection by default, of lengths uniform from `shortest` to `longest`.
     """
 
     roads: int | None = None
-    shortest: int = 1
-    longest: int = 1000
-
-    def __post_init__(self) -> None:
-        require_lengths(self.shortest, self.longest)
 
     def __call__(self, intersections: int, random: RandomState) -> Network:
         count = road_count(self.roads, 3 * intersections, intersections)
@@ -36,4 +31,4 @@ class ScaleFree:
         roads = grow(
             drawn, count, random, lambda n: drawn.ravel()[integers(random, 0, 2 * count - 1, 2 * n)].reshape(n, 2)
         )
-        return Network(intersections, roads, integers(random, self.shortest, self.longest, count))
+        return Network(intersections, roads, self.lengths(count, random))

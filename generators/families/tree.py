@@ -8,12 +8,11 @@ from numpy.random import RandomState
 from pads_lab.problem.arguments import require_integer
 
 from ..protocols import Network
-from ..roads import attach, require_lengths
-from ..sampling import integers
+from ..roads import UniformLengths, attach
 
 
 @dataclass(frozen=True)
-class Tree:
+class Tree(UniformLengths):
     """Each intersection joins one of the `window` before it, by a road from `shortest` to `longest` long.
 
     A window of 1 gives a path, and one as large as the tree a bushy random recursive tree. The default is a tenth of
@@ -21,15 +20,13 @@ class Tree:
     """
 
     window: int | None = None
-    shortest: int = 1
-    longest: int = 1000
 
     def __post_init__(self) -> None:
         if self.window is not None:
             require_integer("window", self.window, 1, 10**9)
-        require_lengths(self.shortest, self.longest)
+        super().__post_init__()
 
     def __call__(self, intersections: int, random: RandomState) -> Network:
         window = self.window or max(2, intersections // 10)
         roads = attach(np.maximum(0, np.arange(1, intersections) - window), random)
-        return Network(intersections, roads, integers(random, self.shortest, self.longest, len(roads)))
+        return Network(intersections, roads, self.lengths(len(roads), random))

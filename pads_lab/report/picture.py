@@ -1,6 +1,7 @@
 """A picture of a solution: the pads with the area that each serves, beside the demand."""
 
 import io
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -11,7 +12,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
 
-from pads_lab.formats.answer import describe
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Float64s, Int32s
 from pads_lab.problem.instance import Instance
@@ -57,19 +57,22 @@ def draw(distances: Distances, solution: Solution) -> Figure:
     supply.set_title(title)
     _draw_supply(supply, instance, places, areas, solution)
     _draw_demand(demand, distances, places, pads)
-    totals = describe(instance, solution)
     figure.suptitle(
         f"{instance.name}\nscore {solution.score:,}  ·  pads at {len(pads):,} of {len(instance.sites):,} sites  ·  "
-        f"cost {totals['cost']:,} of {totals['budget']:,}",
+        f"{solution.cost / max(1, instance.budget):.1%} of the budget spent",
         parse_math=False,
     )
     return figure
 
 
-def _lines(axes: Axes, segments: Float64s, **style: object) -> None:
+def _lines(axes: Axes, segments: Float64s, **style: Any) -> None:
     lines = LineCollection(list(segments), rasterized=len(segments) > _VECTORS)
     lines.set(capstyle="round", **style)
     axes.add_collection(lines, autolim=False)
+
+
+def _dots(axes: Axes, places: Float64s, sizes: float | np.ndarray, **style: Any) -> None:
+    axes.scatter(places[:, 0], places[:, 1], sizes, rasterized=len(places) > _VECTORS, **style)
 
 
 def _legend(axes: Axes, marks: dict[str, dict]) -> None:
@@ -96,7 +99,7 @@ def _is_tangle(places: Float64s, roads: Int32s) -> bool:
 
 def _draw_supply(axes: Axes, instance: Instance, places: Float64s, areas: Areas | None, solution: Solution) -> None:
     sites, dot = places[instance.sites], np.clip(12000 / len(places), 0.5, 30)
-    axes.scatter(*sites.T, s=dot, c=_ENDS, linewidths=0, alpha=0.55, zorder=3, rasterized=len(sites) > _VECTORS)
+    _dots(axes, sites, dot, c=_ENDS, linewidths=0, alpha=0.55, zorder=3)
     marks: dict[str, dict] = {"road": {"color": _ROAD, "lw": 0.8}, "site": {"color": _ENDS, "marker": ".", "ls": ""}}
     if areas:
         colours = _AREAS[colour_apart(areas.area, instance.roads, len(_AREAS))]
@@ -117,7 +120,7 @@ def _draw_pads(axes: Axes, places: Float64s, colours: Float64s, numbers: np.ndar
     room = 0.02 * max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim()))
     if len(places) > _LABELS or len(KDTree(places).query_pairs(room)) > len(places) / 4:
         size = np.clip(7000 / len(places), 6, 60)
-        axes.scatter(*places.T, s=size, c=colours, edgecolors="black", linewidths=min(1.2, size / 30), zorder=4)
+        _dots(axes, places, size, c=colours, edgecolors="black", linewidths=min(1.2, size / 30), zorder=4)
         return "pad"
     for (x, y), colour, number in zip(places, colours, numbers, strict=True):
         circle = {"boxstyle": "circle,pad=0.2", "facecolor": 0.35 * colour + 0.65}
@@ -149,7 +152,7 @@ def _draw_demand(axes: Axes, distances: Distances, places: Float64s, pads: Int32
     _lines(axes, stops[ends[shown]], color=colours, linewidth=widths, alpha=0.55, zorder=3)
     traffic = np.bincount(ends.ravel(), np.repeat(weights, 2), len(stops))
     sizes = traffic * min(12000 / traffic.sum(), (600 if len(stops) > 200 else 120) / traffic.max())
-    axes.scatter(*stops.T, s=sizes, c=_ENDS, alpha=0.5, linewidths=0, zorder=2, rasterized=len(stops) > _VECTORS)
+    _dots(axes, stops, sizes, c=_ENDS, alpha=0.5, linewidths=0, zorder=2)
     share = weights[teleports].sum() / weights.sum()
     _legend(
         axes,
