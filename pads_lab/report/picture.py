@@ -117,8 +117,8 @@ def _draw_supply(axes: Axes, instance: Instance, places: Float64s, areas: Areas 
 
 def _draw_pads(axes: Axes, places: Float64s, colours: Float64s, numbers: np.ndarray) -> str:
     """Numbered if there is room, and plain dots if not. Returns their name in the legend."""
-    room = 0.02 * max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim()))
-    if len(places) > _LABELS or len(KDTree(places).query_pairs(room)) > len(places) / 4:
+    room = 0.009 * max(3, len(str(numbers.max()))) * max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim()))
+    if len(places) > _LABELS or len(KDTree(places).query_pairs(room)) > len(places) / 8:
         size = np.clip(7000 / len(places), 6, 60)
         _dots(axes, places, size, c=colours, edgecolors="black", linewidths=min(1.2, size / 30), zorder=4)
         return "pad"
