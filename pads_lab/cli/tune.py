@@ -75,7 +75,7 @@ def _study(session: Session, name: str) -> dict[str, Any]:
     from pads_lab.report.tuning import study_page
     from pads_lab.report.tuning_verdict import judge
 
-    record, page = session.study(name), session.results / "tuning" / f"{name}.html"
+    record, page = session.record(name), session.results / "tuning" / f"{name}.html"
     record |= judge(record) | {"report": str(page)}
     remark = f"The winner of the study {record['study']}, with runs of {record['limit']}. {record['verdict']}"
     write_winner(session.files[name], session.space, record["params"], remark)

@@ -11,14 +11,15 @@ import numpy as np
 import optuna
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config import compose, find_folders, plain
+from pads_lab.lab.config import compose, find_folders
 from pads_lab.lab.config_folders import ROLES
 from pads_lab.lab.config_overrides import Override, value_of
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.tuning.arena import DEFAULT, Arena, Entrant, Progress
 from pads_lab.lab.tuning.database import open_database
+from pads_lab.lab.tuning.finals import Seeds
 from pads_lab.lab.tuning.space import compose_space
-from pads_lab.lab.tuning.study import run_study, study_seeds
+from pads_lab.lab.tuning.study import Study
 from pads_lab.lab.tuning.suites import choose_suites, family_of, named_families
 from pads_lab.lab.tuning.winner import winner_file
 from pads_lab.problem.arguments import require_choice
@@ -60,7 +61,7 @@ class Session:
 
     @contextmanager
     def running(self, progress: Progress, notify: Callable[[str], None] | None = None) -> Iterator[None]:
-        """Start the workers and open the database, for `study` and `transfer`."""
+        """Start the workers and open the database, which the methods below need."""
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
         with Runner(self.cfg, notify) as runner:
@@ -69,9 +70,13 @@ class Session:
             with open_database(None if self._url == "null" else self._url, self.results) as self._database:
                 yield
 
-    def study(self, name: str) -> dict[str, Any]:
-        record = run_study(name, self._arena, self._database, self.suites[name], self.cfg)
-        results = [] if plain(self.cfg.results) == "results" else [f"results={self.cfg.results}"]
+    def study(self, name: str) -> Study:
+        return Study(name, self._arena, self._database, self.suites[name], self.cfg)
+
+    def record(self, name: str) -> dict[str, Any]:
+        """A finished study's record, with the commands that repeat it and that run its winner."""
+        record = self.study(name).record()
+        results = [] if self.cfg.results == "results" else [f"results={self.cfg.results}"]
         storage = f" {shlex.quote(f'storage={self._database.place}')}" if self._url else ""
         use = shlex.join(["pads-lab", *self._places, f"+algo={name}", *results])
         return record | {"command": self._command + storage, "use": use, "config": str(self.files[name])}
@@ -80,8 +85,9 @@ class Session:
         """Each winner's mean gain over the default on each family's test instances, with the first test seed."""
         entrants = [Entrant(record["name"], record["params"]) for record in records]
         gains: dict[str, dict[str, float]] = {entrant.mark: {} for entrant in entrants}
+        seeds = Seeds.starting_at(self.cfg.seed, self.cfg.seeds).test[:1]
         for suites in self.suites.values():
-            family, seeds = family_of(suites.test[0]), study_seeds(self.cfg).test[:1]
+            family = family_of(suites.test[0])
             scores = self._arena.scores(f"winners on {family}", [DEFAULT, *entrants], suites.test, seeds)
             default, *means = np.nan_to_num(scores).mean(axis=(1, 2)).tolist()
             for entrant, mean in zip(entrants, means, strict=True):

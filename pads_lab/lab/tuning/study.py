@@ -22,55 +22,72 @@ from pads_lab.lab.tuning.yardstick import Yardstick
 from pads_lab.problem.arguments import require_integer
 
 
-def study_seeds(cfg: Mapping[Any, Any]) -> Seeds:
-    require_integer("seed", cfg["seed"], 0, 2**62)
-    require_integer("seeds", cfg["seeds"], 1, 10**4)
-    return Seeds.starting_at(cfg["seed"], cfg["seeds"])
+class Study:
+    """Opens the study of this space, code, suite and budget, or makes it if there is none."""
 
+    def __init__(self, name: str, arena: Arena, database: Database, suites: Suites, cfg: Mapping[Any, Any]) -> None:
+        for key, least, most in (
+            ("trials", 1, 10**6),
+            ("finalists", 1, 10**3),
+            ("seed", 0, 2**62),
+            ("seeds", 1, 10**4),
+        ):
+            require_integer(key, cfg[key], least, most)
+        self.name, self.arena, self.suites = name, arena, suites
+        self.seeds = Seeds.starting_at(cfg["seed"], cfg["seeds"])
+        self._cfg, self._place, space = cfg, database.place, arena.space
+        train, self._test = ([arena.spec(DEFAULT, item, 0).case.digest for item in suite] for suite in suites)
+        if shared := set(train) & set(self._test):
+            raise InputError(
+                f"{len(shared)} of the test instances would be tuned on: choose another suite or test_suite"
+            )
+        # One entrant for each part, so that a wrong config, or a change in the code of any, is noticed now.
+        samples = [Entrant("", {slot.key: label(option.name)}) for slot in space.slots for option in slot.options]
+        specs = [arena.spec(entrant, suites.train[0], 0) for entrant in samples]
+        arena.runner.check(specs)
+        self._budget = specs[0].budget
+        identity = [
+            [spec.variant.digest for spec in specs],
+            [asdict(parameter) for parameter in space.parameters.values()],
+            [train, self._budget, cfg["seed"], cfg["seeds"], plain(cfg["sampler"]), plain(cfg["pruner"])],
+        ]
+        self._ledger = Ledger(database, f"{name}-{_digest(identity)}", space, cfg)
 
-def run_study(name: str, arena: Arena, database: Database, suites: Suites, cfg: Mapping[Any, Any]) -> dict[str, Any]:
-    """Run or resume the study, and return its record, from which reports are made. docs/tuning.md lists its keys."""
-    require_integer("trials", cfg["trials"], 1)
-    require_integer("finalists", cfg["finalists"], 1)
-    seeds, space = study_seeds(cfg), arena.space
-    train, test = ([arena.spec(DEFAULT, item, 0).case.digest for item in suite] for suite in suites)
-    if shared := set(train) & set(test):
-        raise InputError(f"{len(shared)} of the test instances would be tuned on: choose another suite or test_suite")
-    # One entrant for each part, so that a wrong config, or a change in the code of any, is noticed now.
-    samples = [Entrant("", {slot.key: label(option.name)}) for slot in space.slots for option in slot.options]
-    specs = [arena.spec(entrant, suites.train[0], 0) for entrant in samples]
-    arena.runner.check(specs)
-    identity = [
-        [spec.variant.digest for spec in specs],
-        [asdict(parameter) for parameter in space.parameters.values()],
-        [train, specs[0].budget, cfg["seed"], cfg["seeds"], plain(cfg["sampler"]), plain(cfg["pruner"])],
-    ]
-    ledger = Ledger(database, f"{name}-{_digest(identity)}", space, cfg)
-    yardstick = Yardstick(*ledger.once("yardstick", lambda: _measure(arena, suites.train, seeds.yardstick)))
-    Race(ledger, arena, suites.train, seeds.trials, yardstick).run(cfg["trials"], cfg["workers"])
-    trials = ledger.finished()
-    finals = ledger.once(
-        f"finals-{_digest([len(trials), cfg['finalists'], test])}",
-        lambda: hold_finals(arena, trials, cfg["finalists"], suites, seeds, yardstick),
-    )
-    winner = finals["finalists"][0]["params"] if finals["finalists"] else {}
-    return {
-        "name": name,
-        "algo": space.algo,
-        "study": ledger.study.study_name,
-        "storage": database.place,
-        "limit": str(specs[0].budget),
-        "runs_a_trial": len(train) * len(seeds.trials),
-        "parameters": [
-            {"name": item.name, "default": label(item.default), "numeric": not item.choices, "log": item.log}
-            for item in space.parameters.values()
-        ],
-        "pinned": list(space.pinned),
-        "params": winner,
-        "settings": {key: label(value) for key, value in space.settings(winner).items()},
-        "trials": [_summary(trial) for trial in trials],
-        **finals,
-    }
+    def race(self) -> list[FrozenTrial]:
+        """Run the trials that are still missing, and return all of them."""
+        race = Race(self._ledger, self.arena, self.suites.train, self.seeds.trials, self._yardstick())
+        race.run(self._cfg["trials"], self._cfg["workers"])
+        return self._ledger.finished()
+
+    def record(self) -> dict[str, Any]:
+        """Finish the study, and return what reports are made from. docs/tuning.md lists the keys."""
+        trials, space, finalists = self.race(), self.arena.space, self._cfg["finalists"]
+        finals = self._ledger.once(
+            f"finals-{_digest([len(trials), finalists, self._test])}",
+            lambda: hold_finals(self.arena, trials, finalists, self.suites, self.seeds, self._yardstick()),
+        )
+        winner = finals["finalists"][0]["params"] if finals["finalists"] else {}
+        return {
+            "name": self.name,
+            "algo": space.algo,
+            "study": self._ledger.study.study_name,
+            "storage": self._place,
+            "limit": str(self._budget),
+            "runs_a_trial": len(self.suites.train) * len(self.seeds.trials),
+            "parameters": [
+                {"name": item.name, "default": label(item.default), "numeric": not item.choices, "log": item.log}
+                for item in space.parameters.values()
+            ],
+            "pinned": list(space.pinned),
+            "params": winner,
+            "settings": {key: label(value) for key, value in space.settings(winner).items()},
+            "trials": [_summary(trial) for trial in trials],
+            **finals,
+        }
+
+    def _yardstick(self) -> Yardstick:
+        stored = self._ledger.once("yardstick", lambda: _measure(self.arena, self.suites.train, self.seeds.yardstick))
+        return Yardstick(*stored)
 
 
 def _measure(arena: Arena, instances: Instances, seeds: range) -> Yardstick:

@@ -11,6 +11,8 @@ from omegaconf import OmegaConf
 from pads_lab.errors import InputError
 from pads_lab.lab.config_folders import Folders, tuned_folder
 from pads_lab.lab.config_overrides import escape
+from pads_lab.lab.suites import option
+from pads_lab.lab.tuning.parameter import label
 from pads_lab.lab.tuning.space import Params, Space
 
 
@@ -28,12 +30,21 @@ def write_winner(file: Path, space: Space, params: Params, remark: str) -> None:
     config = space.config(params)
     config["algo"]["name"] = file.stem
     chosen = {slot.key: slot.option(params).name for slot in space.slots[1:]}
-    # The winner is the same with any oracle, so that choice stays the user's unless it was tuned too.
-    if not space.slots[-1].options[0].parameters:
-        del chosen["oracle"], config["oracle"]
-    defaults = [{f"override /{key}": name} for key, name in chosen.items() if name]
-    comment = "".join(f"# {line}\n" for line in ["@package _global_", *textwrap.wrap(remark, 116)])
-    write_whole(file, comment + OmegaConf.to_yaml({"defaults": defaults, **_escaped(config)}))
+    lines = [f"# {line}" for line in ("@package _global_", *textwrap.wrap(remark, 116))] + ["defaults:"]
+    lines += [f"  - override /{key}: {label(name)}" for key, name in chosen.items() if name]
+    for key, name in chosen.items():
+        for own in name if isinstance(name, list) else filter(None, [name]):
+            config[key] = _without_repeats(config[key], option(key, own))
+    body = OmegaConf.to_yaml({key: _escaped(node) for key, node in config.items() if node})
+    write_whole(file, "\n".join([*lines, "", body]))
+
+
+def _without_repeats(node: Any, own: Any) -> Any:
+    """A part's settings, without the class and the space that its own file gives."""
+    if not isinstance(node, dict) or not isinstance(own, dict):
+        return node
+    repeats = [key for key in ("_target_", "space") if node.get(key) == own.get(key)]
+    return {key: _without_repeats(value, own.get(key)) for key, value in node.items() if key not in repeats}
 
 
 def write_whole(file: Path, text: str) -> None:
