@@ -1,11 +1,15 @@
 """Raising the multipliers' floor, in stages that each work on a core of sites and end by pricing all of them."""
 
+import copy
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
 from pads_lab.bounds.balls import Source
 from pads_lab.bounds.branch import Branch
-from pads_lab.bounds.certificate import Certificate, certify
-from pads_lab.bounds.multipliers import regroup
+from pads_lab.bounds.certificate import Certificate, certify, estimate
+from pads_lab.bounds.multipliers import Groups, copy_of, regroup
 from pads_lab.bounds.stage import Stage
 from pads_lab.bounds.start import first_multipliers
 from pads_lab.oracles.distances import Distances
@@ -25,11 +29,15 @@ class Ascent:
         self.share = np.zeros(len(distances.sites), dtype=np.float32)
         self.share[pads] = 1
         self.mean_share = self.share.astype(np.float64)
-        self.groups = self._best_groups = regroup(self.multipliers)
-        self.latest = self.best = certify(distances, source, self.groups, branch, exact=False)
+        self.latest = self.best = estimate(distances, source, self.groups, branch)
+        self._best_groups: Groups | None = self.groups  # until `best` is a proof
         self.stages = 0
         self._price, self._gear, self._stage_rounds = self.latest.price, FIRST_GEAR, FIRST_ROUNDS
         self._stage: Stage | None = None
+
+    @cached_property
+    def groups(self) -> Groups:
+        return regroup(self.multipliers)
 
     @property
     def stage_progress(self) -> float:
@@ -37,7 +45,7 @@ class Ascent:
         return self._stage.core.rounds / self._stage_rounds if self._stage else 0.0
 
     def run(self, rounds: int) -> int:
-        """Take one short step: begin a stage, do at most this many rounds, or end the stage. Returns the rounds done."""
+        """Take one short step: begin a stage, do at most this many rounds, or end the stage. Returns how many."""
         if self._stage is None:
             self._stage = Stage(
                 self.source, self.multipliers, self.groups, self.latest, self.share, self._price, self._gear
@@ -63,12 +71,26 @@ class Ascent:
         self.mean_share = (1 - fresh) * self.mean_share
         self.mean_share[stage.sites] += fresh * stage.core.share_sum[:-1] / stage.core.rounds
         self.groups = regroup(self.multipliers)
-        self.latest = certify(self.distances, self.source, self.groups, self.branch, exact=False)
+        self.latest = estimate(self.distances, self.source, self.groups, self.branch)
         if self.latest.floor > self.best.floor:
             self.best, self._best_groups = self.latest, self.groups
 
     def proof(self) -> Certificate:
         """The best estimate, evaluated so that it is a proof."""
-        if not self.best.exact:
-            self.best = certify(self.distances, self.source, self._best_groups, self.branch, exact=True)
+        if self._best_groups is not None:
+            self.best, self._best_groups = certify(self.best, self.source, self._best_groups), None
         return self.best
+
+    def fork(self, branch: Branch, rounds: int, gear: float | None) -> "Ascent":
+        """A copy that goes on in a part of this branch, and whose next stage has these rounds and gear."""
+        self.proof()
+        fork = copy.copy(self)
+        fork.branch, fork.multipliers = branch, copy_of(self.multipliers)
+        fork.latest, fork.best = replace(self.latest, branch=branch), replace(self.best, branch=branch)
+        fork._stage, fork._stage_rounds, fork._gear = None, rounds, gear or self._gear
+        return fork
+
+    def shed(self) -> None:
+        """Between stages, free the memory of what can be computed again."""
+        self.proof()
+        self.__dict__.pop("groups", None)

@@ -15,6 +15,7 @@ from pads_lab.bounds.balls import Source
 from pads_lab.bounds.branch import Branch
 from pads_lab.bounds.multipliers import Groups
 from pads_lab.bounds.pricing import profits_of
+from pads_lab.native.vectors import LANES
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Bools, Float64s
 
@@ -54,27 +55,46 @@ class Certificate:
 
     @property
     def bound(self) -> int:
-        """The floor as a whole number, net of padding."""
-        return max(0, math.ceil(self.floor) - self.distances.offset)
+        """The floor, rounded up to a value that an objective can have, and net of padding."""
+        grain = _grain(self.distances)
+        return max(0, -(-math.ceil(self.floor) // grain) * grain - self.distances.offset)
 
     def fixed(self, objective: int) -> tuple[Bools, Bools]:
         """The free sites that are open, and those that are shut, in every answer whose objective is at most this."""
-        error = _error(self.distances)
-        room = float(objective + self.distances.offset) * (1 + error) - self.floor + abs(self.floor) * error
+        error, total = _error(self.distances), objective + self.distances.offset
+        room = float(total - total % _grain(self.distances)) * (1 + error) - self.floor + abs(self.floor) * error
         decided = self.branch.free & (np.abs(self.reduced_costs) * (1 - error) > max(room, 0.0))
         return decided & (self.reduced_costs < 0), decided & (self.reduced_costs > 0)
 
 
-def certify(distances: Distances, source: Source, groups: Groups, branch: Branch, exact: bool) -> Certificate:
-    """Price every site of the branch."""
+def estimate(distances: Distances, source: Source, groups: Groups, branch: Branch) -> Certificate:
+    """Price every site of the branch in float32."""
     sites = np.flatnonzero(branch.free | branch.forced).astype(np.int32)
     profits, error = np.zeros(len(distances.sites)), _error(distances)
-    profits[sites] = profits_of(source, groups, sites, exact) * (1 + error)
+    profits[sites] = profits_of(source, groups, sites, exact=False)
     # Rounding to float32 may have lengthened a distance by 2**-24 of it.
     paid = groups.paid * (1 - error) - groups.blurred * 2.0**-24 * (1 + error)
-    return Certificate(distances, branch, paid, profits, exact)
+    return Certificate(distances, branch, paid, profits, exact=False)
+
+
+def certify(rough: Certificate, source: Source, groups: Groups) -> Certificate:
+    """Make a proof of an estimate: price the sites that nearly pay again, and allow for float32 sums in the others."""
+    distances, branch = rough.distances, rough.branch
+    close = branch.forced | (branch.free & (rough.profits >= 0.9 * rough.price * distances.costs))
+    profits = rough.profits * (1 + (len(distances.stops) + int(groups.count.max()) / LANES + 16) * 2.0**-22)
+    sites = np.flatnonzero(close).astype(np.int32)
+    profits[sites] = profits_of(source, groups, sites, exact=True)
+    return Certificate(distances, branch, rough.paid, profits * (1 + _error(distances)), exact=True)
 
 
 def _error(distances: Distances) -> float:
     """Twice the relative error of the longest float64 sum here, whose terms all have one sign."""
     return (2 * len(distances.direct) + len(distances.stops) + len(distances.sites) + 16) * 2.0**-52
+
+
+def _grain(distances: Distances) -> int:
+    """A number that divides every sum of distances."""
+    divisors = []
+    for values in (distances.instance.lengths, distances.weights):
+        divisors.append(1 if np.gcd.reduce(values[:64]) == 1 else max(1, int(np.gcd.reduce(values))))
+    return math.prod(divisors)

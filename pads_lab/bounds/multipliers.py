@@ -62,6 +62,13 @@ def multipliers_of(distances: Distances) -> Multipliers:
     )
 
 
+def copy_of(multipliers: Multipliers) -> Multipliers:
+    """A copy that shares only what never changes."""
+    constant = {name: getattr(multipliers, name) for name in ("stop", "weights", "direct", "longest")}
+    changing = ("contested", "teleported", "value", "shared_weight", "count")
+    return Multipliers(**constant, **{name: getattr(multipliers, name).copy() for name in changing})
+
+
 def regroup(multipliers: Multipliers) -> Groups:
     """Find the shipments that have become contested, and group all ends by stop."""
     _contest(multipliers)
@@ -117,7 +124,7 @@ def _group(multipliers: Multipliers, groups: Groups) -> None:
 
 
 @kernel
-def _append(groups: Groups, stop: int, end: int, value: float, weight: int) -> None:
+def _append(groups: Groups, stop: int, end: int, value: np.float32, weight: int) -> None:
     slot = np.uint64(groups.first[stop] + groups.count[stop])
     groups.count[stop] += 1
     groups.end[slot], groups.value[slot] = end, value

@@ -7,7 +7,7 @@ import numpy as np
 
 from pads_lab.bounds.ascent import Ascent
 from pads_lab.bounds.balls import source_of
-from pads_lab.bounds.branch import branch_of
+from pads_lab.bounds.branch import Branch, branch_of
 from pads_lab.bounds.incumbent import Incumbent
 from pads_lab.errors import InputError
 from pads_lab.native.clock import search_time
@@ -20,16 +20,17 @@ FIRST_LISTED, MOST_LISTED = 500_000, 8_000_000  # entries in the lists of neares
 class Relaxation:
     """Starts from `incumbent`, any feasible answer. Sites are indices into `distances.sites`.
 
-    The better the incumbent, the sooner the relaxation converges. Its state is in `ascent`.
+    The better the incumbent, the sooner the relaxation converges. With `branch`, all that it says is about
+    the answers in that.
     """
 
-    def __init__(self, distances: Distances, incumbent: Iterable[int]) -> None:
+    def __init__(self, distances: Distances, incumbent: Iterable[int], branch: Branch | None = None) -> None:
         self._distances = distances
         self.incumbent = Incumbent(distances)
         self.incumbent.offer(incumbent)
         self._listed = max(4, FIRST_LISTED // len(distances.stops))
         self._ending_seconds = 0.0
-        root = branch_of(distances)
+        root = branch or branch_of(distances)
         assert root is not None  # nothing is forced
         self.ascent = Ascent(distances, source_of(distances, self._listed), root, self.incumbent.sites)
 

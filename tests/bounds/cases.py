@@ -47,6 +47,7 @@ KINDS = {
     "wide costs": _wide_costs,
     "long roads": _drawn("lengths", lambda rng, n: rng.integers(1, 10**12, n)),
     "wide lengths": _drawn("lengths", lambda rng, n: (10 ** rng.uniform(0, 9, n)).astype(np.int64)),
+    "equal lengths": _drawn("lengths", lambda rng, n: np.full(n, 10**9 - 1)),
     "zero lengths": _drawn("lengths", lambda rng, n: rng.integers(0, 3, n) * rng.integers(0, 2, n)),
     "no lengths": _drawn("lengths", lambda rng, n: np.zeros(n, dtype=np.int64)),
     "heavy": _drawn("weights", lambda rng, n: (10 ** rng.uniform(0, 9, n)).astype(np.int64)),

@@ -1,0 +1,88 @@
+"""The mixed integer program against brute force and published optima."""
+
+import csv
+import math
+
+import numpy as np
+import pytest
+
+from pads_lab.bounds.branch import branch_of
+from pads_lab.bounds.highs import run_highs
+from pads_lab.bounds.mip import solve_mip
+from pads_lab.bounds.model import build_model, model_size
+from pads_lab.errors import InputError
+from pads_lab.formats.read import read_instance
+from pads_lab.oracles.dense import DenseOracle
+from tests.bounds.cases import KINDS, case, some_answer
+from tests.reference import SHARED, needs_public_data, random_instance
+
+
+@pytest.mark.parametrize("table", [True, False])
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_equals_brute_force(kind, table):
+    for seed in range(6):
+        distances, answers = case(kind, seed, table)
+        proof = solve_mip(distances, some_answer(answers, seed), None)
+        assert proof.optimal
+        assert answers[tuple(proof.sites)] == proof.objective == proof.objective_bound == min(answers.values())
+
+
+def restriction(distances, answers, seed):
+    """Masks of allowed and forced sites, and the answers that obey them."""
+    rng, sites = np.random.default_rng(seed), np.arange(len(distances.sites))
+    allowed, forced = rng.random(len(sites)) < 0.8, np.isin(sites, some_answer(answers, seed)[:1])
+    inside = {
+        answer: value
+        for answer, value in answers.items()
+        if set(sites[forced]) <= set(answer) <= set(sites[allowed | forced])
+    }
+    return allowed, forced, inside
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_finds_the_best_answer_among_given_sites(kind):
+    for seed in range(6):
+        distances, answers = case(kind, seed)
+        allowed, forced, inside = restriction(distances, answers, seed)
+        proof = solve_mip(distances, [], None, allowed=allowed, forced=forced)
+        assert proof.objective == proof.objective_bound == min(inside.values())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_highs_alone_gives_a_valid_floor_which_is_the_optimum_unless_numbers_were_rounded(kind):
+    for seed in range(6):
+        distances, answers = case(kind, seed, table=seed % 2 == 0)
+        allowed, forced, inside = restriction(distances, answers, seed)
+        branch, optimum = branch_of(distances, allowed, forced), min(inside.values())
+        if not branch.free.any():
+            continue
+        for cutoff in (distances.baseline, optimum, optimum - 1):
+            model = build_model(distances, branch, cutoff)
+            assert len(model.prices) <= model_size(distances)
+            sites, floor, _ = run_highs(model, cutoff, math.inf, None, lambda: False)
+            assert floor <= optimum
+            if kind in ("plain", "padded", "zero lengths", "small budget"):
+                assert floor == optimum
+                assert cutoff < optimum or inside[tuple(sorted([*sites, *np.flatnonzero(forced)]))] == optimum
+
+
+def test_a_large_model_is_refused_unless_every_site_fits():
+    sizes = {"intersections": 1200, "sites": 1000, "shipments": 12000}
+    with pytest.raises(InputError, match="too large"):
+        solve_mip(DenseOracle()(random_instance(0, **sizes, share=0.1)), [], 10)
+    assert solve_mip(DenseOracle()(random_instance(0, **sizes, share=1)), [], 10).optimal
+
+
+def test_forcing_more_than_the_budget_is_refused():
+    distances, _ = case("plain", 0)
+    with pytest.raises(InputError, match="budget"):
+        solve_mip(distances, [], None, forced=np.ones(len(distances.sites), dtype=bool))
+
+
+@needs_public_data
+@pytest.mark.parametrize("name", ["pmed1", "pmed3", "pmed9", "pmed11", "pmed17"])
+def test_it_proves_published_p_median_optima(name):
+    with open(SHARED / "data/orlib/optima.csv") as file:
+        optimum = next(int(row[-1]) for row in csv.reader(file) if row[0].removesuffix(".txt") == name)
+    proof = solve_mip(DenseOracle()(read_instance(SHARED / f"data/orlib/{name}.txt")), [], None)
+    assert proof.objective == proof.objective_bound == optimum
