@@ -1,0 +1,33 @@
+"""The tools with which to write a part. All work in compiled methods, and in plain Python too."""
+
+from pads_lab.native.jit import kernel
+from pads_lab.search.chance import below, closed_site_near, random_pad, random_trip, site_near, uniform
+from pads_lab.search.hooks import draw_site
+from pads_lab.search.moves import close_pad, is_open, open_pad, undo
+from pads_lab.search.prices import best_swap, charge, gain_of, loss_of, try_swap, value, weakest_pad, worth_trying
+from pads_lab.search.state import NONE, State
+
+__all__ = [
+    "NONE",
+    "State",
+    "below",
+    "best_swap",
+    "charge",
+    "close_pad",
+    "closed_site_near",
+    "draw_site",
+    "gain_of",
+    "is_open",
+    "kernel",
+    "loss_of",
+    "open_pad",
+    "random_pad",
+    "random_trip",
+    "site_near",
+    "try_swap",
+    "undo",
+    "uniform",
+    "value",
+    "weakest_pad",
+    "worth_trying",
+]
