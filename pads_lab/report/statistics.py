@@ -13,6 +13,7 @@ ALPHA = 0.05
 RESAMPLES = 9999
 # Means of whole scores that agree to this many decimals differ only by rounding error, and must count as ties.
 _DECIMALS = 6
+_MOST_ENUMERATED = 13
 _VALUES_A_BATCH = 4_000_000
 
 
@@ -91,22 +92,22 @@ def paired_difference(first: ArrayLike, second: ArrayLike) -> Interval:
     return mean_intervals(np.subtract(first, second, dtype=float).reshape(-1, 1))[0]
 
 
-def _differences(first: ArrayLike, second: ArrayLike) -> np.ndarray:
+def _signed_ranks(first: ArrayLike, second: ArrayLike) -> np.ndarray:
     differences = np.subtract(first, second, dtype=float).round(_DECIMALS)
     # Left in, the zeros would push SciPy to its normal approximation, which overstates a handful of real differences.
-    return differences[differences != 0]
+    differences = differences[differences != 0]
+    return np.sign(differences) * stats.rankdata(np.abs(differences))
 
 
 def wilcoxon(first: ArrayLike, second: ArrayLike) -> float:
     """The two-sided p-value of the signed-rank test, 1 when the two sides tie everywhere."""
-    differences = _differences(first, second)
-    return float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else 1.0
-
-
-def _leads(first: ArrayLike, second: ArrayLike) -> bool:
-    """Whether the signed ranks favour `first`. One outlier can make the means say otherwise."""
-    differences = _differences(first, second)
-    return bool(np.sign(differences) @ stats.rankdata(np.abs(differences)) > 0)
+    signed = _signed_ranks(first, second)
+    if len(signed) < 2:
+        return 1.0
+    if len(np.unique(np.abs(signed))) < len(signed) <= _MOST_ENUMERATED:
+        # SciPy's `wilcoxon` tries every choice of signs here too, but ranks each anew, which takes seconds a pair.
+        return float(stats.permutation_test((signed,), np.sum, permutation_type="samples", vectorized=True).pvalue)
+    return float(stats.wilcoxon(signed).pvalue)
 
 
 def holm(p_values: ArrayLike) -> np.ndarray:
@@ -149,6 +150,7 @@ def compare(scores: ArrayLike) -> Comparison:
     for (first, second), p_value, adjusted in zip(columns, raw, holm(raw).tolist(), strict=True):
         better = None
         if any_differ and adjusted <= ALPHA:
-            better = first if _leads(values[:, first], values[:, second]) else second
+            # By the test's own ranks: one outlier can make the means say otherwise.
+            better = first if _signed_ranks(values[:, first], values[:, second]).sum() > 0 else second
         pairs.append(Pair(first, second, p_value, adjusted, better))
     return Comparison(overall, tuple(pairs))

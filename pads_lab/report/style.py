@@ -11,7 +11,9 @@ from typing import Any
 import matplotlib.style
 from cycler import cycler
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from pads_lab.report.text import printable
 
@@ -68,11 +70,23 @@ def figure_style() -> Iterator[None]:
     Mathtext is off, so a logarithmic axis needs a formatter of its own, such as `plain_number`.
     """
     with matplotlib.style.context(["default", _settings()]), warnings.catch_warnings():
+        # In a page the browser supplies such letters, and `as_pdf` warns of them once.
         warnings.filterwarnings("ignore", "Glyph .* missing from font|Matplotlib currently does not support")
         yield
 
 
-def plain_number(value: float, _position: int | None = None) -> str:
+def fixed_axes(width: float, height: float) -> tuple[Figure, Axes]:
+    """Axes of this size in inches, with no frame or grid. Labels hang outside, and saving fits the page to them."""
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        figure = Figure(figsize=(width, height))
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    axes.xaxis.tick_top()
+    return figure, axes
+
+
+def plain_number(value: float, _position: float | None = None) -> str:
     """A tick's label, without an exponent."""
     return f"{value:,.10f}".rstrip("0").rstrip(".")
 
@@ -83,7 +97,7 @@ def label(name: str, width: int = 36, lines: int = 2) -> str:
     room = width * lines
     if len(name) > room:
         name = f"{name[: room // 2 - 1]}\N{HORIZONTAL ELLIPSIS}{name[-(room // 2) :]}"
-    wrapped = []
+    wrapped: list[str] = []
     while len(name) > width:
         # Break after punctuation, provided that the rest still fits on the remaining lines.
         earliest = max(width // 3, len(name) - width * (lines - len(wrapped) - 1))
@@ -107,4 +121,11 @@ def as_data_url(figure: Figure) -> str:
 
 
 def as_pdf(figure: Figure) -> bytes:
+    letters = {letter for text in figure.findobj(Text) for letter in text.get_text() if not letter.isascii()}
+    for family in _settings()["font.family"]:
+        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
+        letters = {letter for letter in letters if not font.get_char_index(ord(letter))}
+    if letters:
+        lacking = " ".join(sorted(letters))
+        warnings.warn(f"the PDF figures show boxes for {lacking}, which their fonts lack", stacklevel=1)
     return _saved(figure, "pdf", {"CreationDate": None})

@@ -26,8 +26,9 @@ def test_anytime_curve_by_hand():
         columns=["run_id", "seconds", "score"],
     )
     seconds, gaps = gap_curve(runs, traces)
-    assert (seconds[0], seconds[-1]) == (1, 8)
-    assert np.interp([1, 3, 5], seconds, gaps).tolist() == [(40 + 40) / 2, (15 + 40) / 2, (15 + 0) / 2]
+    assert (seconds[0], seconds[-1]) == (0.1, 8)
+    assert gaps[0] == (100 + 40) / 2
+    assert np.interp([1.5, 3, 5], seconds, gaps).tolist() == [(40 + 40) / 2, (15 + 40) / 2, (15 + 0) / 2]
 
 
 def test_profile_by_hand():

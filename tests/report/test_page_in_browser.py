@@ -41,6 +41,11 @@ def test_names_are_text(page):
     assert page.evaluate("[document.scripts.length, document.querySelectorAll('b').length]") == [1, 0]
 
 
+def test_each_variant_has_its_command(page):
+    commands = page.evaluate("Array.from(document.querySelectorAll('#reproduce dd > pre'), pre => pre.textContent)")
+    assert {f"pads-lab name={name}" for name in AWKWARD_NAMES[:-1]} < set(commands)
+
+
 def test_every_figure_loads_from_the_one_file(page):
     assert page.evaluate("Array.from(document.images, image => image.naturalWidth > 100)") == [True] * 4
     (fetched,) = [url for url in page.requests() if not url.startswith("data:")]

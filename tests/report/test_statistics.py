@@ -29,6 +29,12 @@ def test_wilcoxon_on_darwins_maize():
     assert wilcoxon(np.zeros(15), differences) == pytest.approx(0.0413, abs=5e-5)
 
 
+@pytest.mark.parametrize("instances", [2, 5, 9, 14, 60])
+def test_wilcoxon_with_tied_differences_is_scipys(instances):
+    differences = np.random.default_rng(instances).choice([-2, -1, 1, 1, 2, 3], instances)
+    assert wilcoxon(differences, 0) == pytest.approx(stats.wilcoxon(differences).pvalue)
+
+
 def test_many_ties_do_not_make_four_wins_significant():
     """Four wins are four coin tosses, p = 2 / 16. The normal approximation would give 0.046."""
     assert wilcoxon([1] * 4 + [0] * 26, [0] * 30) == pytest.approx(0.125)
@@ -119,7 +125,9 @@ def share_called_different(variants, instances, trials, advantage=0.0):
 @pytest.mark.parametrize(("variants", "instances", "trials"), [(2, 20, 2000), (3, 15, 600), (5, 30, 300)])
 def test_equal_algorithms_are_rarely_called_different(variants, instances, trials):
     two_standard_errors = 2 * math.sqrt(0.05 * 0.95 / trials)
-    assert share_called_different(variants, instances, trials) <= 0.05 + two_standard_errors
+    share = share_called_different(variants, instances, trials)
+    print(f"{variants} variants, {instances} instances, {trials} trials: {share:.1%} false claims")
+    assert share <= 0.05 + two_standard_errors
 
 
 def test_a_better_algorithm_is_found():

@@ -22,10 +22,8 @@ def gap_curve(runs: pd.DataFrame, traces: pd.DataFrame) -> Curve:
     seconds = np.concatenate([np.fmin(traces["seconds"].to_numpy(), ends[traced]), ends]).clip(_EARLIEST)
     scores = np.concatenate([np.fmin(traces["score"].to_numpy(), final[traced]), final])
 
-    first_answers = np.full(len(runs), np.inf)
-    np.minimum.at(first_answers, run, seconds)
-    moments = np.unique(np.geomspace(first_answers.max(), seconds.max(), _MOMENTS).clip(max=seconds.max()))
-    best = np.zeros((len(runs), len(moments)))
+    moments = np.unique(np.geomspace(seconds.min(), seconds.max(), _MOMENTS).clip(max=seconds.max()))
+    best = np.zeros((len(runs), len(moments)))  # until its first answer, a run stands at no pads
     np.maximum.at(best, (run, np.searchsorted(moments, seconds)), scores)
     gaps = runs["best_known"].to_numpy()[:, None] - np.maximum.accumulate(best, axis=1)
     weights = 1 / runs.groupby("instance")["seed"].transform("size").to_numpy()

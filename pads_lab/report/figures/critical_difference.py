@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pads_lab.report.style import COLOURS, INK, label
+from pads_lab.report.style import COLOURS, INK, fixed_axes, label
 
-# Sizes in inches. The labels hang outside the axes, and saving crops the page to fit them.
-_AXIS, _BAR, _ROW = 3.8, 0.085, 0.28
+_AXIS, _BAR, _ROW = 3.8, 0.085, 0.28  # inches
 
 
 def critical_difference(
@@ -24,8 +23,8 @@ def critical_difference(
     left = math.ceil(len(order) / 2)
     height = first_row + _ROW * (left - 0.5)
 
-    figure = Figure(figsize=(_AXIS, height), layout="none")
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(1, worst), ylim=(height, 0), yticks=[])
+    figure, axes = fixed_axes(_AXIS, height)
+    axes.set(xlim=(1, worst), ylim=(height, 0), yticks=[])
     for position, variant in enumerate(order):
         # The outermost variants take the top rows, so that no two lines cross.
         on_left = position < left
@@ -35,6 +34,8 @@ def critical_difference(
         axes.plot([rank, rank, edge], [0, depth, depth], color=INK, linewidth=0.6, clip_on=False)
         outside, inside = ("right", "left") if on_left else ("left", "right")
         name = label(names[variant], 30)
+        if "\N{HORIZONTAL ELLIPSIS}" in name:  # shortened names may look alike, and the place tells them apart
+            name = label(f"{variant + 1}. {names[variant]}", 30)
         axes.text(edge + outward * overhang / 3, depth, name, ha=outside, va="center", size=8, linespacing=1)
         axes.text(edge, depth - 0.01, f"{rank:.2f}", ha=inside, va="bottom", size=7)
     for bar, level in zip(bars, levels, strict=True):
@@ -42,12 +43,9 @@ def critical_difference(
         axes.plot(bar, [_BAR * (level + 1.3)] * len(bar), "o-", color=COLOURS[0], linewidth=2, ms=4, clip_on=False)
 
     ticks = MaxNLocator(10, integer=True, steps=[1, 2, 5]).tick_values(1, worst)
-    axes.xaxis.tick_top()
     axes.set_xticks(sorted({1, *(int(tick) for tick in ticks if 1 < tick <= worst)}))
     axes.set_xticks(range(1, worst + 1), minor=True)
     axes.set_title("Mean rank", loc="center", size="medium")
-    axes.grid(False)
-    axes.spines[:].set_visible(False)
     axes.spines["top"].set_visible(True)
     return figure
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import NullLocator
 
 from pads_lab.report.style import COLOURS, FAINT, WIDTH, label, plain_number
 
@@ -58,4 +58,4 @@ def label_decades(axis: Axis, low: float, high: float, zero: bool = False) -> No
     ticks = [step * 10.0**power for power in powers for step in ((1, 2, 5) if high / low <= 150 else (1,))]
     axis.set_ticks([0.0] * zero + [tick for tick in ticks if low * 0.999 <= tick <= high * 1.001])
     axis.set_major_formatter(plain_number)
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())

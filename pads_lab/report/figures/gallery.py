@@ -37,8 +37,8 @@ def gallery(board: Board) -> dict[str, Plate]:
         )
     plates["anytime"] = Plate(
         anytime_curves(board.runs, board.traces(), names),
-        "How far the best answer so far is from the best known, as a mean over the instances; lower is better. A curve "
-        f"starts once all of the variant's runs have an answer, and its dot marks the end of the longest.{cut}",
+        "How far the best answer so far is from the best known, as a mean over the instances; lower is better. A run "
+        f"scores 0 until its first answer. The dot marks the end of the variant's longest run.{cut}",
     )
     if len(board.names) > 1:
         plates["profile"] = Plate(

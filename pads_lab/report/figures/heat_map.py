@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
-from pads_lab.report.style import INK, label
+from pads_lab.report.style import INK, fixed_axes, label
 
 MOST_FAMILIES = 16
 _CELL = (0.56, 0.29)  # inches
@@ -22,10 +22,9 @@ def family_heat_map(families: pd.DataFrame, overall: pd.DataFrame, names: Sequen
         gaps = np.column_stack([overall["gap_to_best"].to_numpy(float)[: len(names)], gaps])
         titles.insert(0, "all families")
 
-    # The cells have a fixed size, and the labels hang outside; saving crops the page to fit them.
-    figure = Figure(figsize=(_CELL[0] * len(titles), _CELL[1] * len(names)), layout="none")
-    axes = figure.add_axes((0, 0, 1, 1))
-    shades = SymLogNorm(1, vmin=gaps.min(), vmax=max(gaps.max(), 10 * gaps.min(), 10))(gaps)
+    figure, axes = fixed_axes(_CELL[0] * len(titles), _CELL[1] * len(names))
+    # Three decades of colour: more would paint a small gap nearly as dark as a ruinous one.
+    shades = SymLogNorm(max(1, gaps.max() / 1000), vmin=gaps.min(), vmax=max(gaps.max(), 10 * gaps.min(), 10))(gaps)
     axes.pcolormesh(shades, cmap="YlOrBr", vmin=0, vmax=1.1, edgecolors="white", linewidth=1)
     for (row, column), gap in np.ndenumerate(gaps):
         axes.text(
@@ -40,16 +39,13 @@ def family_heat_map(families: pd.DataFrame, overall: pd.DataFrame, names: Sequen
         )
     if len(titles) > 1:
         axes.axvline(1, color="white", linewidth=5)
-    upright = all(len(title) <= 8 for title in table.columns)
-    slant = {} if upright else {"rotation": 35, "ha": "left", "rotation_mode": "anchor"}
-    if upright:
-        titles = [title.replace(" ", "\n") for title in titles]
-    axes.xaxis.tick_top()
-    axes.set_xticks(np.arange(len(titles)) + 0.5, titles, size=8, **slant)
+    centres = np.arange(len(titles)) + 0.5
+    if all(len(title) <= 8 for title in table.columns):
+        axes.set_xticks(centres, [title.replace(" ", "\n") for title in titles], size=8)
+    else:
+        axes.set_xticks(centres, titles, size=8, rotation=35, ha="left", rotation_mode="anchor")
     labels = [label(f"{place}. {name}") for place, name in enumerate(names, 1)]
     axes.set_yticks(np.arange(len(names)) + 0.5, labels, size=8, linespacing=1)
     axes.invert_yaxis()
     axes.tick_params(length=0)
-    axes.grid(False)
-    axes.spines[:].set_visible(False)
     return figure

@@ -83,6 +83,6 @@ def _family_gaps(board: Board, width: int) -> Iterator[Table]:
         column = Column(key, key.removeprefix("family "), "z,.1f")
         if table is not empty and _width(replace(table, columns=(*table.columns, column))) > width:
             yield table
-            table = empty
+            table = replace(empty, title=f"{empty.title}, continued")
         table = replace(table, columns=(*table.columns, column))
     yield table

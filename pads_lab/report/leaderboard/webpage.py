@@ -14,7 +14,9 @@ _MOST_ROWS = 2000
 
 
 def leaderboard_page(board: Board, tables: Mapping[str, Table], plates: Mapping[str, Plate]) -> str:
-    recipes = board.variants[["algo", "command", "config"]].fillna("").itertuples(index=False)
+    # A variant's runs may come from several commands, such as one a suite.
+    commands = board.selected.dropna(subset="command").groupby("algo")["command"].unique()
+    configs = board.variants.set_index("algo")["config"].fillna("")
     return render_page(
         "leaderboard.html.j2",
         "Leaderboard",
@@ -24,7 +26,7 @@ def leaderboard_page(board: Board, tables: Mapping[str, Table], plates: Mapping[
         tables={key: table.head(_MOST_ROWS) for key, table in tables.items()},
         families=_one_a_family(tables["families"]) if "families" in tables else [],
         plates=plates,
-        recipes=[(name, command, _indented(config)) for name, command, config in recipes],
+        recipes=[(name, list(commands.get(name, ())), _indented(config)) for name, config in configs.items()],
     )
 
 

@@ -44,7 +44,7 @@ def verdict(board: Board) -> list[str]:
             f"There is too little data: on {counted(instances, 'instance')}, no pair of {len(names)} variants can be "
             f"told apart, however large the difference. That takes at least {needed} instances; more seeds do not help."
         ]
-    return sentences + ([_friedman(comparison.friedman)] if comparison.friedman else [])
+    return sentences + ([_friedman(comparison.friedman, comparison)] if comparison.friedman else [])
 
 
 def _outcome(board: Board, comparison: Comparison) -> list[str]:
@@ -73,8 +73,10 @@ def _outcome(board: Board, comparison: Comparison) -> list[str]:
     return sentences
 
 
-def _friedman(test: Friedman) -> str:
+def _friedman(test: Friedman, comparison: Comparison) -> str:
     meaning = "the variants are not all alike" if test.p_value <= ALPHA else "no evidence that any variant differs"
+    if test.p_value <= ALPHA and all(pair.better is None for pair in comparison.pairs):
+        meaning += ", but the pairwise tests cannot say which differ"
     p_value = "< 0.0001" if test.p_value < 0.0001 else f"= {test.p_value:.2g}"
     return f"Friedman test: {meaning} (chi-squared = {test.statistic:.1f}, p {p_value})."
 
