@@ -34,7 +34,8 @@ def prepare_overrides(overrides: Sequence[str], config_dirs: ConfigDirs = ()) ->
     folders = find_folders(overrides, config_dirs)
     prepared = translate(overrides, folders)
     if folders.own and value_of("hydra.searchpath", overrides) is None:
-        prepared.insert(0, f"hydra.searchpath=[{','.join(quote(f'file://{own}') for own in folders.own)}]")
+        places = ",".join(quote(f"file://{own}", resolved=False) for own in folders.own)
+        prepared.insert(0, f"hydra.searchpath=[{places}]")
     return prepared
 
 

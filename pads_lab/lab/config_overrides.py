@@ -64,9 +64,10 @@ def escape(text: str) -> str:
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
-def quote(text: str) -> str:
-    """`text` as an override's value that reaches the config unchanged."""
-    return "'" + re.sub(r"(\\*)('|\Z)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), escape(text)) + "'"
+def quote(text: str, resolved: bool = True) -> str:
+    """`text` as an override's value that arrives unchanged. Hydra reads its search path before it is `resolved`."""
+    text = escape(text) if resolved else text
+    return "'" + re.sub(r"(\\*)('|\Z)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), text) + "'"
 
 
 def unquote(value: str) -> str:
