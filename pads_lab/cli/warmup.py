@@ -1,6 +1,7 @@
 """`warmup`: compile everything once, so that no later command has to."""
 
 import multiprocessing
+import operator
 import os
 import signal
 import time
@@ -26,20 +27,20 @@ def main(arguments: list[str]) -> int:
 
     from concurrent.futures import ProcessPoolExecutor
 
-    from pads_lab.lab.warmup import compile_option, rehearsals, write_bytecode
+    from pads_lab.lab.warmup import rehearsals, write_bytecode
     from pads_lab.native.cache import cache_folder
 
     if cache_folder() is None:
         raise PadsError("no folder can hold compiled code: set PADS_LAB_CACHE to one that you can write to")
     write_bytecode()
-    options = rehearsals()
-    notify(f"warming up {len(options)} algorithms, parts and oracles")
+    jobs = rehearsals()
+    notify("compiling every algorithm, part and oracle")
     # With the default action, Ctrl-C ends the workers at once and without a traceback.
     quiet = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_DFL)}
     with ProcessPoolExecutor(min(2, os.cpu_count() or 1), multiprocessing.get_context("spawn"), **quiet) as pool:
-        for done, _ in enumerate(pool.map(compile_option, options), 1):
+        for done, _ in enumerate(pool.map(operator.call, jobs), 1):
             if time.monotonic() - told > _NEWS_SECONDS:
                 told = time.monotonic()
-                notify(f"{done} of {len(options)} done")
+                notify(f"{done} of {len(jobs)} done")
     print(f"Ready after {time.monotonic() - started:.0f} s. The compiled code is in {cache_folder()}")
     return 0

@@ -1,45 +1,60 @@
-"""Compiles every packaged algorithm, part and oracle, by rehearsing each on tiny instances."""
+"""Compiles every packaged algorithm, part and oracle, and the bounds, by rehearsing each on small instances."""
 
 import compileall
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 
+from pads_lab.bounds.prove import prove
 from pads_lab.lab.build import build_engine, build_oracle
 from pads_lab.lab.config import CONTEST_TIME_LIMIT
 from pads_lab.lab.config_cache import solve_settings
 from pads_lab.lab.config_folders import PACKAGED, ROLES, Folders
+from pads_lab.lab.instances import load_instance
 from pads_lab.lab.suites import packaged_option
+from pads_lab.oracles.dense import DenseOracle
+from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.search.warmup import rehearse
 
 _HOST = "sa"  # it takes a part in every role
 _NEEDED = {"given": {"answer": [1]}}
 
 
-def rehearsals() -> list[str]:
-    """Each as GROUP=OPTION. The first two share the least code, so two processes can start on them at once."""
+def rehearsals() -> list[Callable[[], None]]:
+    """Picklable jobs. The first two share no kernel of any size, so two processes can start on them at once."""
     options = Folders(()).options
-    every = [f"{group}={name}" for group in ("algo", "oracle", *ROLES) for name in options(group)]
-    return list(dict.fromkeys([f"algo={_HOST}", "algo=exact" if "algo=exact" in every else every[0], *every]))
-
-
-def compile_option(rehearsal: str) -> None:
-    """Compile what one option needs. For an algorithm, `solve` also finds its composed config waiting."""
-    group, name = rehearsal.split("=")
-    settings = solve_settings([CONTEST_TIME_LIMIT, f"algo={name if group == 'algo' else _HOST}"])
-    if group != "algo":
-        settings[group] = packaged_option(group, name) | _NEEDED.get(name, {})
-    rehearse(build_engine(settings), build_oracle(settings))
-    if rehearsal == "algo=default":
-        solve_settings([CONTEST_TIME_LIMIT])
-        _write_bytecode_of_libraries()
+    every = [(group, name) for group in ("oracle", "algo", *ROLES) for name in options(group)]
+    first, *rest = (partial(_compile_option, *choice) for choice in dict.fromkeys([("oracle", "scipy"), *every]))
+    return [first, _compile_distances_and_bounds, *rest]
 
 
 def write_bytecode() -> None:
     """For the package, wherever we may, even if Python is told to write none."""
     for folder in (Path(__file__).parents[1], PACKAGED.with_name("generators")):
         compileall.compile_dir(folder, quiet=2)
+
+
+def _compile_option(group: str, name: str) -> None:
+    """For an algorithm, `solve` also finds its composed config waiting."""
+    settings = solve_settings([CONTEST_TIME_LIMIT, f"algo={name if group == 'algo' else _HOST}"])
+    if group != "algo":
+        settings[group] = packaged_option(group, name) | _NEEDED.get(name, {})
+    rehearse(build_engine(settings), build_oracle(settings))
+    if (group, name) == ("algo", "default"):
+        solve_settings([CONTEST_TIME_LIMIT])
+        _write_bytecode_of_libraries()
+
+
+def _compile_distances_and_bounds() -> None:
+    """Long roads take kernels of their own, since their sums outgrow 32 bits."""
+    for shortest in (10, 5 * 10**8):
+        keys = ["instance.intersections=400", f"instance.shortest={shortest}", f"instance.longest={2 * shortest}"]
+        instance = load_instance(solve_settings(["instance=grid", *keys])["instances"][0])
+        for oracle in (DenseOracle(), SparseOracle()):
+            prove(oracle(instance), [], None, nodes=3)
 
 
 def _write_bytecode_of_libraries() -> None:
