@@ -59,10 +59,10 @@ def prove(
 
     relaxation = Relaxation(distances, incumbent, branch)
     best = relaxation.incumbent
-    for _ in range(ROOT_LAPS):
+    for lap in range(ROOT_LAPS):
         before = relaxation.estimate
         relaxation.improve(None if seconds is None else deadline - search_time(), ROOT_ROUNDS, stop)
-        if 0 < relaxation.estimate - before < 0.02 * (best.objective - relaxation.estimate) or ended():
+        if ended() or (lap and relaxation.estimate - before <= 0.02 * (best.objective - relaxation.estimate)):
             break
     tree, floor, highs_nodes = Tree(relaxation.ascent, best), 0, 0
     while max(floor, tree.bound) < best.objective and not ended():

@@ -35,7 +35,7 @@ class Tree:
         self._open: list[_Node] = []
         self._numbers = itertools.count()
         self._tried: set[int] = set()
-        self._room = MEMORY // (2 * root.multipliers.value.nbytes + 64 * len(root.share) + 4096)
+        self._kept = MEMORY // (4 * root.multipliers.value.nbytes + 64 * len(root.share) + 8192) + 1
         self.steps = 0
         self._round(root)
         self._add(root.proof().bound, root.branch, root, 0)
@@ -61,6 +61,8 @@ class Tree:
         ascent.shed()
         self.steps += 1
         heapq.heappop(self._open)
+        if self.steps % self._kept == 0:
+            self._forget()
         self._round(ascent)
         proof = ascent.proof()
         bound, gap = max(node.bound, proof.bound), self._incumbent.objective - proof.bound
@@ -83,9 +85,12 @@ class Tree:
         if self._distances.costs[branch.free].sum() <= branch.budget:  # another pad never hurts
             self._incumbent.offer(np.flatnonzero(branch.free | branch.forced))
             return
-        if len(self._open) > self._room and not stages:
-            ascent = self._root
         heapq.heappush(self._open, _Node(bound, -next(self._numbers), branch, ascent, stages))
+
+    def _forget(self) -> None:
+        """Bound the memory: the nodes that are needed last will start from the root's multipliers."""
+        self._open.sort()  # a sorted list is a heap
+        self._open[self._kept :] = [node._replace(ascent=self._root) for node in self._open[self._kept :]]
 
     def _all_open(self, branch: Branch) -> int:
         """The objective if the budget were no object: a weak floor, but one that settles ties exactly."""

@@ -73,8 +73,6 @@ def main(arguments: list[str]) -> int:
 def _search_and_prove(
     settings: dict[str, Any], distances: Distances, started: float, interrupt: threading.Event
 ) -> Solution:
-    import numpy as np
-
     from pads_lab.bounds.prove import prove
     from pads_lab.lab.build import build_limits
     from pads_lab.lab.solver import Solver
@@ -94,7 +92,7 @@ def _search_and_prove(
         deadline = max(started + limits.time_limit - reserve, process_time() + _LEAST_SECONDS)
     proof = prove(
         distances,
-        np.searchsorted(distances.sites, np.array(solution.sites, dtype=np.int64) - 1),
+        distances.sites_of(solution.sites),
         None if limits.time_limit is None else max(0.0, deadline - process_time()),
         stop=lambda: interrupt.is_set() or process_time() >= deadline,
         nodes=None if limits.iterations is None else limits.iterations // _ITERATIONS_A_NODE,
