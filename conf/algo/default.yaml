@@ -1,5 +1,5 @@
 # @package _global_
-# Simulated annealing.
+# The strongest assembly: annealing on the sites that the Lagrangian relaxation favours.
 defaults:
   - override /construct: randomised_greedy
   - override /operators: [swap, nearby, close, pair, close_pair]
@@ -9,7 +9,7 @@ defaults:
 
 algo:
   name: default
-  _target_: pads_lab.search.engines.walk.Walk
+  _target_: pads_lab.search.engines.portfolio.Portfolio
   reward: 0.6
   space:
     reward: {low: 0.0, high: 1.0}

@@ -16,8 +16,9 @@ from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Int32s
 
 FIRST_ROUNDS, MOST_ROUNDS, GROWTH = 30, 200, 1.2  # of a stage
-FIRST_GEAR, LOWEST_GEAR, HIGHEST_GEAR = 0.1, 1e-5, 0.3
+FIRST_GEAR, LOWEST_GEAR, HIGHEST_GEAR = 0.1, 1e-5, 0.2
 BALANCE = 7.0  # the floor rises fastest when the multipliers move this many times as far as the shares
+DRIFT = 0.05  # while the price still changes this much in a stage, all multipliers have far to go
 
 
 class Ascent:
@@ -60,8 +61,9 @@ class Ascent:
         """Take over the core's progress, adapt the gear to it, and price all sites. At least one round is done."""
         assert self._stage is not None
         stage, self._stage = self._stage, None
-        shift = np.sqrt(np.clip(stage.finish() / BALANCE, 0.25, 4))
-        self._gear = float(np.clip(self._gear * shift, LOWEST_GEAR, HIGHEST_GEAR))
+        shift, before = float(np.sqrt(np.clip(stage.finish() / BALANCE, 0.25, 4))), self.latest.floor
+        if self.stages >= 2 and abs(stage.core.price - self._price) > DRIFT * self._price:
+            shift = 2.0
         self._price = stage.core.price
         self._stage_rounds = min(MOST_ROUNDS, int(self._stage_rounds * GROWTH))
         self.stages += 1
@@ -72,6 +74,8 @@ class Ascent:
         self.mean_share[stage.sites] += fresh * stage.core.share_sum[:-1] / stage.core.rounds
         self.groups = regroup(self.multipliers)
         self.latest = estimate(self.distances, self.source, self.groups, self.branch)
+        shift = shift if self.latest.floor >= before else min(shift, 1.0)
+        self._gear = min(max(self._gear * shift, LOWEST_GEAR), HIGHEST_GEAR)
         if self.latest.floor > self.best.floor:
             self.best, self._best_groups = self.latest, self.groups
 

@@ -1,7 +1,7 @@
 """What an oracle hands to the search and the bounds, and the protocol of oracles."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -68,9 +68,17 @@ class Distances:
             return nearest_in_graph(self.graph, self.places, among, self.stops, count)
         return nearest_in_table(self.table, among, len(self.stops), count)
 
+    def restricted(self, sites: Int32s) -> "Distances":
+        """The same problem with only these sites, which must ascend."""
+        return replace(self, sites=self.sites[sites], table=None if self.table is None else self.table[sites])
+
     def numbers(self, sites: Iterable[int]) -> list[int]:
         """The numbers by which an answer names these sites."""
         return [int(self.sites[site]) + 1 for site in sites]
+
+    def sites_of(self, numbers: Iterable[int]) -> Int32s:
+        """The reverse of `numbers`, for those of the sites that are here."""
+        return np.flatnonzero(np.isin(self.sites + 1, list(numbers))).astype(np.int32)
 
     def evaluate(self, numbers: Iterable[int]) -> Solution:
         """Score an answer (sites numbered from 1) exactly and from scratch. Raises `InfeasibleError`."""

@@ -13,9 +13,6 @@ from pads_lab.search.reach.graph import GraphReach
 from pads_lab.search.reach.table import TableReach
 from pads_lab.search.state import NONE, State
 
-LISTED_SITES = 32
-SPARSE_LISTED_SITES = 12
-
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -60,7 +57,7 @@ class Model:
 def build_model(distances: Distances) -> Model:
     """Lay the shipments out by stop, leaving out those that no pads could help."""
     sparse, stops = distances.table is None, len(distances.stops)
-    nearest = distances.nearest(SPARSE_LISTED_SITES if sparse else LISTED_SITES)
+    nearest = distances.nearest(12 if sparse else _list_length(distances))
     closest = np.ascontiguousarray(nearest.distances[:, 0])
     # The margin is far above float32's rounding, so a shipment that can be helped is never left out.
     least = (closest[distances.ends[:, 0]] + closest[distances.ends[:, 1]]) * (1 - 1e-6)
@@ -95,6 +92,18 @@ def build_model(distances: Distances) -> Model:
         "total_weight": np.cumsum(weight, dtype=np.float64),
     }
     return Model(distances, fields)
+
+
+def likely_pads(distances: Distances) -> float:
+    """A guess at the size of a good answer, which favours cheap sites."""
+    costs = np.sort(distances.costs)
+    return max(1.0, min(len(costs), distances.instance.budget / costs[: len(costs) // 2 + 1].mean()))
+
+
+def _list_length(distances: Distances) -> int:
+    """With many pads, closing one looks for the next in each stop's list, which should then hold a few."""
+    sites, pads = len(distances.sites), likely_pads(distances)
+    return 32 if pads * pads < sites else int(np.clip(4.5 * sites / pads, 16, 128))
 
 
 def _homes(distances: Distances) -> Int32s:

@@ -24,7 +24,7 @@ class Run:
         self._clock = search_time if limits.deadline is None else process_time
         self._started = self._clock()
         self.seconds = float(limits.time_limit or 0) if limits.deadline is None else limits.deadline - self._started
-        self.iteration = self.best_iteration = 0
+        self.iteration = self.best_iteration = self.thread = 0
         self.best: tuple[int, ...] = ()
         self.best_objective = float(distances.baseline)
         self.objective_bound: int | None = None
@@ -110,7 +110,7 @@ class Run:
                 self._abandoned.set()
                 raise
 
-        branches = [self._branch() for _ in range(self.threads)]
+        branches = [self._branch(thread) for thread in range(self.threads)]
         with ThreadPoolExecutor(self.threads - 1) as pool:
             others = [pool.submit(guarded, branch) for branch in branches[1:]]
             results = [guarded(branches[0]), *(other.result() for other in others)]
@@ -127,8 +127,9 @@ class Run:
                 self.prove(branch.objective_bound)
         return results
 
-    def _branch(self) -> "Run":
+    def _branch(self, thread: int) -> "Run":
         branch = copy.copy(self)
+        branch.thread = thread
         branch.random, branch.trace, branch.operators = random.Random(self.random.getrandbits(63)), [], {}
         return branch
 

@@ -60,6 +60,7 @@ class Search:
         reach = Bound(model.new_reach(run.threads), state)
         state.hooks[REACHED], state.hooks[RESEAT] = reach.hook("reached"), reach.hook("reseat")
         self._bound = {REACHED: reach}
+        self.relaxation: Any = None  # set by the first part that asks for it
         state.search = weakref.proxy(self)  # a cycle would keep the oracle's table alive
 
     @property
@@ -69,10 +70,6 @@ class Search:
     @property
     def best_pads(self) -> Int32s:
         return self.state.best_pads[: self.state.best_count].copy()
-
-    def sites_of(self, numbers: Iterable[int]) -> Int32s:
-        """Those of an answer's sites that this search's model has."""
-        return np.flatnonzero(np.isin(self.distances.sites + 1, list(numbers), kind="table")).astype(np.int32)
 
     def construct(self, construction: Construction) -> None:
         """Start afresh from a construction's answer, which also sets the scale and the fine."""
@@ -126,7 +123,7 @@ class Search:
         run, state = self.run, self.state
         if run.stopped_by or run.used >= until:
             return
-        self._plug()
+        self._plug()  # a part may spend some of the budget on preparing
         state.iteration = state.first_iteration = run.iteration
         state.last_iteration = max(run.iteration + 1, math.ceil(until * (run.limits.iterations or 0)))
         began, span = run.used, until - run.used

@@ -21,6 +21,6 @@ class Given:
     def build(self, state: State) -> list[int]:
         numbers = read_answer(self.answer) if isinstance(self.answer, str) else self.answer or []
         try:
-            return state.search.sites_of(feasible_sites(state.search.distances.instance, numbers)).tolist()
+            return state.search.distances.sites_of(feasible_sites(state.search.distances.instance, numbers)).tolist()
         except InfeasibleError as error:
             raise InputError(f"construct.answer={self.answer}: {error}") from None

@@ -20,5 +20,10 @@ class ConstructOnly:
     def run(self, distances: Distances, limits: Limits, seed: int = 0, threads: int = 1) -> Outcome:
         run = Run(distances, limits, seed, 1)
         if len(distances.sites) and distances.baseline:
-            Search(run, build_model(distances)).construct(self.construct)
+            self.solve(run, distances)
+        else:
+            run.prove(distances.baseline)
         return run.outcome()
+
+    def solve(self, run: Run, distances: Distances) -> None:
+        Search(run, build_model(distances)).construct(self.construct)

@@ -34,5 +34,5 @@ class Restarts(SearchEngine):
             search.advance(walk, until=start / self.starts)
             if search.run.stopped_by:
                 return
-            search.guide_towards(search.sites_of(search.run.best))
+            search.guide_towards(search.distances.sites_of(search.run.best))
             search.construct(self.construct)

@@ -21,8 +21,7 @@ class TableReach:
     def reseat(self, state: State, count: int) -> int:
         """Find a new second pad for each of the first `count` hits, which have just lost one of their two."""
         width, block = state.nearest_sites.shape[1], NONE
-        # A stop's list is worth reading if it probably holds two pads, and there are too many to try them all.
-        listed = state.pad_count * width >= 2 * state.site_count and state.pad_count**2 > state.site_count
+        listed = state.pad_count**2 > state.site_count  # with fewer pads, trying them all is quicker than a list
         for hit in range(count):
             stop = state.hits[hit]
             pad, distance, known = NONE, state.horizon[stop], False

@@ -1,0 +1,20 @@
+"""The engine that proves its answer optimal, or says that it could not."""
+
+from pads_lab.bounds.mip import require_small, solve_mip
+from pads_lab.oracles.distances import Distances
+from pads_lab.search.engines.construct import ConstructOnly
+from pads_lab.search.relax import finish_proof
+from pads_lab.search.run import Run
+
+
+class Exact(ConstructOnly):
+    """Solves the mixed integer program from the construction's answer. A model too large to build is refused.
+
+    The run stops as `optimal` only with a proof. Otherwise it has the best answer and the bound that it reached.
+    """
+
+    def solve(self, run: Run, distances: Distances) -> None:
+        if distances.costs.sum() > distances.instance.budget:
+            require_small(distances)
+        super().solve(run, distances)
+        finish_proof(run, solve_mip)

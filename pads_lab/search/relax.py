@@ -1,0 +1,60 @@
+"""The Lagrangian relaxation and the proofs, on a run's budget."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pads_lab.bounds.prove import Proof
+from pads_lab.bounds.relaxation import Relaxation
+from pads_lab.problem.arrays import Int32s
+from pads_lab.search.construct.sampled import fill_by_sampling
+from pads_lab.search.run import Run
+from pads_lab.search.state import State
+
+# What the steps of a proof count as, under an iteration budget: about their cost in proposals.
+ITERATIONS_A_ROUND = 100
+ITERATIONS_A_NODE = 2000
+
+
+def relax(run: Run, relaxation: Relaxation, until: float) -> None:
+    """Improve the relaxation until this share of the run's budget is gone, and tell the run its bound."""
+    if run.timed:
+        relaxation.improve(seconds=max(0.0, until - run.used) * run.seconds, stop=run.out_of_time)
+    else:
+        rounds = max(0, math.floor(until * (run.limits.iterations or 0)) - run.iteration) // ITERATIONS_A_ROUND
+        relaxation.improve(rounds=rounds, stop=run.out_of_time)
+        run.iteration += rounds * ITERATIONS_A_ROUND
+        run.best_iteration += rounds * ITERATIONS_A_ROUND  # patience is for the search
+    if not run.out_of_time():
+        run.prove(relaxation.bound())
+
+
+def relaxation_for(state: State, share: float) -> Relaxation:
+    """The relaxation of a state's problem, after `share` of the run's budget. Parts of one search share it."""
+    search = state.search
+    if search.relaxation is None:
+        if not state.pad_count:
+            fill_by_sampling(state, 16)
+        search.relaxation = Relaxation(search.distances, search.pads)
+        relax(search.run, search.relaxation, search.run.used + share * (1 - search.run.used))
+    return search.relaxation
+
+
+def by_share(relaxation: Relaxation) -> Int32s:
+    """The sites, from the one that the relaxation opens most."""
+    return np.argsort(-relaxation.share, kind="stable").astype(np.int32)
+
+
+def finish_proof(run: Run, prover: Callable[..., Proof]) -> None:
+    """Spend the rest of the run on `bounds.prove.prove`, or on a function like it."""
+    if run.stopped_by:
+        return
+    seconds = max(0.0, run.seconds - run.elapsed) if run.timed else None
+    nodes = None if run.timed else math.ceil(((run.limits.iterations or 0) - run.iteration) / ITERATIONS_A_NODE)
+    proof = prover(run.distances, run.distances.sites_of(run.best), seconds, stop=run.out_of_time, nodes=nodes)
+    run.iteration += proof.nodes * ITERATIONS_A_NODE
+    if not run.timed:
+        run.iteration = min(run.iteration, run.limits.iterations or 0)
+    run.offer_exactly(run.distances.numbers(proof.sites))
+    run.prove(proof.objective_bound)
