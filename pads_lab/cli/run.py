@@ -13,7 +13,7 @@ from pads_lab.cli.run_display import SweepProgress, show_plan, show_summary
 from pads_lab.errors import InputError
 from pads_lab.lab.config_overrides import unknown
 from pads_lab.lab.launcher import launch, needs_launcher
-from pads_lab.lab.plan import Plan, make_plan
+from pads_lab.lab.plan import Plan, planned
 from pads_lab.lab.spec import RunSpec
 from pads_lab.lab.store import Row, Store
 from pads_lab.lab.sweep import HYDRA_ERRORS, Sweep
@@ -38,7 +38,8 @@ def main(arguments: list[str]) -> int:
         return 0
     if options.resolve:
         raise InputError("--resolve goes with --cfg job")
-    return _run(sweep, make_plan(sweep, options.multirun, notify))
+    with planned(sweep, options.multirun, notify) as plan:
+        return _run(sweep, plan)
 
 
 def _inspect(sweep: Sweep, parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
@@ -59,26 +60,23 @@ def _inspect(sweep: Sweep, parser: argparse.ArgumentParser, options: argparse.Na
 
 
 def _run(sweep: Sweep, plan: Plan) -> int:
-    with plan.runner as runner:
-        planned = plan.runs()
-        specs = {spec.run_id: spec for spec in planned}
-        skipped = runner.finished(planned)
-        pending = [spec for run_id, spec in specs.items() if run_id not in skipped]
-        show_plan(list(specs.values()), _names(planned, runner.store), len(skipped))
-        rows = dict(skipped)
-        if pending:
-            runner.check(pending)
-            try:
-                with SweepProgress(pending, plan.settings["workers"]) as progress:
-                    made = (
-                        _launch(sweep, plan, progress) if needs_launcher(plan.cfg) else _make(plan, pending, progress)
-                    )
-            except KeyboardInterrupt:
-                notify("the finished runs are kept, and the same command resumes from them")
-                raise
-            rows.update((row["run_id"], row) for row in made)
-            if len(planned) > len(specs):  # two experiments of this sweep share runs
-                runner.finished(planned)
+    wanted = plan.runs()
+    specs = {spec.run_id: spec for spec in wanted}
+    rows = plan.runner.finished(wanted)
+    skipped = len(rows)
+    pending = [spec for run_id, spec in specs.items() if run_id not in rows]
+    show_plan(list(specs.values()), _names(wanted, plan.runner.store), skipped)
+    if pending:
+        plan.runner.check(pending)
+        try:
+            with SweepProgress(pending, plan.settings["workers"]) as progress:
+                made = _launch(sweep, plan, progress) if needs_launcher(plan.cfg) else _make(plan, pending, progress)
+        except KeyboardInterrupt:
+            notify("the finished runs are kept, and the same command resumes from them")
+            raise
+        rows.update((row["run_id"], row) for row in made)
+        if len(wanted) > len(specs):  # two experiments of this sweep share runs, which must count for both
+            plan.runner.finished(wanted)
     show_summary([rows[run_id] for run_id in specs], skipped, plan.settings["results"])
     return int(any(row["status"] != "ok" for row in rows.values()))
 

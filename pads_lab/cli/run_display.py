@@ -3,7 +3,7 @@
 import sys
 import time
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
 from statistics import fmean
 from typing import Self
@@ -94,7 +94,7 @@ class SweepProgress:
             _say(f"{self._count - len(self._weights):,}/{self._count:,} runs, {self._status()}", stderr=True)
 
 
-def show_summary(rows: Sequence[Row], skipped: Collection[str], results: str) -> None:
+def show_summary(rows: Sequence[Row], skipped: int, results: str) -> None:
     """One line an instance for a single variant, and otherwise one line a variant, best first."""
     by_variant = len({(row["algo"], row["limit"]) for row in rows}) > 1
     groups: dict[tuple[str, ...], list[Row]] = defaultdict(list)
@@ -118,7 +118,7 @@ def show_summary(rows: Sequence[Row], skipped: Collection[str], results: str) ->
     for (algo, cause), count in causes.most_common(_CAUSES_SHOWN):
         _say(f"{algo} failed {counted(count, 'time')}: {cause}")
     failed = causes.total()
-    counts = f"{len(rows) - len(skipped) - failed:,} finished, {len(skipped):,} skipped, {failed:,} failed"
+    counts = f"{len(rows) - skipped - failed:,} finished, {skipped:,} skipped, {failed:,} failed"
     _say(f"{counted(len(rows), 'run')}: {counts}. Rows are in {results}/runs.")
     if failed:
         _say("The column `error` has the details. The same command tries the failed runs again.")

@@ -1,14 +1,16 @@
 """Runs jobs on a Dask cluster. Code and instances travel through the scheduler, and rows come back the same way."""
 
 import logging
+import signal
 import tempfile
 import threading
 import uuid
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 from pads_lab.errors import InputError, PadsError
@@ -42,6 +44,9 @@ class DaskExecutor:
         self._resources = ExitStack()
         self._closed = False
         self._guard = threading.Lock()
+
+    def prepare(self) -> None:
+        """A sweep with nothing left to run needs no cluster."""
 
     def start(self, threads: int) -> int:
         try:
@@ -101,12 +106,13 @@ class DaskExecutor:
         # Every port is named, as one that is left out opens on all interfaces.
         quiet = {"host": _LOOPBACK, "protocol": "tcp", "dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"}
         worker = {**quiet, "nthreads": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL}
-        cluster = distributed.SpecCluster(
-            scheduler={"cls": distributed.Scheduler, "options": {**quiet, "port": 0}},
-            workers={number: {"cls": distributed.Nanny, "options": worker} for number in range(self._workers)},
-            silence_logs=logging.CRITICAL,
-        )
-        return self._resources.enter_context(cluster).scheduler_address
+        with _children_ignoring_ctrl_c():
+            cluster = distributed.SpecCluster(
+                scheduler={"cls": distributed.Scheduler, "options": {**quiet, "port": 0}},
+                workers={number: {"cls": distributed.Nanny, "options": worker} for number in range(self._workers)},
+                silence_logs=logging.CRITICAL,
+            )
+            return self._resources.enter_context(cluster).scheduler_address
 
     def _warn_of_crowded_hosts(self, slots: dict[str, int], threads: int) -> None:
         from distributed.comm import get_address_host
@@ -126,6 +132,17 @@ class DaskExecutor:
             if self._client.status == "running":
                 self._client.run(_end_session, self._session, on_error="ignore", callback_timeout=5)
         self._client.close()
+
+
+@contextmanager
+def _children_ignoring_ctrl_c() -> Iterator[None]:
+    """The terminal signals Dask's processes too. Threads and processes started here inherit a mask that blocks it."""
+    resource_tracker.ensure_running()  # starting it later would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class _Opaque:

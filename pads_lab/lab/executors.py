@@ -12,7 +12,10 @@ from pads_lab.lab.supervisor import Supervisor
 
 
 class Executor(Protocol):
-    """Built from its config, with `workers` and `notify`. Nothing starts before `start`."""
+    """Built from its config, with `workers` and `notify`. Building it starts nothing."""
+
+    def prepare(self) -> None:
+        """Begin, without waiting, whatever is cheap to throw away if no job comes."""
 
     def start(self, threads: int) -> int:
         """Get ready for runs of this many threads, and return how many jobs to hand over at a time."""
@@ -34,6 +37,12 @@ class LocalExecutor:
         self._busy: set[Supervisor] = set()
         self._closed = False
         self._guard = threading.Lock()
+
+    def prepare(self) -> None:
+        with self._guard:
+            while len(self._idle) + len(self._busy) < min(self._workers, available_cores()):
+                self._idle.append(Supervisor())
+                self._idle[-1].start()
 
     def start(self, threads: int) -> int:
         warn_if_crowded(self._workers, threads, available_cores())

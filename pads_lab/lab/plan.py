@@ -1,6 +1,8 @@
 """The runs that a command asks for."""
 
+import itertools
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,28 +37,38 @@ class Plan:
         return sorted(specs, key=lambda spec: (ranks[spec.case.digest], spec.seed))
 
 
-def make_plan(sweep: Sweep, multirun: bool, notify: Callable[[str], None] | None = None) -> Plan:
-    """Reads every config and instance, so that bad input stops a sweep before its first run. Starts no worker."""
-    plan: Plan | None = None
+@contextmanager
+def planned(sweep: Sweep, multirun: bool, notify: Callable[[str], None] | None = None) -> Iterator[Plan]:
+    """Reads every config and instance, so that bad input stops a sweep before its first run. Closes the runner."""
+    points = sweep.points(multirun)
+    first = next(points)
+    with Runner(first.cfg, notify) as runner:
+        runner.prepare()
+        plan = Plan(first.cfg, _settings(first.cfg), runner)
+        _add_jobs(plan, sweep, itertools.chain([first], points))
+        yield plan
+
+
+def _settings(cfg: DictConfig) -> dict[str, Any]:
+    return {key: plain(cfg[key]) for key in SETTINGS}
+
+
+def _add_jobs(plan: Plan, sweep: Sweep, points: Iterator[Point]) -> None:
     labels: dict[str, Label] = {}
-    planned: set[tuple[str, str | None]] = set()
-    for point in sweep.points(multirun):
-        settings = {key: plain(point.cfg[key]) for key in SETTINGS}
-        plan = plan or Plan(point.cfg, settings, Runner(settings, notify))
-        for key in (key for key in SETTINGS if settings[key] != plan.settings[key]):
-            raise InputError(f"{key} must be the same for the whole of a sweep")
+    seen: set[tuple[str, str | None]] = set()
+    for point in points:
+        if varying := [key for key, value in _settings(point.cfg).items() if value != plan.settings[key]]:
+            raise InputError(f"{varying[0]} must be the same for the whole of a sweep")
         if not isinstance(point.cfg.algo, DictConfig):
             raise InputError("algo is not set: choose one with algo=NAME")
         if (unseeded := repr([text for text in point.overrides if not text.startswith("seed=")])) not in labels:
             labels[unseeded] = label(sweep, point)
         specs = []
-        for spec in _specs(plan.runner, point, labels[unseeded], MOST_RUNS - len(planned)):
-            if (spec.run_id, spec.experiment) not in planned:
-                planned.add((spec.run_id, spec.experiment))
+        for spec in _specs(plan.runner, point, labels[unseeded], MOST_RUNS - len(seen)):
+            if (spec.run_id, spec.experiment) not in seen:
+                seen.add((spec.run_id, spec.experiment))
                 specs.append(spec)
         plan.jobs.append((point.overrides, specs))
-    assert plan is not None
-    return plan
 
 
 def _specs(runner: Runner, point: Point, names: Label, room: int) -> Iterator[RunSpec]:

@@ -64,6 +64,10 @@ class Runner:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def prepare(self) -> None:
+        """Let workers start up while the caller makes its specs. It only saves time."""
+        self._executor.prepare()
+
     def spec(
         self,
         algorithm: dict[str, Any],

@@ -65,10 +65,38 @@ def locked(results: Path) -> Iterator[None]:
         ) from error
 
 
+def stamp(path: str | Path) -> tuple[int, int, int] | None:
+    """Changes whenever the file is replaced."""
+    try:
+        status = os.stat(path)
+    except FileNotFoundError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
+class Shards:
+    """The shards of one table. It remembers the one that it last wrote, as that is nearly always the next to grow."""
+
+    def __init__(self, folder: Path, schema: pa.Schema) -> None:
+        self.folder, self.schema = folder, schema
+        self._last: tuple[object, pa.Table] = None, None
+
+    def read(self, shard: str) -> pa.Table:
+        key, rows = self._last
+        return rows if key == (shard, stamp(self.folder / shard)) else read_shard(self.folder / shard, self.schema)
+
+    def write(self, shard: str, *pieces: pa.Table) -> pa.Table:
+        rows = pa.concat_tables(pieces).combine_chunks()
+        write_shard(self.folder / shard, rows)
+        self._last = (shard, stamp(self.folder / shard)), rows
+        return rows
+
+
 def write_shard(path: Path, table: pa.Table) -> None:
     """Replace a shard, under the lock. Whatever happens, the disk holds all of the old one or all of the new."""
     encoded = pa.BufferOutputStream()
-    pq.write_table(table, encoded, write_statistics=False)
+    repetitive = [field.name for field in table.schema if field.type == pa.string()]
+    pq.write_table(table, encoded, use_dictionary=repetitive, write_statistics=False)
     path.parent.mkdir(exist_ok=True)
     draft = path.parent.parent / ".draft"
     try:

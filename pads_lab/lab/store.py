@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pads_lab.lab.schema import FORMAT_VERSION, OPERATORS, RUNS, TRACES
-from pads_lab.lab.shards import list_shards, locked, read_shard, write_shard
+from pads_lab.lab.shards import Shards, list_shards, locked, read_shard, stamp
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,8 +59,10 @@ class Store:
 
     def __init__(self, results: Folder) -> None:
         self.folder = Path(results).expanduser().absolute()
+        self._runs = Shards(self.folder / "runs", RUNS)
+        self._details = Shards(self.folder / "traces", TRACES), Shards(self.folder / "operators", OPERATORS)
         self._guard = threading.RLock()
-        self._stamps: dict[str, tuple[int, int, int]] = {}
+        self._stamps: dict[str, object] = {}
         self._sizes: dict[str, int] = {}
         self._homes: dict[str, str] = {}  # run_id -> shard
         self._finished: set[str] = set()
@@ -78,7 +80,7 @@ class Store:
         with self._guard:
             self._refresh()
             shards = self._by_shard(self._finished.intersection(run_ids))
-        tables = (_only(self._read(shard), ids) for shard, ids in shards.items())
+        tables = (_only(self._runs.read(shard), ids) for shard, ids in shards.items())
         return {row["run_id"]: row for table in tables for row in table.to_pylist()}
 
     def claim_name(self, variant: str, purpose: str, wanted: str) -> str:
@@ -98,7 +100,7 @@ class Store:
         with self._guard, locked(self.folder):
             self._refresh()
             shard = self._homes.get(run_id) or self._open_shard()
-            runs = self._read(shard)
+            runs = self._runs.read(shard)
             earlier = _only(runs, [run_id]).to_pylist() if run_id in self._homes else []
             if earlier and earlier[0]["status"] == "ok":
                 if row.get("experiment"):
@@ -109,10 +111,9 @@ class Store:
             row.update(_membership(earlier[0]["experiments"] if earlier else [], row["experiment"]))
             others = runs.filter(pc.not_equal(runs["run_id"], run_id)) if earlier else runs
             # The row goes last: until it is there the run has not happened, and the next write drops its details.
-            for table, schema, records in (("traces", TRACES, trace), ("operators", OPERATORS, operators)):
-                new = [dict(zip(schema.names, (run_id, *record), strict=True)) for record in records]
-                self._add_details(self.folder / table / shard, pa.Table.from_pylist(new, schema), others["run_id"])
-            self._write(shard, pa.concat_tables([others, pa.Table.from_pylist([row], RUNS)]))
+            for table, records in zip(self._details, (trace, operators), strict=True):
+                _add_details(table, shard, [(run_id, *record) for record in records], others["run_id"])
+            self._write(shard, others, _table([row], RUNS))
             return row
 
     def enrol(self, run_ids: Iterable[str], experiment: str) -> None:
@@ -123,11 +124,11 @@ class Store:
                 self._enrol(shard, ids, experiment)
 
     def _enrol(self, shard: str, run_ids: set[str], experiment: str) -> None:
-        rows = self._read(shard).to_pylist()
+        rows = self._runs.read(shard).to_pylist()
         for row in rows:
             if row["run_id"] in run_ids:
                 row.update(_membership(row["experiments"], experiment))
-        self._write(shard, pa.Table.from_pylist(rows, RUNS))
+        self._write(shard, _table(rows, RUNS))
 
     def _by_shard(self, run_ids: Iterable[str]) -> dict[str, set[str]]:
         shards = defaultdict(set)
@@ -139,34 +140,21 @@ class Store:
         names = (f"{number:06}.parquet" for number in itertools.count())
         return next(name for name in names if self._sizes.get(name, 0) < SHARD_ROWS)
 
-    def _read(self, shard: str) -> pa.Table:
-        return read_shard(self.folder / "runs" / shard, RUNS)
-
-    def _write(self, shard: str, runs: pa.Table) -> None:
-        write_shard(self.folder / "runs" / shard, runs)
-        self._stamps[shard] = self._stamp(shard)
-        self._index(shard, runs)
-
-    @staticmethod
-    def _add_details(path: Path, new: pa.Table, recorded: pa.ChunkedArray) -> None:
-        old = read_shard(path, new.schema)
-        kept = old.filter(pc.is_in(old["run_id"], recorded.combine_chunks()))
-        if len(new) or len(kept) < len(old):
-            write_shard(path, pa.concat_tables([kept, new]))
-
-    def _stamp(self, shard: str) -> tuple[int, int, int]:
-        status = os.stat(f"{self.folder}/runs/{shard}")
-        return status.st_ino, status.st_mtime_ns, status.st_size
+    def _write(self, shard: str, *pieces: pa.Table) -> None:
+        self._index(shard, self._runs.write(shard, *pieces))
+        self._stamps[shard] = stamp(self._runs.folder / shard)
 
     def _refresh(self) -> None:
         """Catch up with what other processes have written."""
-        stamps = {shard: self._stamp(shard) for shard in list_shards(self.folder / "runs")}
+        stamps: dict[str, object] = {
+            shard: stamp(f"{self._runs.folder}/{shard}") for shard in list_shards(self._runs.folder)
+        }
         if self._stamps.keys() - stamps.keys():  # somebody deleted results
             for known in (self._stamps, self._sizes, self._homes, self._finished, self._names, self._owners):
                 known.clear()
-        for shard, stamp in stamps.items():
-            if self._stamps.get(shard) != stamp:
-                self._index(shard, read_shard(self.folder / "runs" / shard, RUNS, _INDEXED))
+        for shard, current in stamps.items():
+            if self._stamps.get(shard) != current:
+                self._index(shard, read_shard(self._runs.folder / shard, RUNS, _INDEXED))
         self._stamps = stamps
 
     def _index(self, shard: str, runs: pa.Table) -> None:
@@ -179,6 +167,18 @@ class Store:
 
 
 _INDEXED = ("run_id", "status", "variant", "purpose", "algo")
+
+
+def _table(records: Sequence[Row | tuple[Any, ...]], schema: pa.Schema) -> pa.Table:
+    # One conversion for all columns costs a fraction of one for each.
+    return pa.Table.from_arrays(pa.array(records, pa.struct(schema)).flatten(), schema=schema)
+
+
+def _add_details(table: Shards, shard: str, records: list[tuple[Any, ...]], recorded: pa.ChunkedArray) -> None:
+    old = table.read(shard)
+    kept = old.filter(pc.is_in(old["run_id"], recorded.combine_chunks()))
+    if records or len(kept) < len(old):
+        table.write(shard, kept, _table(records, table.schema))
 
 
 def _only(runs: pa.Table, run_ids: Iterable[str]) -> pa.Table:

@@ -40,7 +40,7 @@ class Supervisor:
         outdated = any(self._modules.get(name, digest) != digest for name, digest in modules.items())
         if outdated or self._process is None or self._process.poll() is not None:
             self.stop()
-            self._start()
+            self.start()
         self._modules.update(modules)
         self.last_instance = job.instance
         try:
@@ -66,7 +66,7 @@ class Supervisor:
             self._resources.close()
             self._modules.clear()
 
-    def _start(self) -> None:
+    def start(self) -> None:
         with self._guard, ExitStack() as theirs:
             if self._cancelled:
                 raise CancelledError

@@ -19,7 +19,7 @@ from yaml import YAMLError
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config import compose, find_folders, plain, prepare_overrides
-from pads_lab.lab.config_folders import GROUPS, PACKAGED
+from pads_lab.lab.config_folders import GROUPS, PACKAGED, Folders
 from pads_lab.lab.config_overrides import Override, translate
 
 HYDRA_ERRORS = (HydraException, OmegaConfBaseException, YAMLError, OSError, ValueError)
@@ -32,6 +32,16 @@ class Point(NamedTuple):
     cfg: DictConfig
 
 
+class _Options(ConfigLoaderImpl):
+    """What `glob(...)` chooses from. Hydra's own loader would leave out the user's folders."""
+
+    def __init__(self, folders: Folders) -> None:
+        self._folders = folders
+
+    def get_group_options(self, group_name: str, *_: Any, **__: Any) -> list[str]:
+        return sorted(self._folders.options(group_name))
+
+
 class Sweep:
     """Values come from the experiment's `hydra.sweeper.params`, then its `variants`, then the command line."""
 
@@ -42,7 +52,7 @@ class Sweep:
         self.folders = find_folders(overrides, config_dirs)
         self.overrides = prepare_overrides(overrides, config_dirs)
         self.loader = ConfigLoaderImpl(create_config_search_path(str(PACKAGED)))
-        self._parse = cache(OverridesParser.create(self.loader).parse_override)
+        self._parse = cache(OverridesParser.create(_Options(self.folders)).parse_override)
         self._groups = {*GROUPS, *(place.name for own in self.folders.own for place in own.iterdir() if place.is_dir())}
         self._configs: dict[tuple[str, ...], DictConfig] = {}
         self._search_path = [text for text in self.overrides if _key(text) == "hydra.searchpath"]

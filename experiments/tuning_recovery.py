@@ -1,0 +1,60 @@
+"""How many of the points that bad settings lose on the test suite does `tune` win back?
+
+Run it as `python -m pads_lab.experiments.tuning_recovery [--seeds N] [KEY=VALUE ...]`; the keys go to `tune`. Budgets
+are in iterations, so the table is the same on a busy machine.
+"""
+
+import argparse
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from pads_lab.lab.tuning.arena import DEFAULT, Entrant
+from pads_lab.lab.tuning.session import Session
+from pads_lab.lab.tuning.space import compose_space
+from pads_lab.lab.tuning.study import Study
+
+BAD_STARTS = {
+    "far too hot": ["accept.start=5.0", "accept.end=1.0"],
+    "hot, with few swaps and no reward": [
+        *("accept.start=0.5", "accept.end=0.005", "algo.reward=0.0"),
+        *("operators.swap.weight=0.1", "operators.close.weight=0.5"),
+    ],
+}
+
+
+@contextmanager
+def study_of(overrides: Sequence[str]) -> Iterator[Study]:
+    """A study of `sa` that starts from the values in `overrides`."""
+    session = Session(["algo=sa", "pin=false", *overrides])
+    with session.running(lambda *_: None):
+        yield session.study(session.name)
+
+
+def shipped() -> Entrant:
+    return Entrant("shipped", compose_space(["algo=sa"]).defaults)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=1, help="studies from each bad start")
+    parser.add_argument("overrides", nargs="*")
+    options = parser.parse_intermixed_args()
+    print("| start | seed | shipped score | bad score | tuned score | points lost | recovered |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
+    for start, settings in BAD_STARTS.items():
+        for seed in range(options.seeds):
+            with tempfile.TemporaryDirectory() as results:
+                keys = [*settings, "iterations=10000", f"seed={100 * seed}", f"results={results}", *options.overrides]
+                with study_of(keys) as study:
+                    entrants = [shipped(), DEFAULT, Entrant("winner", study.record()["params"])]
+                    scores = study.arena.scores("test", entrants, study.suites.test, study.seeds.test)
+            good, bad, tuned = scores.mean(axis=(1, 2))
+            figures = (
+                f"{good:,.0f} | {bad:,.0f} | {tuned:,.0f} | {good - bad:,.0f} | {(tuned - bad) / (good - bad):.1%}"
+            )
+            print(f"| {start} | {seed} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""The runner's Python interface, with real worker processes."""
+
+import json
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+
+import pytest
+
+from pads_lab.errors import InputError
+from pads_lab.formats.read import read_instance
+from pads_lab.lab.build import algorithm_config
+from pads_lab.lab.config import compose
+from pads_lab.lab.executors import available_cores
+from pads_lab.lab.lru import Lru
+from pads_lab.lab.runner import Runner
+from pads_lab.lab.store import load_operators, load_traces
+from pads_lab.search.limits import Limits
+from tests.reference import all_pairs, objective
+from tests.sweeps import runs, started_seeds, wait_until
+
+FARM = {"path": "farm.txt", "budget": None}
+ONE_STEP = Limits(iterations=1)
+
+
+@pytest.fixture
+def cfg(user):
+    return compose(["algo=guess", "timeout=1"])
+
+
+@pytest.fixture
+def runner(cfg):
+    with Runner(cfg) as made:
+        yield made
+
+
+def guess(cfg, **settings):
+    config = algorithm_config(cfg)
+    config["algo"].update(settings)
+    return config
+
+
+def test_threads_share_one_worker_its_distances_and_its_runs(user, cfg, runner):
+    algorithm = guess(cfg) | {"oracle": {"_target_": "guess.LoggedOracle"}}
+    specs = [runner.spec(algorithm, FARM, seed % 4, ONE_STEP) for seed in range(12)]
+    with ThreadPoolExecutor(6) as threads:
+        rows = list(threads.map(runner.run, specs))
+    assert [row["run_id"] for row in rows] == [spec.run_id for spec in specs]
+    assert sorted(started_seeds(user)) == [0, 1, 2, 3]
+    assert len((user / "measured").read_text().splitlines()) == 1
+
+    instance = read_instance("farm.txt")
+    for row in rows:  # the engine itself claims an objective of 0
+        assert row["objective"] == objective(instance, all_pairs(instance), row["sites"])
+    assert json.loads(rows[0]["config"]) == algorithm
+    trace = load_traces("results").query("run_id == @specs[0].run_id")["iteration"].tolist()
+    assert (trace[0], trace[-1]) == (0, 999) and len(trace) <= 128 and trace == sorted(trace)
+    assert len(load_operators("results")) == 4
+
+
+def test_each_fault_costs_one_row_which_a_retry_replaces(user, cfg, runner):
+    causes = {
+        "error": "RuntimeError: [bold]out of luck",
+        "quit": "SystemExit",
+        "infeasible": "chosen twice",
+        "exit": "status 7",
+        "segfault": "SIGSEGV",
+        "hang": "hung",
+    }
+    specs = [runner.spec(guess(cfg, fault=fault), FARM, 1, ONE_STEP) for fault in causes]
+    for (fault, cause), future in zip(causes.items(), runner.submit_all(specs), strict=True):
+        row = future.result()
+        assert (row["status"], row["score"]) == ("failed", None)
+        assert cause in row["error"].splitlines()[0]
+        assert fault in ("exit", "infeasible") or "guess.py" in row["error"]
+    (user / "cured").touch()
+    assert [runner.run(spec)["error"] for spec in specs] == [None] * len(causes)
+    assert runs(user)["status"].tolist() == ["ok"] * len(causes)
+
+
+def test_compiling_and_long_work_are_no_hang_but_ignoring_the_time_limit_is(cfg, runner):
+    assert runner.run(runner.spec(guess(cfg, fault="slow"), FARM, 1, ONE_STEP))["error"] is None
+    assert "hung" in runner.run(runner.spec(guess(cfg, fault="wait"), FARM, 1, Limits(0.1)))["error"]
+
+
+def test_a_run_uses_the_code_that_it_was_planned_with(user, cfg, runner):
+    old = runner.spec(guess(cfg), FARM, 0, ONE_STEP, name="mine")
+    (user / "guess_helpers/picking.py").write_text("def pick(*_):\n    return []\n")
+    with Runner(cfg) as later:
+        new = later.spec(guess(cfg), FARM, 0, ONE_STEP, name="mine")
+    rows = [runner.run(old), runner.run(new)]
+    assert [bool(row["sites"]) for row in rows] == [True, False]
+    assert [row["algo"] for row in rows] == ["mine", f"mine@{new.variant.digest[:6]}"]
+
+
+def test_check_refuses_a_bad_config_and_close_cancels(user, cfg, runner):
+    with pytest.raises(InputError, match="pads must not be negative"):
+        runner.check([runner.spec(guess(cfg, pads=-1), FARM, 0, ONE_STEP)])
+    futures = runner.submit_all(runner.spec(guess(cfg, fault="slow"), FARM, seed, ONE_STEP) for seed in range(3))
+    wait_until(lambda: (user / "started").exists() and 1 in started_seeds(user))
+    runner.close()
+    for future in futures[1:]:
+        with pytest.raises(CancelledError):
+            future.result()
+    assert runs(user)["seed"].tolist() == [0]
+
+
+def test_too_many_threads_get_a_warning(cfg, runner):
+    with pytest.warns(UserWarning, match="spoils timed runs"):
+        runner.submit(runner.spec(guess(cfg), FARM, 0, ONE_STEP, threads=available_cores() + 1))
+
+
+def test_the_cache_drops_the_least_recently_used_but_keeps_the_latest():
+    cache, made = Lru(5, len), []
+    for key in ["aa", "bb", "aa", "cc", "aa", "bb", "oversized", "oversized", "aa"]:
+        cache.get(key, lambda key=key: made.append(key) or key)
+    assert made == ["aa", "bb", "cc", "bb", "oversized", "aa"]
