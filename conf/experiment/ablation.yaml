@@ -12,3 +12,6 @@ variants:
   - [algo=default, accept=improving]
   - [algo=default, algo.reward=0]
   - [algo=default, ~operators.nearby]
+  - [algo=default, algo.relaxing=0]
+  - [algo=default, algo.rounds=1]
+  - [algo=default, algo.blends=0]

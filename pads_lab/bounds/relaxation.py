@@ -36,17 +36,20 @@ class Relaxation:
 
     def improve(
         self, seconds: float | None = None, rounds: int | None = None, stop: Callable[[], bool] | None = None
-    ) -> None:
-        """Go on until the seconds or rounds are spent, `stop()` is true, or the incumbent is proven optimal."""
+    ) -> int:
+        """Go on until the seconds or rounds are spent, `stop()` is true, or the incumbent is proven optimal.
+
+        Returns the number of rounds done.
+        """
         if seconds is None and rounds is None and stop is None:
             raise InputError("the relaxation needs seconds, rounds or a stopping rule")
-        ascent, left = self.ascent, 2**62 if rounds is None else rounds
+        ascent, allowed, done = self.ascent, 2**62 if rounds is None else rounds, 0
         deadline = math.inf if seconds is None else search_time() + seconds
-        while left > 0 and not self.solved and (now := search_time()) < deadline - self._ending_seconds:
+        while done < allowed and not self.solved and (now := search_time()) < deadline - self._ending_seconds:
             if stop is not None and stop():
-                return
+                return done
             stages = ascent.stages
-            left -= ascent.run(left)
+            done += ascent.run(allowed - done)
             if ascent.stages > stages:
                 self._ending_seconds = min(search_time() - now, 0.2 * (deadline - now))
                 self._lengthen_lists()
@@ -54,6 +57,7 @@ class Relaxation:
         if ascent.stage_progress >= 0.3:
             ascent.end_stage()
         self._ending_seconds = 0.0
+        return done
 
     def offer(self, sites: Iterable[int]) -> None:
         """Tell of another answer, so that `improve` ends as soon as the best one is proven optimal."""

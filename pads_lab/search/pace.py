@@ -54,10 +54,8 @@ def advance(state: State, operator: int) -> None:
     state.clock += elapsed
     state.seconds[operator] += elapsed
     state.iteration += 1
-    if state.progress_per_second:
-        state.progress = min(1.0, before + elapsed * state.progress_per_second)
-    else:
-        state.progress = (state.iteration - state.first_iteration) / (state.last_iteration - state.first_iteration)
+    counted = (state.iteration - state.first_iteration) / (state.last_iteration - state.first_iteration)
+    state.progress = min(1.0, max(counted, before + elapsed * state.progress_per_second))
     step = min(FINE_RATE * (state.progress - before), FINE_STEP)
     fine = state.fine * math.exp(step if state.spent > state.budget else -step)
     state.fine = min(max(fine, 1e-3 * state.scale / state.budget), 1e3 * state.baseline)

@@ -16,16 +16,38 @@ from pads_lab.search.state import State
 ITERATIONS_A_ROUND = 100
 ITERATIONS_A_NODE = 2000
 
+SETTLING_STAGES, SETTLED = 4, 0.02  # it has settled once so many floors in a row differ by this share of the gap
+LEAST_ROUNDS = 60  # fewer say nothing about the sites
+SECONDS_A_SHIPMENT = 1.5e-6  # roughly what setting up and those rounds take, given a table
+
+
+def worth_relaxing(run: Run, share: float) -> bool:
+    """Whether this share of the run's budget is enough for a useful relaxation."""
+    if not run.timed:
+        return share * (run.limits.iterations or 0) >= LEAST_ROUNDS * ITERATIONS_A_ROUND
+    seconds = SECONDS_A_SHIPMENT * len(run.distances.direct) * (3 if run.distances.table is None else 1)
+    return share * run.seconds >= max(seconds, 0.01)
+
 
 def relax(run: Run, relaxation: Relaxation, until: float) -> None:
-    """Improve the relaxation until this share of the run's budget is gone, and tell the run its bound."""
+    """Improve the relaxation until it settles or this share of the run's budget is gone, and tell the run its bound."""
+    floors: list[float] = []
+
+    def enough() -> bool:
+        if relaxation.ascent.stages > len(floors):
+            floors.append(relaxation.ascent.latest.floor)
+            recent, gap = floors[-SETTLING_STAGES:], run.best_objective - relaxation.estimate
+            if len(floors) > SETTLING_STAGES and relaxation.ascent.best.floor - min(recent) < SETTLED * gap:
+                return True
+        return run.out_of_time()
+
     if run.timed:
-        relaxation.improve(seconds=max(0.0, until - run.used) * run.seconds, stop=run.out_of_time)
+        relaxation.improve(seconds=max(0.0, until - run.used) * run.seconds, stop=enough)
     else:
         rounds = max(0, math.floor(until * (run.limits.iterations or 0)) - run.iteration) // ITERATIONS_A_ROUND
-        relaxation.improve(rounds=rounds, stop=run.out_of_time)
-        run.iteration += rounds * ITERATIONS_A_ROUND
-        run.best_iteration += rounds * ITERATIONS_A_ROUND  # patience is for the search
+        spent = relaxation.improve(rounds=rounds, stop=enough) * ITERATIONS_A_ROUND
+        run.iteration += spent
+        run.best_iteration += spent  # patience is for the search
     if not run.out_of_time():
         run.prove(relaxation.bound())
 
@@ -46,12 +68,12 @@ def by_share(relaxation: Relaxation) -> Int32s:
     return np.argsort(-relaxation.share, kind="stable").astype(np.int32)
 
 
-def finish_proof(run: Run, prover: Callable[..., Proof]) -> None:
-    """Spend the rest of the run on `bounds.prove.prove`, or on a function like it."""
+def finish_proof(run: Run, prover: Callable[..., Proof], until: float = 1.0) -> None:
+    """Run `bounds.prove.prove`, or a function like it, until this share of the run's budget is gone."""
     if run.stopped_by:
         return
-    seconds = max(0.0, run.seconds - run.elapsed) if run.timed else None
-    nodes = None if run.timed else math.ceil(((run.limits.iterations or 0) - run.iteration) / ITERATIONS_A_NODE)
+    seconds = max(0.0, until * run.seconds - run.elapsed) if run.timed else None
+    nodes = None if run.timed else math.ceil((until * (run.limits.iterations or 0) - run.iteration) / ITERATIONS_A_NODE)
     proof = prover(run.distances, run.distances.sites_of(run.best), seconds, stop=run.out_of_time, nodes=nodes)
     run.iteration += proof.nodes * ITERATIONS_A_NODE
     if not run.timed:

@@ -118,14 +118,27 @@ class Search:
             state.fine = state.scale / state.costs.mean()
         state.regret[:] = 0.01 * state.fine * state.costs  # until they are priced, cheap sites look best
 
-    def advance(self, loop: Callable[..., None], *arguments: Any, until: float = 1.0, patience: int = NEVER) -> None:
-        """Run a compiled loop until this share of the run's budget is gone. `state.progress` goes from 0 to 1."""
+    def advance(
+        self,
+        loop: Callable[..., None],
+        *arguments: Any,
+        until: float = 1.0,
+        patience: int = NEVER,
+        most: int | None = None,
+    ) -> None:
+        """Run a compiled loop until this share of the run's budget is gone, or for `most` iterations if that is sooner.
+
+        `state.progress` goes from 0 to 1 meanwhile.
+        """
         run, state = self.run, self.state
         if run.stopped_by or run.used >= until:
             return
         self._plug()  # a part may spend some of the budget on preparing
+        state.progress = 1.0
+        self._call(loop, arguments)  # does nothing but compile or load the loop, before the operators' clock starts
         state.iteration = state.first_iteration = run.iteration
-        state.last_iteration = max(run.iteration + 1, math.ceil(until * (run.limits.iterations or 0)))
+        last = NEVER if run.limits.iterations is None else math.ceil(until * run.limits.iterations)
+        state.last_iteration = max(run.iteration + 1, min(last, run.iteration + min(most or NEVER, NEVER)))
         began, span = run.used, until - run.used
         state.progress, state.progress_per_second = 0.0, 1 / max(span * run.seconds, 1e-6) if run.timed else 0.0
         state.best_iteration, state.patience = run.iteration, min(patience, run.limits.patience or NEVER)
@@ -136,7 +149,7 @@ class Search:
             run.iteration = state.iteration
             self._report(state.clock - state.best_clock)
             if run.timed:
-                state.progress = (run.used - began) / span if span > 0 else 1.0
+                state.progress = max(state.progress, (run.used - began) / span) if span > 0 else 1.0
         _repair(state)
         self._report(0.0)
         self._hand_in_statistics()

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from pads_lab.problem.arguments import require_integer, require_positive
-from pads_lab.problem.arrays import Int32s
 from pads_lab.search.engines.base import SearchEngine
+from pads_lab.search.engines.crossover import cross
 from pads_lab.search.engines.walk import walk
 from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
 from pads_lab.search.search import Parts, Search
@@ -45,7 +45,7 @@ class Population(SearchEngine):
             if born >= self.size and len(members) > 1:
                 parents = run.random.sample(sorted(members), 2)
                 mother, father = (np.array(parent, dtype=np.int32) for parent in parents)
-                search.start(_cross(search, mother, father))
+                search.start(cross(search, mother, father))
                 search.guide_towards(father)
                 state.scale *= self.cooling ** (1 / self.children)
             elif born:
@@ -56,11 +56,3 @@ class Population(SearchEngine):
             members[tuple(sorted(search.best_pads.tolist()))] = state.best_objective
             if len(members) > self.size:
                 del members[max(members, key=members.__getitem__)]
-
-
-def _cross(search: Search, mother: Int32s, father: Int32s) -> Int32s:
-    differing, random = np.setxor1d(mother, father), search.run.random
-    from_centre = search.distances.near(search.distances.places[[random.choice(differing.tolist())]])
-    away = from_centre[search.state.home]
-    inside = away <= np.sort(away[differing])[int(len(differing) * random.uniform(0.2, 0.8))]
-    return np.concatenate([mother[inside[mother]], father[~inside[father]]])

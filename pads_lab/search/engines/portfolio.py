@@ -1,23 +1,41 @@
 """The engine of the default algorithm."""
 
-import os
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
+from pads_lab.bounds.prove import prove
 from pads_lab.bounds.relaxation import Relaxation
-from pads_lab.search.construct.fill import first_fit
+from pads_lab.problem.arguments import require_integer, require_number, require_positive
 from pads_lab.search.engines.base import SearchEngine
-from pads_lab.search.engines.population import _cross
+from pads_lab.search.engines.elite import Elite, Rounds
 from pads_lab.search.engines.walk import walk
-from pads_lab.search.model import Model, build_model
+from pads_lab.search.model import Model
 from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
-from pads_lab.search.relax import by_share, relax
+from pads_lab.search.relax import by_share, finish_proof, relax, worth_relaxing
 from pads_lab.search.run import Run
 from pads_lab.search.search import Parts, Search
 
+OPENING, POLISHING = 0.08, 0.05  # shares of the budget
+POLISHING_HEAT = 0.1
+EXTRA_SITES = 100  # with few pads, the relaxation spreads itself over many sites for each
+EFFORT = 100  # the most proposals a site in a round, at first
+AGREEMENT = 3  # rounds that must end on the best answer before a proof is tried
+
 
 class Portfolio(SearchEngine):
+    """A short walk, the Lagrangian relaxation for at most `relaxing` of the budget, and then three steps.
+
+    1. `rounds` walks on a core of `width` sites a pad, each from a random rounding of the relaxation.
+    2. `blends` walks on the sites of the best answers, each from a cross of two of them.
+    3. A cool walk on all sites, from the best answer.
+
+    Steps 1 and 2 multiply the scale of temperatures by `heat`. Threads share their answers between the steps. If budget
+    is left, a proof gets a turn once the rounds agree, and the steps repeat with longer walks on a wider core. With
+    `relaxing` at 0, or a budget too short for the relaxation, the whole run is one walk.
+    """
+
     def __init__(
         self,
         construct: Construction,
@@ -26,41 +44,68 @@ class Portfolio(SearchEngine):
         select: Selector,
         sites: SiteSource,
         reward: float = 0.6,
-        opening=0.12, relaxing=0.2, width=3.0, extra=100, rounds=4, heat=1.0, ending=0.1
+        relaxing: float = 0.25,
+        width: float = 3.0,
+        rounds: int = 8,
+        blends: int = 4,
+        heat: float = 0.8,
     ) -> None:
         super().__init__(construct, Parts(operators, accept, select, sites, reward))
-        self.__dict__.update({k:v for k,v in locals().items() if k not in ("self","construct")})
+        require_number("relaxing", relaxing, 0, 0.8)
+        require_number("width", width, 1, 10**6)
+        require_integer("rounds", rounds, 1, 10**4)
+        require_integer("blends", blends, 0, 10**4)
+        require_positive("heat", heat)
+        self.relaxing, self.width, self.rounds, self.blends, self.heat = relaxing, width, rounds, blends, heat
 
-    def improve(self, search): ...
+    def improve(self, search: Search) -> None:
+        search.advance(walk)
 
     def solve(self, run: Run, model: Model) -> None:
-        ref=int(os.environ.get("REF",0)); B=run.distances.baseline
-        def say(w,o):
-            if os.environ.get("D"): print(f"{w} {ref-1e6*(1-o/B):.0f}@{run.elapsed:.2f}",end="; ")
-        distances = run.distances
-        whole = self.begin(run, model)
-        whole.advance(walk, until=self.opening)
-        say("open",run.best_objective)
-        relaxation = Relaxation(distances, distances.sites_of(run.best))
-        relax(run, relaxation, run.used + self.relaxing)
-        say("relax",relaxation.estimate)
-        order = by_share(relaxation)
-        core = np.union1d(order[: int(self.width * len(run.best) + self.extra)], distances.sites_of(run.best))
-        rounded = distances.numbers(first_fit(whole.state, order.tolist()))
-        search = Search(run, build_model(distances.restricted(core)), self.parts)
-        search.start(search.distances.sites_of(run.best))
+        if not worth_relaxing(run, self.relaxing):
+            super().solve(run, model)
+            return
+        relaxation = run.on_each_thread(partial(self._survey, model))[0]
+        elite, lap, may_prove = Elite(), 0, True
+        while relaxation is not None and not run.stopped_by:
+            self._lap(run, model, relaxation, elite, lap)
+            if may_prove and elite.agreement >= AGREEMENT and worth_relaxing(run, (1 - run.used) / 2):
+                finish_proof(run, prove, until=(1 + run.used) / 2)
+                may_prove = False
+            lap += 1
+
+    def _survey(self, model: Model, run: Run) -> Relaxation | None:
+        """The first thread finds an answer and relaxes from it. The others walk for about as long."""
+        search = self.begin(run, model)
+        until = run.used + OPENING + (self.relaxing / 2 if run.thread else 0)
+        search.advance(walk, until=min(until, 1.0), most=EFFORT * search.state.site_count)
+        if run.thread or run.stopped_by:
+            return None
+        relaxation = Relaxation(run.distances, run.distances.sites_of(run.best))
+        relax(run, relaxation, min(run.used + self.relaxing, 1.0))
+        return relaxation
+
+    def _lap(self, run: Run, model: Model, relaxation: Relaxation, elite: Elite, lap: int) -> None:
+        distances, began, effort = run.distances, run.used, EFFORT * 2**lap
+        span = (1 - POLISHING) * (1 - began)
+        if lap and not worth_relaxing(run, span / 4):  # too little is left to pay for another core
+            run.on_each_thread(partial(self._polish, model, relaxation, None))
+            return
+        elite.add(run.best, run.best_objective, counts=False)
+        size = int((self.width * len(run.best) + EXTRA_SITES) * (1 + lap / 2))
+        core = np.union1d(by_share(relaxation)[:size], distances.sites_of(run.best))
+        rounds = Rounds(run, self.parts, elite, self.heat, relaxation.price, effort)
+        rounds.explore(
+            core, relaxation.share[core], self.rounds, began + span * self.rounds / (self.rounds + self.blends)
+        )
+        rounds.blend(self.blends, began + span)
+        if not run.stopped_by:
+            run.on_each_thread(partial(self._polish, model, relaxation, effort * len(distances.sites)))
+
+    def _polish(self, model: Model, relaxation: Relaxation, most: int | None, run: Run) -> None:
+        search = Search(run, model, self.parts)
+        search.start(run.distances.sites_of(run.best))
         search.calibrate()
-        scale = search.state.scale
-        began = run.used
-        for r in range(self.rounds):
-            search.start(search.distances.sites_of(rounded))
-            if not r: say("rounded",search.state.objective)
-            search.state.scale = scale * self.heat
-            search.state.fine = relaxation.price / 0.8
-            search.advance(walk, until=began + (1 - self.ending - began) * (r + 1) / self.rounds)
-            say("r",search.state.best_objective)
-        whole.start(distances.sites_of(run.best))
-        whole.state.scale = scale * 0.1
-        whole.advance(walk)
-        say("end",whole.state.best_objective)
-        if os.environ.get("D"): print()
+        search.state.scale *= POLISHING_HEAT
+        search.state.regret[:] = np.maximum(relaxation.reduced_costs, 0)
+        search.advance(walk, most=most)

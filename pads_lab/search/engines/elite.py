@@ -1,0 +1,106 @@
+"""Rounds of search on a subset of the sites, and the best answers that they have ended on."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pads_lab.problem.arrays import Float64s, Int32s
+from pads_lab.search.construct.fill import first_fit
+from pads_lab.search.engines.crossover import cross
+from pads_lab.search.engines.walk import walk
+from pads_lab.search.model import build_model
+from pads_lab.search.run import Run
+from pads_lab.search.search import Parts, Search
+
+Answer = tuple[int, ...]  # site numbers, ascending
+
+KEPT, MATES = 8, 3
+NOISE = 0.7  # at 1, a rounding draws sites in proportion to their shares; at 0 it takes the largest
+FINE_A_PRICE = 1.25  # the budget's price lies between the fine and the reward
+
+
+@dataclass
+class Elite:
+    """The best few answers with their objectives, and how many rounds have ended on each."""
+
+    objectives: dict[Answer, float] = field(default_factory=dict)
+    endings: list[float] = field(default_factory=list)
+
+    def add(self, answer: Answer, objective: float, counts: bool = True) -> None:
+        self.objectives.setdefault(answer, objective)
+        if counts:
+            self.endings.append(objective)
+
+    @property
+    def ranked(self) -> list[Answer]:
+        return sorted(self.objectives, key=self.objectives.__getitem__)[:KEPT]
+
+    @property
+    def agreement(self) -> int:
+        """How many rounds reached the best objective, to within float32's rounding."""
+        best = min(self.objectives.values())
+        return sum(ending <= best + 1e-6 * abs(best) for ending in self.endings)
+
+
+@dataclass
+class Rounds:
+    """Each thread runs all the rounds of a step with its own seed. A round has at most `effort` proposals a site."""
+
+    run: Run
+    parts: Parts
+    elite: Elite
+    heat: float
+    price: float
+    effort: int
+
+    def explore(self, core: Int32s, share: Float64s, count: int, until: float) -> None:
+        """Start each round from a rounding of the core's shares."""
+
+        def rounding(search: Search, _: Elite, number: int) -> Iterable[int]:
+            draws = np.random.default_rng(search.run.random.getrandbits(63)).exponential(size=len(share))
+            keys = share / draws**NOISE if number or search.run.thread else share
+            return first_fit(search.state, np.argsort(-keys, kind="stable").tolist())
+
+        self._play(core, count, until, rounding)
+
+    def blend(self, count: int, until: float) -> None:
+        """Start each round from a cross of the best answer and one of the next, using only the elite's sites."""
+
+        def child(search: Search, elite: Elite, _: int) -> Iterable[int]:
+            best, *others = elite.ranked
+            parents = search.run.random.sample([best, search.run.random.choice(others[:MATES])], 2)
+            return cross(search, *map(search.distances.sites_of, parents))
+
+        self.elite.objectives = {answer: self.elite.objectives[answer] for answer in self.elite.ranked}
+        if len(self.elite.objectives) > 1:
+            self._play(self.run.distances.sites_of(set().union(*self.elite.objectives)), count, until, child)
+
+    def _play(
+        self, sites: Int32s, count: int, until: float, start: Callable[[Search, Elite, int], Iterable[int]]
+    ) -> None:
+        if not count or self.run.stopped_by:
+            return
+        model = build_model(self.run.distances.restricted(sites))
+
+        def play(run: Run) -> list[tuple[Answer, float]]:
+            search, known, endings = Search(run, model, self.parts), Elite(dict(self.elite.objectives)), []
+            state = search.state
+            search.start(model.distances.sites_of(run.best))
+            search.calibrate()
+            state.scale *= self.heat
+            fine = FINE_A_PRICE * self.price or state.fine
+            for number in range(count):
+                if run.stopped_by or run.used >= until:
+                    break
+                search.start(start(search, known, number))
+                state.fine = fine
+                end = run.used + (until - run.used) / (count - number)
+                search.advance(walk, until=end, most=self.effort * len(sites))
+                endings.append((tuple(sorted(model.distances.numbers(search.best_pads))), state.best_objective))
+                known.add(*endings[-1])
+            return endings
+
+        for endings in self.run.on_each_thread(play):
+            for ending in endings:
+                self.elite.add(*ending)
