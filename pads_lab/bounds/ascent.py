@@ -19,6 +19,7 @@ FIRST_ROUNDS, MOST_ROUNDS, GROWTH = 30, 200, 1.2  # of a stage
 FIRST_GEAR, LOWEST_GEAR, HIGHEST_GEAR = 0.1, 1e-5, 0.2
 BALANCE = 7.0  # the floor rises fastest when the multipliers move this many times as far as the shares
 DRIFT = 0.05  # while the price still changes this much in a stage, all multipliers have far to go
+BRAKE, RELEASE = 0.3, 1.2  # unless the floor falls too: then they are swinging, and the gear is held down for a while
 
 
 class Ascent:
@@ -34,6 +35,7 @@ class Ascent:
         self._best_groups: Groups | None = self.groups  # until `best` is a proof
         self.stages = 0
         self._price, self._gear, self._stage_rounds = self.latest.price, FIRST_GEAR, FIRST_ROUNDS
+        self._top_gear = HIGHEST_GEAR
         self._stage: Stage | None = None
 
     @cached_property
@@ -62,7 +64,7 @@ class Ascent:
         assert self._stage is not None
         stage, self._stage = self._stage, None
         shift, before = float(np.sqrt(np.clip(stage.finish() / BALANCE, 0.25, 4))), self.latest.floor
-        if self.stages >= 2 and abs(stage.core.price - self._price) > DRIFT * self._price:
+        if drifting := self.stages >= 2 and abs(stage.core.price - self._price) > DRIFT * self._price:
             shift = 2.0
         self._price = stage.core.price
         self._stage_rounds = min(MOST_ROUNDS, int(self._stage_rounds * GROWTH))
@@ -74,8 +76,12 @@ class Ascent:
         self.mean_share[stage.sites] += fresh * stage.core.share_sum[:-1] / stage.core.rounds
         self.groups = regroup(self.multipliers)
         self.latest = estimate(self.distances, self.source, self.groups, self.branch)
-        shift = shift if self.latest.floor >= before else min(shift, 1.0)
-        self._gear = min(max(self._gear * shift, LOWEST_GEAR), HIGHEST_GEAR)
+        if self.latest.floor < before:
+            shift = min(shift, 1.0)
+            if drifting:
+                self._top_gear = BRAKE * self._gear
+        self._gear = max(min(self._gear * shift, self._top_gear), LOWEST_GEAR)
+        self._top_gear = min(RELEASE * self._top_gear, HIGHEST_GEAR)
         if self.latest.floor > self.best.floor:
             self.best, self._best_groups = self.latest, self.groups
 
