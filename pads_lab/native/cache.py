@@ -94,10 +94,12 @@ class KernelCache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            loaded = super().load_overload(sig, target_context)
         except Exception:  # a damaged entry is compiled again
             self.flush()
             return None
+        # Two processes that save two signatures of a kernel at once can give both the same file.
+        return loaded if loaded and tuple(loaded.signature.args) == tuple(getattr(sig, "args", sig)) else None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:

@@ -34,11 +34,18 @@ def _one_signature(compiled: Any) -> None:
     """Kernels over structs take `int` and `float` at full width, not in a copy for each width and each literal."""
     code, hints, compile_for = compiled.py_func.__code__, compiled.py_func.__annotations__, compiled.compile
     widths = [_WIDTHS.get(hints.get(name)) for name in code.co_varnames]
+    aliases: set[Any] = set()
 
     def compile_widened(signature: Any) -> Any:
-        if isinstance(signature, tuple) and any(isinstance(kind, StructType) for kind in signature):
-            signature = tuple(width or kind for width, kind in zip(widths, signature, strict=False))
-        return compile_for(signature)
+        if not isinstance(signature, tuple) or not any(isinstance(kind, StructType) for kind in signature):
+            return compile_for(signature)
+        wide = tuple(width or kind for width, kind in zip(widths, signature, strict=False))
+        entry = compile_for(wide)
+        # Otherwise each call from Python with a NumPy int32 would come here again, slowly and off the clock.
+        if wide != signature and signature not in aliases:
+            aliases.add(signature)
+            compiled._insert([kind._code for kind in signature], entry, False)
+        return entry
 
     compiled.compile = compile_widened
 
