@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any
 
 from numba import types
+from numba.core import ir
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
 from pads_lab.errors import InputError, PadsError, PluginError
@@ -104,12 +105,24 @@ def _compiled(function: Callable[..., Any], method: str, owner: StructType) -> i
     returns, extra = _METHODS[method]
     arguments = (owner, State._numba_type_, *extra)
     try:
-        return address_of(_kernel(function), returns(*arguments))
+        address = address_of(_kernel(function), returns(*arguments))
+        if not function.__module__.startswith("pads_lab."):
+            _refuse_rounding(_kernel(function).overloads[arguments].type_annotation, owner)
+        return address
     except (NumbaError, UnsupportedBytecodeError, TypeError, NotImplementedError) as error:
         if function.__module__.startswith("pads_lab."):
             raise
         lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Failed in")]
         reason = lines[0] if lines else type(error).__name__
         name = f"{function.__module__}.{function.__qualname__}"
-        print(f"notice: {name} runs as plain Python, which is slower. numba says: {reason}", file=sys.stderr)
+        print(f"notice: {name} runs as plain Python, which is slower: {reason}", file=sys.stderr)
         return None
+
+
+def _refuse_rounding(typed: Any, owner: StructType) -> None:
+    """numba would silently round a fraction that is stored in a whole-number field, where Python would keep it."""
+    for block in typed.blocks.values():
+        for store in block.find_insts(ir.SetAttr):
+            whole = typed.typemap[store.target.name] == owner and owner.kinds[store.attr] != types.float64
+            if whole and isinstance(typed.typemap[store.value.name], types.Float):
+                raise TypeError(f"self.{store.attr} is given fractions, so it must start as one, such as 0.0")
