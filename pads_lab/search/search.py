@@ -144,6 +144,8 @@ class Search:
         state.best_iteration, state.patience = run.iteration, min(patience, run.limits.patience or NEVER)
         state.target, state.candidate = run.target, math.inf
         while state.progress < 1 and state.iteration - state.best_iteration < state.patience and not run.stopped_by:
+            if not run.timed:  # come back at each new best, so that the trace is as repeatable as the answer
+                state.target = max(run.target, math.nextafter(min(run.best_objective, state.best_objective), -math.inf))
             resume(state, SLICE)
             self._call(loop, arguments)
             run.iteration = state.iteration
