@@ -8,6 +8,7 @@ import numpy as np
 from pads_lab.bounds.prove import Proof
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.problem.arrays import Int32s
+from pads_lab.search.construct.fill import first_fit
 from pads_lab.search.construct.sampled import fill_by_sampling
 from pads_lab.search.run import Run
 from pads_lab.search.state import State
@@ -29,8 +30,11 @@ def worth_relaxing(run: Run, share: float) -> bool:
     return share * run.seconds >= max(seconds, 0.01)
 
 
-def relax(run: Run, relaxation: Relaxation, until: float) -> None:
-    """Improve the relaxation until it settles or this share of the run's budget is gone, and tell the run its bound."""
+def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -> None:
+    """Improve the relaxation until it settles or this share of the run's budget is gone, and tell the run its bound.
+
+    A relaxation over only some of the sites `proves` nothing about the run's instance.
+    """
     floors: list[float] = []
 
     def enough() -> bool:
@@ -48,7 +52,7 @@ def relax(run: Run, relaxation: Relaxation, until: float) -> None:
         spent = relaxation.improve(rounds=rounds, stop=enough) * ITERATIONS_A_ROUND
         run.iteration += spent
         run.best_iteration += spent  # patience is for the search
-    if not run.out_of_time():
+    if proves and not run.out_of_time():
         run.prove(relaxation.bound())
 
 
@@ -58,8 +62,9 @@ def relaxation_for(state: State, share: float) -> Relaxation:
     if search.relaxation is None:
         if not state.pad_count:
             fill_by_sampling(state, 16)
-        search.relaxation = Relaxation(search.distances, search.pads)
-        relax(search.run, search.relaxation, search.run.used + share * (1 - search.run.used))
+        run, pads = search.run, first_fit(state, search.pads.tolist())  # a search may start over the budget
+        search.relaxation = Relaxation(search.distances, pads)
+        relax(run, search.relaxation, run.used + share * (1 - run.used), proves=search.distances is run.distances)
     return search.relaxation
 
 

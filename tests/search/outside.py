@@ -153,3 +153,10 @@ class Builds:
 
     def build(self, state):
         return self.answer
+
+
+class RaisesLate:
+    def limit(self, state):
+        if state.iteration > 25_000:
+            raise ValueError("my mistake")
+        return state.current
