@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import io
+import itertools
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from pads_lab.search import tiny
 from pads_lab.search.engines import base
 from pads_lab.search.limits import Limits
 from tests.reference import EXAMPLE, SHARED, all_answers, needs_public_data, random_instance
-from tests.search.cases import assert_exact, engine_of, farm, options
+from tests.search.cases import assert_exact, engine_of, farm, objective_of, options
 
 SEARCHES = [name for name in options("algo") if name not in ("greedy", "exact")]
 
@@ -44,6 +45,13 @@ def test_enumeration_agrees_with_brute_force(oracle, longest):
         instance = random_instance(seed, sites=1 + seed % 9, longest=longest, share=(0.2, 0.45, 0.8, 1)[seed % 4])
         distances, answers = oracle()(instance), all_answers(instance)
         assert answers[tuple(sorted(distances.numbers(tiny.solve_tiny(distances))))] == min(answers.values())
+
+
+def test_many_sites_are_enumerated_if_nearly_all_fit():
+    instance = dataclasses.replace(random_instance(1, intersections=80, sites=40, shipments=500, dearest=1), budget=38)
+    distances, sites = DenseOracle()(instance), set(range(40))
+    optimum = min(objective_of(distances, sites - set(pair)) for pair in itertools.combinations(sites, 2))
+    assert objective_of(distances, tiny.solve_tiny(distances)) == optimum
 
 
 @pytest.mark.parametrize("name", [*SEARCHES, "exact"])
