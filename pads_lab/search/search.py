@@ -159,6 +159,7 @@ class Search:
     def _plug(self) -> None:
         """Criteria start afresh with each stretch of search. The other parts keep what they have learnt."""
         parts = self.parts
+        hooks: list[tuple[int, object, str]]
         hooks = [(ACCEPT, parts.accept, "limit"), (SELECT, parts.select, "choose"), (SITES, parts.sites, "draw")]
         hooks += [(hook, operator, "move") for hook, operator in enumerate(parts.operators.values(), OPERATORS)]
         for hook, part, method in hooks:

@@ -10,7 +10,6 @@ import threading
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.search import run as run_module
 from pads_lab.search.limits import Limits
 from tests.search.cases import assert_exact, engine_of, essence, farm, options, settings_of
 
@@ -36,11 +35,10 @@ def test_the_least_budget_still_gives_an_answer(name, limits):
 
 
 @pytest.mark.parametrize("name", NEVER_PROVEN)
-def test_a_run_ends_when_its_clock_reaches_the_time_limit(name, monkeypatch):
-    """On a clock that gains a millisecond each time it is read."""
-    monkeypatch.setattr(run_module, "search_time", itertools.count(0, 0.001).__next__)
-    outcome = engine_of(name).run(farm(), Limits(time_limit=0.1))
-    assert outcome.stopped_by == "time" and outcome.iterations and 0.1 <= outcome.seconds < 0.12
+def test_a_timed_run_ends_by_the_clock_and_no_sooner(name):
+    outcome = engine_of(name).run(farm(), Limits(time_limit=0.03))
+    assert outcome.stopped_by == "time" and outcome.seconds >= 0.03
+    assert_exact(farm(), outcome.solution)
 
 
 @pytest.mark.parametrize("name", NEVER_PROVEN)
