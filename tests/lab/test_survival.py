@@ -21,6 +21,11 @@ def assert_complete(folder, seeds):
     assert set(table["status"]) == {"ok"}
 
 
+def heed_ctrl_c():
+    """A shell's background job ignores it, and so would all that pytest starts there."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_a_killed_sweep_takes_its_worker_along_and_resumes(user):
     command = (*GUESS, "seeds=4", "algo.fault=hang")
     sweep = start(user, *command)
@@ -49,7 +54,7 @@ def test_a_killed_worker_costs_one_run(user):
 
 @pytest.mark.parametrize("how", [[], ["executor=dask"], ["-m", "hydra/launcher=joblib"]], ids=str)
 def test_ctrl_c_keeps_finished_runs_records_no_other_and_leaves_no_process(user, how):
-    sweep = start(user, *GUESS, "seeds=2", "algo.fault=hang", *how, start_new_session=True)
+    sweep = start(user, *GUESS, "seeds=2", "algo.fault=hang", *how, start_new_session=True, preexec_fn=heed_ctrl_c)
     stuck_worker(user)
     wait_until(lambda: (user / "results/runs/000000.parquet").exists())
     family = [psutil.Process(sweep.pid), *psutil.Process(sweep.pid).children(recursive=True)]
