@@ -81,4 +81,5 @@ class Amounts:
         if not whole and (marks == {used} or (customary and not marks)):
             return readings[used]
         decimal, grouped = readings[used], readings[_OTHER[used]]
-        raise ValueError(f"is ambiguous: write {grouped:.0f} if it groups thousands, or {cell}0 if it is {decimal:g}")
+        otherwise = "" if whole and not decimal.is_integer() else f", or {cell}0 if it is {decimal:g}"
+        raise ValueError(f"is ambiguous: write {grouped:.0f} if it groups thousands{otherwise}")

@@ -17,6 +17,7 @@ from pads_lab.lab.sweep import Point, Sweep
 
 _PARTS = (*ROLES, "oracle")
 _DATA = ("instance", "suite", "demand", "costs", "budget")
+_PATHS = ("instance.path", "suite.folder")  # they arrive in quotes, which most do not need
 _LONGEST = 100  # characters; the store marks names that come out equal
 
 
@@ -52,10 +53,12 @@ def _choices(sweep: Sweep, point: Point, algo: str) -> tuple[list[str], DictConf
         for role, option in chosen.items()
         if (option if cfg[role] else None) != stock.hydra.runtime.choices.get(role) and (option or not cfg[role])
     ]
-    if list(cfg.operators or ()) != list(stock.operators or ()):
-        typed = [text.replace(" ", "") for text in point.overrides if Override.parse(text)[:2] == ("", "operators")]
+    own, usual = list(cfg.operators or ()), list(stock.operators or ())
+    typed = [text.replace(" ", "") for text in point.overrides if Override.parse(text)[:2] == ("", "operators")]
+    only_removed = own and not typed and own == [name for name in usual if name in own]  # reads as `~operators.swap`
+    if own != usual and not only_removed:
         with suppress(InputError):  # operators that no file of their name holds are spelled out as changes
-            operators = typed[-1] if typed else f"operators=[{','.join(cfg.operators or ())}]"
+            operators = typed[-1] if typed else f"operators=[{','.join(own)}]"
             return [*choices, operators], sweep.reference(algo, *choices, operators)
     return choices, sweep.reference(algo, *choices)
 
@@ -104,7 +107,11 @@ def _data(point: Point, reference: DictConfig) -> list[str]:
     if point.cfg.instance:
         chosen.pop("suite", None)
     typed = [Override.parse(text) for text in point.overrides]
-    settings = [str(item) for item in typed if item.key.partition(".")[0] in _DATA and not groups.get(item.key)]
+    settings = [
+        f"{item.key}={_value(OmegaConf.select(point.cfg, item.key))}" if item.key in _PATHS else str(item)
+        for item in typed
+        if item.key.partition(".")[0] in _DATA and not groups.get(item.key)
+    ]
     return [*(f"{group}={name}" for group, name in chosen.items() if name), *settings]
 
 

@@ -103,4 +103,7 @@ def _expand(item: Mapping[str, Any], shift: int, size: int | None) -> Entry:
             entry[key] = option(key, part.get("name")) | dict(part)
     seed = entry.get("seed", 0)
     require_integer("suite.instances: seed", seed, 0)
+    if isinstance(size, int) and all(isinstance(item.get(key), int) for key in ("intersections", "pads")):
+        # Shrinking must leave a choice: at most a third of the usual sites become pads.
+        entry["pads"] = min(item["pads"], max(2, size // 8)) if size < item["intersections"] else item["pads"]
     return entry | {"seed": seed + SEED_STRIDE * shift} | ({} if size is None else {"intersections": size})

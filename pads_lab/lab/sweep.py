@@ -52,7 +52,9 @@ class Sweep:
         self.folders = find_folders(overrides, config_dirs)
         self.overrides = prepare_overrides(overrides, config_dirs)
         self.loader = ConfigLoaderImpl(create_config_search_path(str(PACKAGED)))
-        self._parse = cache(OverridesParser.create(_Options(self.folders)).parse_override)
+        parser = OverridesParser.create(_Options(self.folders))
+        # Only the parser's method for lists tells an override where `glob(...)` finds its options.
+        self._parse = cache(lambda text: parser.parse_overrides([text])[0])
         self._groups = {*GROUPS, *(place.name for own in self.folders.own for place in own.iterdir() if place.is_dir())}
         self._configs: dict[tuple[str, ...], DictConfig] = {}
         self._search_path = [text for text in self.overrides if _key(text) == "hydra.searchpath"]

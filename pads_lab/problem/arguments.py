@@ -12,7 +12,7 @@ def require_number(name: str, value: object, low: float = -math.inf, high: float
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a number, not {value!r}")
     if not low <= float(value) <= high:
-        span = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        span = f"at least {low:.12g}" if high == math.inf else f"from {low:.12g} to {high:.12g}"
         raise InputError(f"{name} must be {span}, not {value!r}")
 
 

@@ -90,7 +90,7 @@ def test_a_study_for_each_family_with_two_workers(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["trials=0"], "trials must be at least 1"),
+        (["trials=0"], "trials must be from 1 to 1000000"),
         (["trails=3"], "Did you mean trials"),
         (["name=sa"], "algo=sa is taken"),
         (["name=../x"], "cannot name a config"),

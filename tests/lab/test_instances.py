@@ -48,6 +48,7 @@ def test_a_suite_is_filtered_resized_and_given_other_parts():
         ("tree", 300, "zipf"),
     }
     assert load_instance(listed[0]).budget == 9
+    assert [config["pads"] for config in listed] == [30, 37, 37, 37, 37]
 
 
 def test_other_costs_leave_out_planted_instances_aloud():

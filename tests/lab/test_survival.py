@@ -68,7 +68,7 @@ def test_ctrl_c_keeps_finished_runs_records_no_other_and_leaves_no_process(user,
 
 def test_a_full_disk_stops_the_sweep_and_loses_nothing(user):
     finish(start(user, *GUESS, "seeds=2"))
-    room = max(file.stat().st_size for file in user.glob("results/*/*")) - 1
+    room = (user / "results/runs/000000.parquet").stat().st_size // 2
     full = start(user, *GUESS, "seeds=4", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
     assert "cannot write to the results folder" in finish(full, 1)
     assert_complete(user, 2)

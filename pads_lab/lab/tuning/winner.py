@@ -35,6 +35,9 @@ def write_winner(file: Path, space: Space, params: Params, remark: str) -> None:
     for key, name in chosen.items():
         for own in name if isinstance(name, list) else filter(None, [name]):
             config[key] = _without_repeats(config[key], option(key, own))
+    if oracle := chosen.get("oracle"):  # it decides no answer, so only what the user changed is kept
+        usual = option("oracle", oracle)
+        config["oracle"] = {key: value for key, value in config["oracle"].items() if value != usual.get(key)}
     body = OmegaConf.to_yaml({key: _escaped(node) for key, node in config.items() if node})
     write_whole(file, "\n".join([*lines, "", body]))
 
