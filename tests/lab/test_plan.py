@@ -37,7 +37,10 @@ def options(group):
         (["+algo=sa", "accept=metropolis", "time_limit=7", "threads=2"], "sa"),
         (["algo=sa", "accept=late_acceptance", "iterations=9"], "sa(accept=late_acceptance)"),
         (["algo=sa", "accept.start=0.125", "algo.reward=0.25"], "sa(reward=0.25,accept.start=0.125)"),
-        (["algo=sa", "operators=[close,swap]", "operators.swap.weight=7"], "sa(operators=[close,swap],operators.swap.weight=7)"),
+        (
+            ["algo=sa", "operators=[close,swap]", "operators.swap.weight=7"],
+            "sa(operators=[close,swap],operators.swap.weight=7)",
+        ),
         (["algo=sa", "~operators.swap", "oracle=scipy"], "sa(oracle=scipy,~operators.swap)"),
         (["algo=guess", "+algo.extra={a:[1,'b c']}"], "guess(extra={a:[1,'b c']})"),
         (["algo=guess", "algo.pads=${iterations}", "iterations=4"], "guess(pads=${iterations})"),
