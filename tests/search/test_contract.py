@@ -134,3 +134,11 @@ def test_a_part_that_the_engine_cannot_use_is_refused(algo, role, part):
 def test_a_part_in_the_wrong_role_is_refused():
     with pytest.raises(InputError, match="Fixed cannot be used as accept: it has no method limit"):
         engine_of(accept=packaged_option("select", "fixed"))
+
+
+@pytest.mark.parametrize("role", ["algo", *ROLES])
+def test_the_page_of_components_has_every_option(role, pytestconfig):
+    page = (pytestconfig.rootpath / "docs" / "components.md").read_text()
+    section = page.partition(f": `{role}`\n")[2].partition("\n## ")[0]
+    first_cells = "".join(line.split("|")[1] for line in section.splitlines() if line.startswith("|"))
+    assert sorted(first_cells.split("`")[1::2]) == options(role)
