@@ -58,9 +58,13 @@ class Iterated(SearchEngine):
         self.kicks, self.most_kicks, self.tries = kicks, most_kicks or kicks, tries
 
     def improve(self, search: Search) -> None:
-        kicks = Kicks(least=self.kicks, most=self.most_kicks, strength=self.kicks, tries=self.tries)
-        kicks.origin, kicks.focus = np.zeros(search.state.site_count, dtype=np.int32), np.zeros(32, dtype=np.int32)
-        search.advance(_iterate, kicks)
+        search.advance(iterate, new_kicks(search.state, self.kicks, self.most_kicks, self.tries))
+
+
+def new_kicks(state: State, least: int, most: int, tries: int) -> Kicks:
+    kicks = Kicks(least=least, most=most, strength=least, tries=tries)
+    kicks.origin, kicks.focus = np.zeros(state.site_count, dtype=np.int32), np.zeros(32, dtype=np.int32)
+    return kicks
 
 
 @kernel
@@ -92,7 +96,7 @@ def _descend(state: State, kicks: Kicks) -> None:
 
 
 @kernel
-def _iterate(state: State, kicks: Kicks) -> None:
+def iterate(state: State, kicks: Kicks) -> None:
     while running(state):
         state.current, work, count = value(state), state.work, state.pad_count
         limit = ask_limit(state)
