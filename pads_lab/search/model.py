@@ -28,7 +28,9 @@ class Model:
     def new_state(self, seed: int) -> State:
         """A state with no pads. It needs its hooks before it can be used."""
         sites, stops = self.fields["site_count"], len(self.fields["horizon"])
-        state = State(**self.fields, random=seed, move=1, active=NONE, last_operator=NONE, scale=1.0, target=-1.0)
+        state = State(
+            **self.fields, random=seed, move=1, stride=1, active=NONE, last_operator=NONE, scale=1.0, target=-1.0
+        )
         state.objective = state.saved_objective = state.best_objective = state.baseline
         for names, shape, kind, value in (
             ("pads slot best_pads guide toggled was_open relieved", sites + 1, np.int32, NONE),

@@ -53,7 +53,7 @@ def advance(state: State, operator: int) -> None:
     elapsed, before = seconds_now() - state.clock, state.progress
     state.clock += elapsed
     state.seconds[operator] += elapsed
-    state.iteration += 1
+    state.iteration = min(state.iteration + state.stride, state.last_iteration)
     counted = (state.iteration - state.first_iteration) / (state.last_iteration - state.first_iteration)
     state.progress = min(1.0, max(counted, before + elapsed * state.progress_per_second))
     step = min(FINE_RATE * (state.progress - before), FINE_STEP)

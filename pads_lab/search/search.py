@@ -125,16 +125,17 @@ class Search:
         until: float = 1.0,
         patience: int = NEVER,
         most: int | None = None,
+        stride: int = 1,
     ) -> None:
         """Run a compiled loop until this share of the run's budget is gone, or for `most` iterations if that is sooner.
 
-        `state.progress` goes from 0 to 1 meanwhile.
+        `state.progress` goes from 0 to 1 meanwhile. Each pass of the loop counts as `stride` iterations.
         """
         run, state = self.run, self.state
         if run.stopped_by or run.used >= until:
             return
         self._plug()  # a part may spend some of the budget on preparing
-        state.progress = 1.0
+        state.progress, state.stride = 1.0, stride
         self._call(loop, arguments)  # does nothing but compile or load the loop, before the operators' clock starts
         state.iteration = state.first_iteration = run.iteration
         last = NEVER if run.limits.iterations is None else math.ceil(until * run.limits.iterations)

@@ -79,6 +79,7 @@ class State(Struct):
 
     # Pacing.
     iteration: int
+    stride: int  # the iterations that one pass of the loop counts as
     progress: float  # from 0 to 1
     first_iteration: int
     last_iteration: int

@@ -8,14 +8,17 @@ import numpy as np
 from pads_lab.problem.arrays import Float64s, Int32s
 from pads_lab.search.construct.fill import first_fit
 from pads_lab.search.engines.crossover import cross
+from pads_lab.search.engines.iterated import iterate, new_kicks
 from pads_lab.search.engines.walk import walk
 from pads_lab.search.model import build_model
 from pads_lab.search.run import Run
 from pads_lab.search.search import Parts, Search
 
 Answer = tuple[int, ...]  # site numbers, ascending
+Start = Callable[[Search, "Elite", int], Iterable[int]]  # the first sites of a round, given its number
 
 KEPT, MATES = 8, 3
+TRIES = 20  # of a descent, which makes about twice as many proposals
 NOISE = 0.7  # at 1, a rounding draws sites in proportion to their shares; at 0 it takes the largest
 FINE_A_PRICE = 1.25  # the budget's price lies between the fine and the reward
 
@@ -62,7 +65,7 @@ class Rounds:
             keys = share / draws**NOISE if number or search.run.thread else share
             return first_fit(search.state, np.argsort(-keys, kind="stable").tolist())
 
-        self._play(core, count, until, rounding)
+        self._play(core, count, until, rounding, walks=True)
 
     def blend(self, count: int, until: float) -> None:
         """Start each round from a cross of the best answer and one of the next, using only the elite's sites."""
@@ -74,11 +77,19 @@ class Rounds:
 
         self.elite.objectives = {answer: self.elite.objectives[answer] for answer in self.elite.ranked}
         if len(self.elite.objectives) > 1:
-            self._play(self.run.distances.sites_of(set().union(*self.elite.objectives)), count, until, child)
+            sites = self.run.distances.sites_of(set().union(*self.elite.objectives))
+            self._play(sites, count, until, child, walks=False)
 
-    def _play(
-        self, sites: Int32s, count: int, until: float, start: Callable[[Search, Elite, int], Iterable[int]]
-    ) -> None:
+    def _improve(self, search: Search, until: float, walking: bool) -> None:
+        """Walks roam further, which pays with few pads. Kicks with descent settle the details better."""
+        most = self.effort * search.state.site_count
+        if walking:
+            search.advance(walk, until=until, most=most)
+        else:
+            kicks = new_kicks(search.state, 1, 1, TRIES)
+            search.advance(iterate, kicks, until=until, most=most, stride=2 * TRIES)
+
+    def _play(self, sites: Int32s, count: int, until: float, start: Start, walks: bool) -> None:
         if not count or self.run.stopped_by:
             return
         model = build_model(self.run.distances.restricted(sites))
@@ -96,7 +107,7 @@ class Rounds:
                 search.start(start(search, known, number))
                 state.fine = fine
                 end = run.used + (until - run.used) / (count - number)
-                search.advance(walk, until=end, most=self.effort * len(sites))
+                self._improve(search, end, walking=walks and number % 2 == 0)
                 endings.append((tuple(sorted(model.distances.numbers(search.best_pads))), state.best_objective))
                 known.add(*endings[-1])
             return endings

@@ -27,12 +27,13 @@ AGREEMENT = 3  # rounds that must end on the best answer before a proof is tried
 class Portfolio(SearchEngine):
     """A short walk, the Lagrangian relaxation for at most `relaxing` of the budget, and then three steps.
 
-    1. `rounds` walks on a core of `width` sites a pad, each from a random rounding of the relaxation.
-    2. `blends` walks on the sites of the best answers, each from a cross of two of them.
+    1. `rounds` searches on a core of `width` sites a pad, each from a random rounding of the relaxation. They are
+       walks and iterated local searches in turn.
+    2. `blends` iterated local searches on the sites of the best answers, each from a cross of two of them.
     3. A cool walk on all sites, from the best answer.
 
     Steps 1 and 2 multiply the scale of temperatures by `heat`. Threads share their answers between the steps. If budget
-    is left, a proof gets a turn once the rounds agree, and the steps repeat with longer walks on a wider core. With
+    is left, a proof gets a turn once the rounds agree, and the steps repeat with longer rounds on a wider core. With
     `relaxing` at 0, or a budget too short for the relaxation, the whole run is one walk.
     """
 
