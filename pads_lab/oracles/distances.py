@@ -7,8 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from pads_lab.oracles.graph import Graph, nearest_source
-from pads_lab.oracles.nearest import Nearest, nearest_in_graph, nearest_in_table
+from pads_lab.oracles.graph import Graph, by_stop, nearest_source
+from pads_lab.oracles.lists import nearest_in_graph
+from pads_lab.oracles.nearest import Nearest, nearest_in_table
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, cost_of, feasible_sites
@@ -48,6 +49,11 @@ class Distances:
         return self.instance.sites[self.sites]
 
     @cached_property
+    def stop_graph(self) -> Graph:
+        """Without a table, the graph in the numbering of the stops."""
+        return by_stop(self.graph, self.stops)
+
+    @cached_property
     def offset(self) -> int:
         """What the instance's padding adds to every sum of distances. Reported totals leave it out."""
         return self.instance.padding * int(self.weights.sum())
@@ -65,7 +71,8 @@ class Distances:
         among = np.arange(len(self.sites), dtype=np.int32) if among is None else np.array(among, dtype=np.int32)
         count = min(count, len(among))
         if self.table is None:
-            return nearest_in_graph(self.graph, self.places, among, self.stops, count)
+            homes = np.argsort(self.stops)[self.places[among]].astype(np.int32)
+            return nearest_in_graph(self.stop_graph, homes, among, count)
         return nearest_in_table(self.table, among, len(self.stops), count)
 
     def restricted(self, sites: Int32s) -> "Distances":

@@ -12,7 +12,7 @@ EXACT_BELOW = 2**53  # float64 holds every whole number below this
 
 
 class Graph(NamedTuple):
-    """The arcs out of `v` are `first[v]` to `first[v + 1]`, ascending by head. Every road gives an arc each way."""
+    """The arcs out of `v` are `first[v]` to `first[v + 1]`. Every road gives an arc each way."""
 
     first: Int32s
     heads: Int32s
@@ -20,12 +20,23 @@ class Graph(NamedTuple):
 
 
 def build_graph(intersections: int, roads: Int32s, lengths: Int64s) -> Graph:
-    """The graph of these roads, without self-loops and with the shortest of parallel roads."""
+    """The graph of these roads, without self-loops and with the shortest of parallel roads. Heads ascend."""
     proper = roads[:, 0] != roads[:, 1]
     a, b = roads[:, 0][proper].astype(np.int64), roads[:, 1][proper].astype(np.int64)
     arcs, shortest = merge_equal(np.concatenate([a << 32 | b, b << 32 | a]), np.tile(lengths[proper], 2), np.minimum)
     first = np.searchsorted(arcs, np.arange(intersections + 1, dtype=np.int64) << 32)
     return Graph(first.astype(np.int32), arcs.astype(np.int32), shortest)
+
+
+def by_stop(graph: Graph, stops: Int32s) -> Graph:
+    """The graph with intersection `stops[i]` renumbered as `i`, and with the arcs of each from short to long."""
+    stop_at = np.argsort(stops).astype(np.int32)
+    degree = np.diff(graph.first)
+    places = np.empty(len(graph.heads), dtype=np.int64)
+    places[np.argsort(graph.lengths)] = np.arange(len(places))
+    order = np.argsort(np.repeat(stop_at, degree).astype(np.int64) << 32 | places)
+    first = np.append(0, np.cumsum(degree[stops])).astype(np.int32)
+    return Graph(first, stop_at[graph.heads[order]], graph.lengths[order])
 
 
 def merge_equal(keys: Int64s, values: Int64s, combine: np.ufunc) -> tuple[Int64s, Int64s]:

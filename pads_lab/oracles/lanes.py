@@ -41,10 +41,6 @@ def _shuffle(builder: Any, a: Any, b: Any, picks: list[int]) -> Any:
     return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INDEX, len(picks)), picks))
 
 
-def _compare(builder: Any, operator: str, a: Any, b: Any) -> Any:
-    return (builder.icmp_unsigned if a.type.element == _INDEX else builder.fcmp_ordered)(operator, a, b)
-
-
 @intrinsic
 def load(_typing: Any, block: Any, row: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -68,17 +64,18 @@ def store(_typing: Any, block: Any, row: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def prefetch(_typing: Any, block: Any, row: Any) -> Any:
-    """Start fetching a row of 4-byte lanes. The row need not exist."""
+def prefetch(_typing: Any, array: Any, item: Any) -> Any:
+    """Start fetching two cache lines of a contiguous array, from an item that need not exist."""
 
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        start = builder.bitcast(_address(context, builder, signature, arguments, 0), cgutils.voidptr_t)
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        start = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [start.type, _INDEX, _INDEX, _INDEX])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         for line in (0, 64):
             builder.call(function, [builder.gep(start, [_INDEX(line)]), _INDEX(0), _INDEX(3), _INDEX(1)])
 
-    return types.void(block, row), build
+    return types.void(array, types.intp), build
 
 
 @intrinsic
@@ -112,15 +109,8 @@ def plus(_typing: Any, lanes: Any, length: Any) -> Any:
 @intrinsic
 def least(_typing: Any, a: Any, b: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.select(_compare(builder, "<", *arguments), *arguments)
-
-    return a(a, b), build
-
-
-@intrinsic
-def most(_typing: Any, a: Any, b: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.select(_compare(builder, ">", *arguments), *arguments)
+        compare = builder.icmp_unsigned if a.dtype == types.uint32 else builder.fcmp_ordered
+        return builder.select(compare("<", *arguments), *arguments)
 
     return a(a, b), build
 
@@ -137,16 +127,6 @@ def differ(_typing: Any, a: Any, b: Any) -> Any:
         return builder.icmp_unsigned("!=", builder.call(any_of, [bits]), words.element(0))
 
     return types.boolean(a, b), build
-
-
-@intrinsic
-def at_most(_typing: Any, a: Any, b: Any) -> Any:
-    """A bit for each lane in which `a <= b`, the first lane's lowest."""
-
-    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.zext(builder.bitcast(_compare(builder, "<=", *arguments), ir.IntType(LANES)), ir.IntType(64))
-
-    return types.int64(a, b), build
 
 
 @intrinsic

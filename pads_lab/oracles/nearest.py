@@ -6,14 +6,13 @@ import numpy as np
 
 from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES, less_mask, load, lowest_bit, minimum, store
-from pads_lab.oracles.graph import Graph, nearest_source
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 
 STRIP = 2048  # stops whose lists are filled together, so that their ends stay in the processor's cache
 
 
 class Nearest(NamedTuple):
-    """One row a stop, nearest first. Sites at the same float32 distance are in ascending order."""
+    """One row a stop, nearest first. Sites that are equally far, as closely as the source tells, ascend."""
 
     sites: Int32s
     distances: Float32s
@@ -71,11 +70,3 @@ def _collect(
                         if found[stop] < keys.shape[1]:
                             keys[stop, found[stop]] = np.int64(bits[site, stop]) << 32 | site
                         found[stop] += 1
-
-
-def nearest_in_graph(graph: Graph, places: Int32s, among: Int32s, stops: Int32s, count: int) -> Nearest:
-    """Each stop's `count` nearest sites of those in `among`, found in the graph."""
-    table = np.zeros((len(places), -(-len(stops) // 32) * 32), dtype=np.float32)
-    for site in among:
-        table[site, : len(stops)] = nearest_source(graph, places[site : site + 1])[stops]
-    return nearest_in_table(table, among, len(stops), count)

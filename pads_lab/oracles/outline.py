@@ -13,6 +13,7 @@ from pads_lab.problem.instance import Instance
 
 MAX_RADIUS = EXACT_BELOW // 2 - 1
 MAX_TOTAL = 9 * 10**18  # a little inside int64, so that a float64 sum can judge it
+MAX_TABLE_BYTES = 16 * 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +33,14 @@ class Outline:
         return self.instance.sites[self.sites]
 
     def empty_table(self) -> Float32s:
-        """A table of which only the padding is filled in."""
-        table = np.empty((len(self.sites), -(-len(self.stops) // ROW_ALIGNMENT) * ROW_ALIGNMENT), dtype=np.float32)
-        table[:, len(self.stops) :] = np.inf
-        return table
+        """A table with nothing filled in, not even the padding. Refuses one that would be too large."""
+        shape = len(self.sites), -(-len(self.stops) // ROW_ALIGNMENT) * ROW_ALIGNMENT
+        if (size := 4 * shape[0] * shape[1]) > MAX_TABLE_BYTES:
+            raise InputError(
+                f"a table of {shape[0]} sites by {len(self.stops)} ends of shipments would take {size / 2**30:.1f} GB, "
+                f"and the limit is {MAX_TABLE_BYTES // 2**30} GB: use oracle=sparse or oracle=auto"
+            )
+        return np.empty(shape, dtype=np.float32)
 
     def complete(self, direct: Int64s, table: Float32s | None, row_cache_bytes: int = 0) -> Distances:
         """Add what the oracle found. Refuses an instance whose baseline leaves int64."""
@@ -71,4 +76,12 @@ def outline_of(instance: Instance, stop_everywhere: bool = False) -> Outline:
     a, b = stop_at[instance.shipments[:, 0]], stop_at[instance.shipments[:, 1]]
     pairs, weights = merge_equal(np.minimum(a, b) << 32 | np.maximum(a, b), instance.weights, np.add)
     ends = np.column_stack([pairs >> 32, pairs]).astype(np.int32)
-    return Outline(instance, graph, 2 * radius, affordable_sites(instance), stops, ends, weights)
+    return Outline(instance, graph, _span(graph, radius), affordable_sites(instance), stops, ends, weights)
+
+
+def _span(graph: Graph, radius: int) -> int:
+    """Twice the greatest distance from one intersection. A hub is tried too where that may allow narrow lanes."""
+    if 2**31 <= radius < 2**33:
+        shortness = np.add.reduceat(1 / (graph.lengths + 0.1 * graph.lengths.mean()), graph.first[:-1])
+        radius = min(radius, int(nearest_source(graph, shortness.argmax(keepdims=True).astype(np.int32)).max()))
+    return 2 * radius

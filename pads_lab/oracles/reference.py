@@ -20,6 +20,7 @@ class ScipyOracle:
         roads = csr_array((lengths.astype(np.float64), heads, first), shape=(instance.intersections,) * 2)
         places, (starts, finishes) = outline.places, outline.stops[outline.ends].T
         table, direct = outline.empty_table(), np.empty(len(starts), dtype=np.int64)
+        table[:, len(outline.stops) :] = np.inf
         sources = np.union1d(places, starts)
         site_rows, start_rows = np.searchsorted(sources, places), np.searchsorted(sources, starts)
         step = max(1, _DISTANCES_A_CALL // instance.intersections)

@@ -1,10 +1,10 @@
 """The oracle for instances whose table would be too large."""
 
-import numpy as np
-
+from pads_lab.oracles.direct import direct_distances
 from pads_lab.oracles.distances import Distances
-from pads_lab.oracles.graph import nearest_source
+from pads_lab.oracles.hierarchy import build_hierarchy
 from pads_lab.oracles.outline import outline_of
+from pads_lab.oracles.sweep import Sweep
 from pads_lab.problem.arguments import require_number
 from pads_lab.problem.instance import Instance
 
@@ -18,9 +18,5 @@ class SparseOracle:
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
         outline = outline_of(instance, stop_everywhere=True)
-        direct = np.empty(len(outline.ends), dtype=np.int64)
-        starts, finishes = outline.ends.T
-        for start in np.unique(starts):
-            here = slice(*np.searchsorted(starts, [start, start + 1]))
-            direct[here] = nearest_source(outline.graph, outline.stops[[start]])[outline.stops[finishes[here]]]
+        direct = direct_distances(outline, Sweep(outline, build_hierarchy(outline.graph), threads), threads)
         return outline.complete(direct, None, int(self.cache_megabytes * 2**20))

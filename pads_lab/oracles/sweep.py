@@ -1,6 +1,5 @@
-"""Plan and run the batches that give an instance's direct distances and its table."""
+"""Plan and run the batches that give an instance's direct distances, its table, or both."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,12 +7,130 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from pads_lab.oracles.batches import Job, Worker, run_batches
+from pads_lab.oracles.contraction import UInt32s
 from pads_lab.oracles.hierarchy import Hierarchy
 from pads_lab.oracles.lanes import LANES, NARROW_FAR
 from pads_lab.oracles.outline import Outline
 from pads_lab.oracles.settle import Front
 from pads_lab.oracles.threads import share
-from pads_lab.problem.arrays import Float32s, Int64s
+from pads_lab.problem.arrays import Float32s, Int32s, Int64s
+
+_NONE = np.empty(0, dtype=np.uint32)
+
+
+class Sweep:
+    """The ways through the batches of one instance. Those that take a `table` fill it, padding included."""
+
+    def __init__(self, outline: Outline, hierarchy: Hierarchy, threads: int) -> None:
+        self._hierarchy, self._threads, self._ends = hierarchy, threads, outline.ends
+        self._stops, self._places = hierarchy.rank[outline.stops], hierarchy.rank[outline.places]
+        self._lane: DTypeLike = np.uint32 if outline.span <= NARROW_FAR else np.float64
+
+    @property
+    def mirror_bytes(self) -> int:
+        """What `mirrored` needs besides the table."""
+        return self._kept_rows * LANES * np.dtype(self._lane).itemsize
+
+    def from_stops(self, table: Float32s) -> Int64s:
+        """The table column by column, and the direct distances."""
+        job = self._job(self._stops, self._ends[:, 0], self._ends[:, 1])
+        return self._run(job._replace(places=self._places, table=table))
+
+    def from_sites(self, table: Float32s) -> None:
+        """The table row by row."""
+        order = np.argsort(self._places).astype(np.int32)
+        job = self._job(self._places[order], self._ends[:0, 0], self._ends[:0, 1])
+        self._run(job._replace(stops=_whole(self._stops), source_sites=_whole(order), table=table))
+
+    def from_starts(self) -> Int64s:
+        """The direct distances alone."""
+        return self._run(self._job_of_starts())
+
+    def mirrored(self, table: Float32s) -> Int64s:
+        """The table and the direct distances, from all ranks in order, each searching only among the later ones."""
+        ranks, starts = np.arange(len(self._hierarchy.rank), dtype=np.uint32), self._stops[self._ends[:, 0]]
+        order = np.argsort((starts // LANES).astype(np.min_scalar_type(len(ranks) // LANES)), kind="stable")
+        job = self._job(ranks, starts[order], self._ends[order, 1])
+        sites = np.full(len(job.sources), -1, dtype=np.int32)
+        sites[self._places] = np.arange(len(self._places))
+        direct = np.empty_like(job.direct)
+        job = job._replace(stops=_whole(self._stops), source_sites=sites, table=table)
+        direct[order] = self._run(job, self._kept_rows)
+        return direct
+
+    def arcs_from_starts(self) -> int:
+        """About how many arcs of the core `from_starts` would pass, judged by one batch."""
+        job = self._job_of_starts()
+        batches = len(job.sources) // LANES
+        workers = self._workers(_aligned(0, self._lane))
+        return batches * run_batches(job, *workers, batches // 2, batches // 2 + 1, 0)
+
+    @property
+    def _kept_rows(self) -> int:
+        batches = -(-len(self._hierarchy.rank) // LANES)
+        return LANES * batches * (batches + 1) // 2
+
+    def _job_of_starts(self) -> Job:
+        starts, finishes = self._ends.T
+        fresh = np.diff(starts, prepend=-1) > 0
+        return self._job(self._stops[starts[fresh]], np.cumsum(fresh) - 1, finishes)
+
+    def _job(self, sources: UInt32s, starts: NDArray[Any], finishes: Int32s) -> Job:
+        """A job without a table. Shipments go from a position in `sources`, batch by batch, to a stop."""
+        sources = _whole(sources)
+        return Job(
+            sources=sources,
+            first_trip=np.searchsorted(starts // LANES, np.arange(len(sources) // LANES + 1, dtype=starts.dtype)),
+            trip_lanes=(starts % LANES).astype(np.uint32),
+            trip_targets=self._stops[finishes],
+            direct=np.empty(len(starts), dtype=np.int64),
+            places=_NONE,
+            stops=_NONE,
+            source_sites=np.empty(0, dtype=np.int32),
+            table=np.empty((0, 0), dtype=np.float32),
+        )
+
+    def _run(self, job: Job, kept_rows: int = 0) -> Int64s:
+        batches, kept = len(job.sources) // LANES, _aligned(kept_rows, self._lane)
+        done, step = [False] * batches, 1 if len(job.stops) else 4
+
+        def begin() -> Callable[[int], None]:
+            workers, finished = self._workers(kept), 0
+
+            def run(low: int) -> None:
+                nonlocal finished
+                while kept_rows and done[finished]:
+                    finished += 1
+                run_batches(job, *workers, low, min(low + step, batches), finished)
+                done[low] = True
+
+            return run
+
+        share(range(0, batches, step), self._threads, begin)
+        job.table[:, len(self._stops) :] = np.inf
+        return job.direct
+
+    def _workers(self, kept: NDArray[Any]) -> tuple[Worker, Worker]:
+        """A narrow worker and a wide one. Only the one with the lanes of `kept` has any rows."""
+        return self._worker(np.uint32, NARROW_FAR, kept), self._worker(np.float64, 2**62, kept)
+
+    def _worker(self, lane: DTypeLike, longest: int, kept: NDArray[Any]) -> Worker:
+        core, rank, first, heads, lengths = self._hierarchy
+        used = kept.dtype == lane
+        count = len(rank) * used
+        front = Front(
+            core=core,
+            first=first,
+            heads=heads,
+            lengths=np.minimum(lengths[: len(lengths) * used], longest).astype(lane),
+            rows=_aligned(count + -count % LANES, lane),
+            changed=np.zeros(count, dtype=np.bool_),
+            order=np.arange(core * used, dtype=np.uint32),
+            visits=np.empty(16 * core * used, dtype=np.uint32),
+            last_visit=np.zeros(core * used, dtype=np.int64),
+        )
+        tile = _aligned(2 * LANES * used, lane)
+        return Worker(front, np.ones(count, dtype=np.bool_), tile, kept if used else tile)
 
 
 def _whole(items: NDArray[Any]) -> NDArray[Any]:
@@ -21,90 +138,9 @@ def _whole(items: NDArray[Any]) -> NDArray[Any]:
     return np.append(items, items[-1:].repeat(-len(items) % LANES))
 
 
-class Sweep:
-    """One way through the batches. Without a `table`, only shipments are answered."""
-
-    def __init__(self, outline: Outline, hierarchy: Hierarchy, table: Float32s | None, mirrored: bool = False) -> None:
-        self._outline, self._hierarchy = outline, hierarchy
-        stops = hierarchy.rank[outline.stops]
-        starts, targets = outline.ends[:, 0], stops[outline.ends[:, 1]]
-        self._trips: Any = slice(None)
-        if mirrored:
-            sources, starts = np.arange(len(hierarchy.rank), dtype=np.uint32), stops[starts]
-            self._trips = np.argsort((starts // LANES).astype(np.uint16), kind="stable")
-            starts, targets = starts[self._trips], targets[self._trips]
-        elif table is None:
-            fresh = np.diff(starts, prepend=-1) > 0
-            sources, starts = stops[starts[fresh]], np.cumsum(fresh) - 1
-        else:
-            sources = stops
-        sources = _whole(sources)
-        self.batches = len(sources) // LANES
-        places = stops[:0] if table is None else hierarchy.rank[outline.places]
-        site_at = np.full(len(hierarchy.rank) + LANES, -1, dtype=np.int32)
-        site_at[places] = np.arange(len(places))
-        self._job = Job(
-            mirrored,
-            sources,
-            np.searchsorted(starts // LANES, np.arange(self.batches + 1, dtype=starts.dtype)),
-            (starts % LANES).astype(np.uint32),
-            targets,
-            np.empty(len(starts), dtype=np.int64),
-            places,
-            _whole(stops),
-            site_at,
-            np.empty((0, 0), dtype=np.float32) if table is None else table,
-        )
-
-    def run(self, threads: int, dtype) -> Int64s:
-        job = self._job
-        kept = aligned((LANES * self.batches * (self.batches + 1) // 2 * job.mirrored, LANES), dtype)
-        done = [False] * (self.batches + 1)
-        step = 1 if job.mirrored else 4
-        self.work = 0
-
-        def begin() -> Callable[[int], None]:
-            workers, finished = self._workers(dtype, kept), 0
-
-            def run(low: int) -> None:
-                nonlocal finished
-                while job.mirrored and done[finished]:
-                    finished += 1
-                self.work += run_batches(job, *workers, low, min(low + step, self.batches), finished)
-                done[low] = True
-
-            return run
-
-        share(range(0, self.batches, step), threads, begin)
-        direct = np.empty_like(job.direct)
-        direct[self._trips] = job.direct
-        return direct
-
-    def _workers(self, dtype: DTypeLike, kept: NDArray[Any]) -> list[Worker]:
-        core, rank, first, heads, lengths = self._hierarchy
-        workers = []
-        for kind, longest in ((np.uint32, NARROW_FAR), (np.float64, 2**62)):
-            used = kind == dtype
-            count = len(rank) * used
-            front = Front(
-                core,
-                first,
-                heads,
-                np.minimum(lengths[: len(lengths) * used], longest).astype(kind),
-                aligned((count + -count % LANES, LANES), kind),
-                np.zeros(count, dtype=np.bool_),
-                np.arange(core * used, dtype=np.uint32),
-                np.empty(16 * core * used, dtype=np.uint32),
-                np.zeros(core * used, dtype=np.int64),
-            )
-            tile = aligned((2 * LANES * used, LANES), kind)
-            workers.append(Worker(front, np.ones(count, dtype=np.bool_), tile, kept if used else tile))
-        return workers
-
-
-def aligned(shape: tuple[int, int], dtype: DTypeLike) -> NDArray[Any]:
-    """An empty array that starts on a cache line, so that no vector straddles two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
+def _aligned(rows: int, lane: DTypeLike) -> NDArray[Any]:
+    """An empty block that starts on a cache line, so that no vector straddles two."""
+    size = rows * LANES * np.dtype(lane).itemsize
     memory = np.empty(size + 128, dtype=np.uint8)
     skip = -memory.ctypes.data % 128
-    return memory[skip : skip + size].view(dtype).reshape(shape)
+    return memory[skip : skip + size].view(lane).reshape(rows, LANES)

@@ -29,14 +29,3 @@ def share(pieces: range, threads: int, begin: Callable[[], Callable[[int], objec
         work()
     for helper in helpers:
         helper.result()
-
-
-def each(*tasks: Callable[[], object], threads: int) -> list:
-    """The results of tasks that do not depend on each other."""
-    results: list = [None] * len(tasks)
-
-    def run(number: int) -> None:
-        results[number] = tasks[number]()
-
-    share(range(len(tasks)), threads, lambda: run)
-    return results
