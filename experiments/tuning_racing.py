@@ -7,6 +7,7 @@ within half of the unpruned study's evaluations. Budgets are in iterations, so t
 
 import argparse
 import itertools
+import sys
 import tempfile
 from collections.abc import Sequence
 
@@ -15,7 +16,7 @@ import numpy as np
 from pads_lab.lab.tuning.arena import Entrant
 from pads_lab.report.statistics import mean_intervals
 
-from .tuning_recovery import BAD_STARTS, shipped, study_of
+from .tuning_recovery import BAD_STARTS, SMALL, shipped, study_of
 
 # method: its keys, and the share of the possible evaluations that it may use
 METHODS = {
@@ -23,7 +24,7 @@ METHODS = {
     "TPE, unpruned": (["sampler=tpe", "pruner=none"], 1.0),
     "random search": (["sampler=random", "pruner=none"], 1.0),
 }
-QUICK = ["suite.intersections=500", "iterations=2000", "trials=30", *BAD_STARTS["far too hot"]]
+QUICK = [*SMALL, "trials=30", *BAD_STARTS["far too hot"]]
 
 
 def measure(overrides: Sequence[str], share: float) -> tuple[int, int, float]:
@@ -50,6 +51,7 @@ def main() -> None:
             for method, (keys, share) in enumerate(METHODS.values()):
                 overrides = [*QUICK, *keys, f"seed={100 * seed}", f"results={results}", *options.overrides]
                 figures[method, seed] = measure(overrides, share)
+        print(f"seed {seed}: points over the shipped settings {figures[:, seed, 2].round()}", file=sys.stderr)
     print("| method | trials | evaluations | points over the shipped settings | over unpruned TPE | 95% interval |")
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     leads = mean_intervals((figures[:, :, 2] - figures[1, :, 2]).T)

@@ -14,6 +14,7 @@ from pads_lab.lab.tuning.session import Session
 from pads_lab.lab.tuning.space import compose_space
 from pads_lab.lab.tuning.study import Study
 
+SMALL = ["suite.intersections=500", "iterations=2000"]
 BAD_STARTS = {
     "far too hot": ["accept.start=5.0", "accept.end=1.0"],
     "hot, with few swaps and no reward": [
@@ -26,7 +27,7 @@ BAD_STARTS = {
 @contextmanager
 def study_of(overrides: Sequence[str]) -> Iterator[Study]:
     """A study of `sa` that starts from the values in `overrides`."""
-    session = Session(["algo=sa", "pin=false", *overrides])
+    session = Session(["algo=sa", "pin=false", "storage=memory", *overrides])
     with session.running(lambda *_: None):
         yield session.study(session.name)
 
@@ -37,7 +38,7 @@ def shipped() -> Entrant:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=1, help="studies from each bad start")
+    parser.add_argument("--seeds", type=int, default=3, help="studies from each bad start")
     parser.add_argument("overrides", nargs="*")
     options = parser.parse_intermixed_args()
     print("| start | seed | shipped score | bad score | tuned score | points lost | recovered |")
@@ -45,7 +46,7 @@ def main() -> None:
     for start, settings in BAD_STARTS.items():
         for seed in range(options.seeds):
             with tempfile.TemporaryDirectory() as results:
-                keys = [*settings, "iterations=10000", f"seed={100 * seed}", f"results={results}", *options.overrides]
+                keys = [*settings, *SMALL, f"seed={100 * seed}", f"results={results}", *options.overrides]
                 with study_of(keys) as study:
                     entrants = [shipped(), DEFAULT, Entrant("winner", study.record()["params"])]
                     scores = study.arena.scores("test", entrants, study.suites.test, study.seeds.test)

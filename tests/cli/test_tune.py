@@ -77,6 +77,10 @@ def test_repeating_runs_nothing_more_trials_resume_and_a_new_space_is_a_new_stud
         assert database.execute("SELECT COUNT(*) FROM studies").fetchone() == (2,)
 
 
+def test_a_study_in_memory_draws_the_same_trials(record, results):
+    assert tune(results, *STUDY, "storage=memory")["trials"] == record["trials"]
+
+
 def test_a_study_for_each_family_with_two_workers(tmp_path):
     small = ["suite.intersections=150", "costs=unit", "budget=20", "trials=3", "finalists=1", "algo.idle=2"]
     found = tune(tmp_path, "families=[grid,tree]", "per_family=true", "workers=2", "accept=null", *small)

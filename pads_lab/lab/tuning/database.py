@@ -7,6 +7,7 @@ import fcntl
 import hashlib
 import re
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from pathlib import Path
@@ -14,7 +15,7 @@ from typing import Any, NamedTuple, Protocol
 from urllib.parse import unquote
 
 from optuna.exceptions import StorageInternalError
-from optuna.storages import RDBStorage
+from optuna.storages import BaseStorage, InMemoryStorage, RDBStorage
 from sqlalchemy.exc import SQLAlchemyError
 
 from pads_lab.errors import InputError
@@ -35,7 +36,7 @@ class Locks(Protocol):
 class Database(NamedTuple):
     """`place` says where it is, in words that are safe to show."""
 
-    storage: RDBStorage
+    storage: BaseStorage
     locks: Locks
     place: str
 
@@ -91,6 +92,10 @@ def _number(name: str) -> int:
 @contextmanager
 def open_database(url: str | None, results: Path) -> Iterator[Database]:
     """The database at `url`, or else `studies.db` in the results folder. Its faults become `InputError`s."""
+    if url == "memory":
+        with tempfile.TemporaryDirectory() as folder:
+            yield Database(InMemoryStorage(), _FileLocks(Path(folder)), url)
+        return
     faults: tuple[type[Exception], ...] = (SQLAlchemyError, StorageInternalError, sqlite3.Error)
     with ExitStack() as stack:
         if url is None or url.startswith("sqlite:///"):
@@ -125,7 +130,7 @@ def open_database(url: str | None, results: Path) -> Iterator[Database]:
 def _split_password(url: str) -> tuple[str, str | None]:
     in_query = _QUERY_PASSWORD.search(url)
     if not (match := _POSTGRES.fullmatch(_QUERY_PASSWORD.sub("", url).rstrip("?&"))):
-        raise InputError("storage must be postgresql://USER:PASSWORD@HOST:PORT/DATABASE or sqlite:///PATH")
+        raise InputError("storage must be postgresql://USER:PASSWORD@HOST:PORT/DATABASE, sqlite:///PATH or memory")
     user, password, rest = match.groups()
     password = in_query[1] if in_query else password
     return f"postgresql://{f'{user}@' if user else ''}{rest}", password and unquote(password)
