@@ -15,6 +15,9 @@ from pads_lab.lab.tuning.suites import Instances
 from pads_lab.lab.tuning.yardstick import Yardstick
 
 _POLL_SECONDS = 0.3
+# Given a tie, SciPy's signed-rank test tries every assignment of signs, which takes a second at 13 runs. So reported
+# merits are shaken by this much, which gives a tie the lowest rank and a random sign.
+_SHAKE = 1e-9
 
 
 @dataclass
@@ -22,6 +25,7 @@ class _Lane:
     trial: optuna.Trial
     entrant: Entrant
     order: list[int]
+    shakes: list[float]
     merits: list[float] = field(default_factory=list)
 
 
@@ -62,8 +66,9 @@ class Race:
     def _lane(self, trial: optuna.Trial, params: dict[str, object]) -> _Lane:
         # In one order for all, the first few tasks alone would decide who is dropped.
         shuffle = trial.user_attrs.get("retry_of", trial.number) if self._paired else 0
-        order = np.random.default_rng([self._seed, shuffle]).permutation(len(self._tasks)).tolist()
-        return _Lane(trial, Entrant(str(trial.number), params), order)
+        rng, tasks = np.random.default_rng([self._seed, shuffle]), len(self._tasks)
+        order, shakes = rng.permutation(tasks).tolist(), rng.uniform(-_SHAKE, _SHAKE, tasks).tolist()
+        return _Lane(trial, Entrant(str(trial.number), params), order, shakes)
 
     def _submit(self, lane: _Lane) -> Future[Row]:
         instance, seed = self._tasks[lane.order[len(lane.merits)]]
@@ -78,7 +83,7 @@ class Race:
             return f"failed {cause_of(row)}"
         lane.merits.append(self._yardstick.merit(self._tasks[task][0], row["score"]))
         runs, mean = len(lane.merits), float(np.mean(lane.merits))
-        trial.report(*((lane.merits[-1], task) if self._paired else (mean, runs)))
+        trial.report(*((lane.merits[-1] + lane.shakes[task], task) if self._paired else (mean, runs)))
         if runs == len(self._tasks):
             study.tell(trial, mean)
             return f"has merit {mean:+.2f}"
