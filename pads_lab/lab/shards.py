@@ -58,11 +58,10 @@ def locked(results: Path) -> Iterator[None]:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
     except OSError as error:
-        kind = PadsError if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO) else InputError
-        raise kind(
-            f"cannot write to the results folder {results}: {error.strerror or error}. The runs recorded so far are "
-            "safe, and the same command resumes from them"
-        ) from error
+        fault = f"cannot write to the results folder {results}: {error.strerror or error}"
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+            raise InputError(f"{fault}. Choose another with results=FOLDER") from error
+        raise PadsError(f"{fault}. The runs so far are safe, and the same command resumes from them") from error
 
 
 def stamp(path: str | Path) -> tuple[int, int, int] | None:
