@@ -1,11 +1,11 @@
 # @package _global_
-# The leading algorithms at full size, with about the search time that the contest's 4 s leave after set-up.
+# The packaged heuristics at full size, with about the search time that the contest's 4 s leave after set-up.
 defaults:
   - override /suite: contest
 
-seeds: 2
 time_limit: 2
 hydra:
   sweeper:
     params:
-      algo: default,sa,alns,ils,tabu
+      algo: default,sa,ils,vns,tabu,alns,memetic,grasp,descent,greedy
+      suite.seed: 0,1

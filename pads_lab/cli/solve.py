@@ -37,7 +37,7 @@ Ctrl-C prints the best answer so far.
   --json            print the answer and its totals as JSON, in the input's names and units
 """
 
-_EXIT_SECONDS = 0.1  # kept back for printing, for leaving, and for a busy machine
+_EXIT_SECONDS = 0.17  # kept back for printing, for leaving, and for a busy machine
 _PATIENT_SECONDS = 1.0  # a second Ctrl-C within this time is a bounce of the first
 
 
