@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from pads_lab import plugin
 from pads_lab.cli.main import main
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -44,6 +45,10 @@ def test_the_page_shows_the_files_as_they_are():
     assert shown and all(any(block in text for text in files) for block in shown)
 
 
+def test_the_page_names_every_tool():
+    assert [name for name in plugin.__all__ if not re.search(rf"[`.]{name}\b", PAGE)] == []
+
+
 def test_the_pages_commands_run_its_parts_compiled(folder, capsys):
     for line in "".join(blocks("sh")).splitlines():
         program, *arguments = shlex.split(line)
@@ -73,7 +78,7 @@ def test_an_edit_takes_effect_at_the_next_run_and_a_fault_is_named(folder):
 
 OTHER_ROLES = """
 from pads_lab.oracles.reference import ScipyOracle
-from pads_lab.search.outcome import Outcome
+from pads_lab.plugin import Outcome
 
 class Cheapest:
     def build(self, state):
