@@ -60,6 +60,7 @@ class Search:
         reach = Bound(model.new_reach(run.threads), state)
         state.hooks[REACHED], state.hooks[RESEAT] = reach.hook("reached"), reach.hook("reseat")
         self._bound = {REACHED: reach}
+        self._construction_share = 0.0
         self.relaxation: Any = None  # set by the first part that asks for it
         state.search = weakref.proxy(self)  # a cycle would keep the oracle's table alive
 
@@ -73,6 +74,7 @@ class Search:
 
     def construct(self, construction: Construction) -> None:
         """Start afresh from a construction's answer, which also sets the scale and the fine."""
+        began = self.run.used
         self.start(())
         with blaming(construction):
             built = list(construction.build(self.state))
@@ -82,6 +84,12 @@ class Search:
             raise PluginError(f"{name_of(construction)} returned an infeasible answer: {error}") from None
         self.start(built)
         self.calibrate()
+        self._construction_share = self.run.used - began
+
+    def end_of_start(self, planned: float) -> float:
+        """Put off the planned end of a start, so that under a short budget constructions leave time to search."""
+        end = max(planned, self.run.used + 3 * self._construction_share)
+        return end if end + 4 * self._construction_share < 1 else 1.0
 
     def _require_feasible(self, sites: list[Any]) -> None:
         for site in sites:

@@ -38,10 +38,18 @@ def _propose(state: State, by_demand: int) -> int:
     return choice
 
 
-@kernel
 def fill_by_sampling(state: State, sample: int) -> None:
-    misses = 0
-    while misses < 8:
+    """Spend the budget. If the run's time ends with many pads still to open, the samples shrink to two."""
+    while _open_some(state, sample):
+        if state.pad_count > 32 and state.search.run.out_of_time():
+            sample = min(sample, 2)
+
+
+@kernel
+def _open_some(state: State, sample: int) -> bool:
+    """Open a few pads, and say whether more may fit."""
+    misses, goal = 0, state.pad_count + 1 + state.pad_count // 8
+    while misses < 8 and state.pad_count < goal:
         choice, highest = NONE, 0.0
         for draw in range(sample):
             site = _propose(state, (draw + misses + state.pad_count) % 2)
@@ -52,3 +60,4 @@ def fill_by_sampling(state: State, sample: int) -> None:
         misses = misses + 1 if choice == NONE else 0
         if choice != NONE:
             open_pad(state, choice)
+    return misses < 8

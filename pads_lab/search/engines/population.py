@@ -50,7 +50,8 @@ class Population(SearchEngine):
                 state.scale *= self.cooling ** (1 / self.children)
             elif born:
                 search.construct(self.construct)
-            search.advance(walk, until=(born + 1) / total)
+            planned = (born + 1) / total
+            search.advance(walk, until=search.end_of_start(planned) if born < self.size else planned)
             if run.stopped_by:
                 return
             members[tuple(sorted(search.best_pads.tolist()))] = state.best_objective

@@ -18,6 +18,7 @@ from pads_lab.search.run import Run
 from pads_lab.search.search import Parts, Search
 
 OPENING, POLISHING = 0.08, 0.05  # shares of the budget
+LATE = 0.22  # a construction that ends after this share means that restarts would be too dear
 POLISHING_HEAT = 0.1
 EXTRA_SITES = 100  # with few pads, the relaxation spreads itself over many sites for each
 EFFORT = 100  # the most proposals a site in a round, at first
@@ -78,6 +79,9 @@ class Portfolio(SearchEngine):
     def _survey(self, model: Model, run: Run) -> Relaxation | None:
         """The first thread finds an answer and relaxes from it. The others walk for about as long."""
         search = self.begin(run, model)
+        if run.timed and run.used > LATE:
+            self.improve(search)
+            return None
         until = run.used + OPENING + (self.relaxing / 2 if run.thread else 0)
         search.advance(walk, until=min(until, 1.0), most=EFFORT * search.state.site_count)
         if run.thread or run.stopped_by:

@@ -31,7 +31,7 @@ class Restarts(SearchEngine):
 
     def improve(self, search: Search) -> None:
         for start in range(1, self.starts + 1):
-            search.advance(walk, until=start / self.starts)
+            search.advance(walk, until=search.end_of_start(start / self.starts))
             if search.run.stopped_by:
                 return
             search.guide_towards(search.distances.sites_of(search.run.best))
