@@ -1,16 +1,36 @@
 """The oracle that picks one of the others."""
 
+import numpy as np
+
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.distances import Distances
+from pads_lab.oracles.outline import MAX_TABLE_BYTES, affordable_sites
 from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.problem.instance import Instance
 
+_CHEAP_BYTES = 128 * 2**20  # such a table takes about as long to fill as the direct distances take to find
+_MANY_PADS = 500  # from here on, the graph around a site is searched faster than its row is read
+
 
 class AutoOracle:
-    """Dense where that is cheap, and otherwise sparse with a cache of `cache_megabytes`."""
+    """Dense if the table is small, or if it fits in `cache_megabytes` and pays for its time. Otherwise sparse.
+
+    It pays with few pads, each of which serves much of the graph, and where few intersections have shipments.
+    """
 
     def __init__(self, cache_megabytes: float = 1024) -> None:
         self._sparse = SparseOracle(cache_megabytes)
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
-        return (DenseOracle() if instance.intersections <= 16000 else self._sparse)(instance, threads)
+        return (DenseOracle() if self._wants_table(instance) else self._sparse)(instance, threads)
+
+    def _wants_table(self, instance: Instance) -> bool:
+        costs = instance.costs[affordable_sites(instance)]
+        stops = int(np.count_nonzero(np.bincount(instance.shipments.ravel())))
+        size = 4 * len(costs) * stops
+        if size > min(self._sparse.cache_megabytes * 2**20, MAX_TABLE_BYTES / 2):
+            return False
+        if size <= _CHEAP_BYTES:
+            return True
+        most_pads = int(np.count_nonzero(np.sort(costs).cumsum() <= instance.budget))
+        return most_pads * stops < _MANY_PADS * instance.intersections

@@ -29,6 +29,6 @@ class DenseOracle:
         if may_mirror and _MIRRORED_COST * instance.intersections < min(from_stops, from_sites):
             return outline.complete(sweep.mirrored(table), table)
         if hierarchy.core > SMALL_CORE and from_sites < from_stops:
-            sweep.from_sites(table)
+            sweep.from_sites(outline.places, table)
             return outline.complete(direct_distances(outline, sweep, threads), table)
         return outline.complete(sweep.from_stops(table), table)

@@ -18,4 +18,4 @@ def meeting_of(outline: Outline) -> Meeting:
 
 def direct_distances(outline: Outline, sweep: Sweep, threads: int) -> Int64s:
     meeting = meeting_of(outline)
-    return meeting.run(threads) if meeting.passes_fewer(sweep.arcs_from_starts()) else sweep.from_starts()
+    return meeting.run(threads) if meeting.passes_fewer(sweep.arcs_a_source) else sweep.from_starts()

@@ -1,9 +1,9 @@
 """What an oracle hands to the search and the bounds, and the protocol of oracles."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,6 +17,13 @@ from pads_lab.problem.solution import Solution, cost_of, feasible_sites
 ROW_ALIGNMENT = 32
 
 
+class Tabulator(NamedTuple):
+    """`rows(places)` is the table for these intersections. Up to `most` of them are cheap in time and memory."""
+
+    rows: Callable[[Int32s], Float32s]
+    most: int
+
+
 @dataclass(frozen=True, eq=False)
 class Distances:
     """An instance reduced to what the objective depends on.
@@ -25,7 +32,7 @@ class Distances:
     which lists intersections so that neighbours tend to be adjacent. Equal shipments are merged.
 
     `table[site, stop]` is the exact distance rounded to the nearest float32. Its rows are padded with infinity to a
-    multiple of ROW_ALIGNMENT. With a table, the stops are the ends of shipments. Without one, every intersection is a
+    multiple of ROW_ALIGNMENT. The stops include the ends of shipments. Without a table, every intersection is a
     stop, and rows are found in the graph on demand, of which the search may keep `row_cache_bytes`.
     """
 
@@ -38,6 +45,7 @@ class Distances:
     direct: Int64s
     table: Float32s | None
     row_cache_bytes: int = 0
+    tabulator: Tabulator | None = None
 
     @cached_property
     def costs(self) -> Int64s:
@@ -76,8 +84,11 @@ class Distances:
         return nearest_in_table(self.table, among, len(self.stops), count)
 
     def restricted(self, sites: Int32s) -> "Distances":
-        """The same problem with only these sites, which must ascend."""
-        return replace(self, sites=self.sites[sites], table=None if self.table is None else self.table[sites])
+        """The same problem with only these sites, which must ascend. If they are few enough, it gains a table."""
+        table = None if self.table is None else self.table[sites]
+        if table is None and self.tabulator is not None and len(sites) <= self.tabulator.most:
+            table = self.tabulator.rows(self.places[sites])
+        return replace(self, sites=self.sites[sites], table=table)
 
     def numbers(self, sites: Iterable[int]) -> list[int]:
         """The numbers by which an answer names these sites."""

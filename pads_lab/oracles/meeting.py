@@ -29,11 +29,11 @@ class Meeting:
         self._direct = np.empty(len(ends), dtype=np.int64)
 
     def passes_fewer(self, arcs: float) -> bool:
-        """Whether `run` would pass fewer arcs than this, judged by a few starts."""
+        """Whether `run` would pass fewer arcs than this for each start, judged by a few."""
         starts, balls = len(self._first) - 1, (empty_ball(self._graph), empty_ball(self._graph))
         sample = range(0, starts, -(-starts // _SAMPLE))
         totals = accumulate(self._answer(balls, start, 1) for start in sample)
-        return all(total * starts < arcs * len(sample) for total in totals)
+        return all(total < arcs * len(sample) for total in totals)
 
     def run(self, threads: int) -> Int64s:
         def begin() -> Callable[[int], int]:

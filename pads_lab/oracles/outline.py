@@ -32,17 +32,21 @@ class Outline:
     def places(self) -> Int32s:
         return self.instance.sites[self.sites]
 
-    def empty_table(self) -> Float32s:
+    @property
+    def row_bytes(self) -> int:
+        return 4 * -(-len(self.stops) // ROW_ALIGNMENT) * ROW_ALIGNMENT
+
+    def empty_table(self, rows: int | None = None) -> Float32s:
         """A table with nothing filled in, not even the padding. Refuses one that would be too large."""
-        shape = len(self.sites), -(-len(self.stops) // ROW_ALIGNMENT) * ROW_ALIGNMENT
-        if (size := 4 * shape[0] * shape[1]) > MAX_TABLE_BYTES:
+        shape = len(self.sites) if rows is None else rows, self.row_bytes // 4
+        if (size := shape[0] * self.row_bytes) > MAX_TABLE_BYTES:
             raise InputError(
                 f"a table of {shape[0]} sites by {len(self.stops)} ends of shipments would take {size / 2**30:.1f} GB, "
                 f"and the limit is {MAX_TABLE_BYTES // 2**30} GB: use oracle=sparse or oracle=auto"
             )
         return np.empty(shape, dtype=np.float32)
 
-    def complete(self, direct: Int64s, table: Float32s | None, row_cache_bytes: int = 0) -> Distances:
+    def complete(self, direct: Int64s, table: Float32s | None) -> Distances:
         """Add what the oracle found. Refuses an instance whose baseline leaves int64."""
         total = float((self.weights * direct.astype(np.float64)).sum())
         if total > MAX_TOTAL:
@@ -51,7 +55,7 @@ class Outline:
                 "use a coarser unit for lengths or weights"
             )
         fields = self.instance, self.graph, self.sites, self.stops, self.ends, self.weights
-        return Distances(*fields, direct, table, row_cache_bytes)
+        return Distances(*fields, direct, table)
 
 
 def affordable_sites(instance: Instance) -> Int32s:

@@ -1,12 +1,18 @@
 """The oracle for instances whose table would be too large."""
 
+from dataclasses import replace
+from functools import partial
+
 from pads_lab.oracles.direct import direct_distances
-from pads_lab.oracles.distances import Distances
+from pads_lab.oracles.distances import Distances, Tabulator
 from pads_lab.oracles.hierarchy import build_hierarchy
-from pads_lab.oracles.outline import outline_of
+from pads_lab.oracles.outline import MAX_TABLE_BYTES, Outline, outline_of
 from pads_lab.oracles.sweep import Sweep
 from pads_lab.problem.arguments import require_number
+from pads_lab.problem.arrays import Float32s, Int32s
 from pads_lab.problem.instance import Instance
+
+_TABLE_ARCS = 2 * 10**8  # the most that a table for some of the sites may pass in the core: a few seconds
 
 
 class SparseOracle:
@@ -18,5 +24,12 @@ class SparseOracle:
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
         outline = outline_of(instance, stop_everywhere=True)
-        direct = direct_distances(outline, Sweep(outline, build_hierarchy(outline.graph), threads), threads)
-        return outline.complete(direct, None, int(self.cache_megabytes * 2**20))
+        sweep, cache_bytes = Sweep(outline, build_hierarchy(outline.graph), threads), int(self.cache_megabytes * 2**20)
+        distances = outline.complete(direct_distances(outline, sweep, threads), None)
+        most = min(min(cache_bytes, MAX_TABLE_BYTES) // outline.row_bytes, int(_TABLE_ARCS / (sweep.arcs_a_source + 1)))
+        tabulator = Tabulator(partial(_rows, outline, sweep), most)
+        return replace(distances, row_cache_bytes=cache_bytes, tabulator=tabulator)
+
+
+def _rows(outline: Outline, sweep: Sweep, places: Int32s) -> Float32s:
+    return sweep.from_sites(places, outline.empty_table(len(places)))

@@ -1,6 +1,7 @@
 """Plan and run the batches that give an instance's direct distances, its table, or both."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,15 +37,19 @@ class Sweep:
         job = self._job(self._stops, self._ends[:, 0], self._ends[:, 1])
         return self._run(job._replace(places=self._places, table=table))
 
-    def from_sites(self, table: Float32s) -> None:
-        """The table row by row."""
-        order = np.argsort(self._places).astype(np.int32)
-        job = self._job(self._places[order], self._ends[:0, 0], self._ends[:0, 1])
+    def from_sites(self, places: Int32s, table: Float32s) -> Float32s:
+        """The table for these intersections, row by row."""
+        sources = self._hierarchy.rank[places]
+        order = np.argsort(sources).astype(np.int32)
+        job = self._job(sources[order], self._ends[:0, 0], self._ends[:0, 1])
         self._run(job._replace(stops=_whole(self._stops), source_sites=_whole(order), table=table))
+        return table
 
     def from_starts(self) -> Int64s:
         """The direct distances alone."""
-        return self._run(self._job_of_starts())
+        starts, finishes = self._ends.T
+        fresh = np.diff(starts, prepend=-1) > 0
+        return self._run(self._job(self._stops[starts[fresh]], np.cumsum(fresh) - 1, finishes))
 
     def mirrored(self, table: Float32s) -> Int64s:
         """The table and the direct distances, from all ranks in order, each searching only among the later ones."""
@@ -58,22 +63,16 @@ class Sweep:
         direct[order] = self._run(job, self._kept_rows)
         return direct
 
-    def arcs_from_starts(self) -> int:
-        """About how many arcs of the core `from_starts` would pass, judged by one batch."""
-        job = self._job_of_starts()
-        batches = len(job.sources) // LANES
-        workers = self._workers(_aligned(0, self._lane))
-        return batches * run_batches(job, *workers, batches // 2, batches // 2 + 1, 0)
+    @cached_property
+    def arcs_a_source(self) -> float:
+        """About how many arcs of the core a batch passes for each of its sources, unless it is mirrored."""
+        job = self._job(self._stops[len(self._stops) // 2 :][:LANES], self._ends[:0, 0], self._ends[:0, 1])
+        return run_batches(job, *self._workers(_aligned(0, self._lane)), 0, 1, 0) / LANES
 
     @property
     def _kept_rows(self) -> int:
         batches = -(-len(self._hierarchy.rank) // LANES)
         return LANES * batches * (batches + 1) // 2
-
-    def _job_of_starts(self) -> Job:
-        starts, finishes = self._ends.T
-        fresh = np.diff(starts, prepend=-1) > 0
-        return self._job(self._stops[starts[fresh]], np.cumsum(fresh) - 1, finishes)
 
     def _job(self, sources: UInt32s, starts: NDArray[Any], finishes: Int32s) -> Job:
         """A job without a table. Shipments go from a position in `sources`, batch by batch, to a stop."""

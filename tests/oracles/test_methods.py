@@ -17,7 +17,7 @@ def test_every_method_is_exact(shape, threads):
     outline = outline_of(instance)
     sweep = Sweep(outline, build_hierarchy(outline.graph), threads)
     tables = [np.full_like(outline.empty_table(), np.nan) for _ in range(3)]
-    sweep.from_sites(tables[0])
+    sweep.from_sites(outline.places, tables[0])
     meeting = meeting_of(outline).run(threads)
     for direct in (sweep.from_stops(tables[1]), sweep.mirrored(tables[2]), sweep.from_starts(), meeting):
         np.testing.assert_array_equal(direct, true[tuple(outline.stops[outline.ends].T)])

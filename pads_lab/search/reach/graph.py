@@ -18,10 +18,9 @@ WORTH_A_ROW = 200  # scanning a row beats a search that reaches more than one st
 
 class GraphReach:
     def __init__(self, distances: Distances, threads: int) -> None:
-        graph, stops = distances.graph, distances.stops
-        self.first, self.lengths = graph.first, graph.lengths
-        self.stops = stops
-        self.head_stops = np.argsort(stops).astype(np.int32)[graph.heads]
+        graph, stops = distances.stop_graph, distances.stops
+        self.first, self.heads = graph.first.view(np.uint32), graph.heads.view(np.uint32)
+        self.lengths = graph.lengths.astype(np.float64)
         self.labels = np.full(len(stops), np.inf)
         self.label_pads = np.full(len(stops), NONE, dtype=np.int32)
         self.keys = np.empty(len(graph.heads) + len(stops))
@@ -60,9 +59,9 @@ class GraphReach:
         for stop in state.hits[:count]:
             labels[stop], pads[stop] = state.horizon[stop], NONE
         for stop in state.hits[:count]:
-            kept, place = remaining(state, stop)[0], self.stops[stop]
-            for arc in range(self.first[place], self.first[place + 1]):
-                neighbour = self.head_stops[arc]
+            kept = remaining(state, stop)[0]
+            for arc in range(self.first[stop], self.first[stop + 1]):
+                neighbour = self.heads[arc]
                 pad, distance = remaining(state, neighbour)
                 if pad == kept and labels[neighbour] == np.inf:
                     pad, distance = state.second_pad[neighbour], state.second[neighbour]
@@ -75,11 +74,11 @@ class GraphReach:
             size = pop(self.keys, self.items, size)
             if label > labels[stop]:
                 continue
-            for arc in range(self.first[self.stops[stop]], self.first[self.stops[stop] + 1]):
-                neighbour, further = self.head_stops[arc], label + self.lengths[arc]
+            for arc in range(self.first[stop], self.first[stop + 1]):
+                neighbour, further = self.heads[arc], label + self.lengths[arc]
                 if further < labels[neighbour] < np.inf and remaining(state, neighbour)[0] != pads[stop]:
                     labels[neighbour], pads[neighbour] = further, pads[stop]
-                    size = push(self.keys, self.items, size, further, neighbour)
+                    size = push(self.keys, self.items, size, further, np.int32(neighbour))
         for hit in range(count):
             stop = state.hits[hit]
             state.hit_pads[hit], state.hit_distances[hit] = pads[stop], labels[stop]
@@ -93,20 +92,21 @@ def _search(reach: GraphReach, state: State, site: int, pruned: int) -> int:
     labels, bounds, start, count = reach.labels, state.second if pruned else state.horizon, state.home[site], 0
     if bounds[start] <= 0:
         return 0
-    labels[start] = 0.0
-    reach.keys[0], reach.items[0], size = 0.0, start, 1
+    first, heads, lengths, keys, items = reach.first, reach.heads, reach.lengths, reach.keys, reach.items
+    hits, hit_distances = state.hits, state.hit_distances
+    labels[start], keys[0], items[0], size = 0.0, 0.0, start, 1
     while size:
-        label, stop = reach.keys[0], reach.items[0]
-        size = pop(reach.keys, reach.items, size)
+        label, stop = keys[0], np.uint32(items[0])
+        size = pop(keys, items, size)
         if label > labels[stop]:
             continue
-        state.hits[count], state.hit_distances[count] = stop, label
+        hits[count], hit_distances[count] = stop, label
         count += 1
-        for arc in range(reach.first[reach.stops[stop]], reach.first[reach.stops[stop] + 1]):
-            neighbour, further = reach.head_stops[arc], label + reach.lengths[arc]
-            if further < labels[neighbour] and np.float32(further) < bounds[neighbour]:
+        for arc in range(first[stop], first[stop + np.uint32(1)]):
+            neighbour, further = heads[arc], label + lengths[arc]
+            if (further < labels[neighbour]) & (np.float32(further) < bounds[neighbour]):
                 labels[neighbour] = further
-                size = push(reach.keys, reach.items, size, further, neighbour)
-    for stop in state.hits[:count]:
-        labels[stop] = np.inf
+                size = push(keys, items, size, further, np.int32(neighbour))
+    for hit in range(count):
+        labels[hits[hit]] = np.inf
     return count
