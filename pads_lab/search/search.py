@@ -107,6 +107,8 @@ class Search:
             self.model.clear(state)
         state.best_objective, state.best_count, state.iteration = state.baseline, 0, self.run.iteration
         state.locked_until[:] = 0
+        if self.distances.table is None:  # opened in the order of the map, each pad would take over a whole strip of it
+            wanted = wanted[np.argsort(wanted * 0.6180339887 % 1)]
         _restart(state, wanted)
         self._report(0.0)
 

@@ -1,0 +1,81 @@
+"""Few pads in an instance that has no table: search among as many sites as a table can hold.
+
+In the graph, each move then walks thousands of stops, and lists of nearest sites are too short for the relaxation.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from pads_lab.oracles.distances import Distances
+from pads_lab.problem.arrays import Int32s
+from pads_lab.search.engines.walk import walk
+from pads_lab.search.model import Model, build_model, likely_pads
+from pads_lab.search.run import Run
+from pads_lab.search.search import Parts, Search
+
+SPREAD = 0.6  # the share of the budget for the first shortlist
+HEATS = (0.3, 0.15, 0.05)  # of the walks around the best answer
+LEAST_SITES_A_PAD, SITES_A_PAD, EXTRA_SITES = 5, 15, 500
+CENTRALITY = 6  # a site that is 1% nearer to the shipments may cost this many per cent more
+
+
+def needs_shortlist(distances: Distances) -> bool:
+    if distances.table is not None or distances.tabulator is None:
+        return False
+    return LEAST_SITES_A_PAD * (likely_pads(distances) + 2) <= distances.tabulator.most < len(distances.sites)
+
+
+def search_shortlists(run: Run, model: Model, parts: Parts, solve: Callable[[Run, Model], None]) -> None:
+    """Let `solve` work on sites from all over the graph, and then walk on the sites around the best answer."""
+    distances, random = run.distances, np.random.default_rng(run.random.getrandbits(63))
+    assert distances.tabulator is not None
+    size = min(distances.tabulator.most, int(SITES_A_PAD * likely_pads(distances)) + EXTRA_SITES)
+    _delegate(run, distances.restricted(_spread(model, min(2 * size, distances.tabulator.most), random)), solve)
+    for number, heat in enumerate(HEATS):
+        if run.stopped_by or not run.best:
+            return
+        until = run.used + (1 - run.used) / (len(HEATS) - number)
+        sites = _around(model, distances.sites_of(run.best), size, random)
+        run.on_each_thread(partial(_walk, build_model(distances.restricted(sites)), parts, heat, until))
+
+
+def _spread(model: Model, size: int, random: np.random.Generator) -> Int32s:
+    """The sites at the busiest stops, and from each small region the one that is cheapest and most central."""
+    distances, homes, mass = model.distances, model.fields["home"], model.fields["mass"][: model.fields["stop_count"]]
+    assert distances.tabulator is not None
+    sample = random.choice(distances.ends[:, 0], 32, p=distances.weights / distances.weights.sum())
+    remoteness = distances.tabulator.rows(distances.stops[sample]).mean(axis=0, dtype=np.float64)[homes]
+    price = np.log(distances.costs) + CENTRALITY * np.log1p(remoteness)
+    busy = model.fields["nearest_sites"][np.argsort(-mass, kind="stable")[: size // 8], 0]
+    regions = np.array_split(np.argsort(homes), size - len(busy))  # neighbouring stops have neighbouring numbers
+    return np.union1d(busy, [region[price[region].argmin()] for region in regions]).astype(np.int32)
+
+
+def _around(model: Model, pads: Int32s, size: int, random: np.random.Generator) -> Int32s:
+    """The pads and a draw of other sites, which favours the near and the cheap."""
+    distances = model.distances
+    keys = distances.near(distances.places[pads])[model.fields["home"]] * distances.costs.astype(np.float64) ** 2
+    return np.union1d(pads, np.argsort(keys * random.uniform(0.3, 1, len(keys)))[:size]).astype(np.int32)
+
+
+def _delegate(run: Run, distances: Distances, solve: Callable[[Run, Model], None]) -> None:
+    """A run of its own, because what it proves holds only for its sites."""
+    model = build_model(distances)
+    began, iterations = run.elapsed, None if run.timed else int(SPREAD * (run.limits.iterations or 0))
+    limits = replace(run.limits, time_limit=SPREAD * max(0, run.seconds - began), iterations=iterations, deadline=None)
+    inner = Run(distances, limits, run.random.getrandbits(63), run.threads)
+    solve(inner, model)
+    run.trace += [point._replace(seconds=began + point.seconds) for point in inner.trace]
+    run.best, run.best_objective = inner.best, inner.best_objective
+    run.iteration, run.best_iteration, run.operators = inner.iteration, inner.best_iteration, inner.operators
+
+
+def _walk(model: Model, parts: Parts, heat: float, until: float, run: Run) -> None:
+    search = Search(run, model, parts)
+    search.start(model.distances.sites_of(run.best))
+    search.calibrate()
+    search.state.scale *= heat
+    search.advance(walk, until=until)
