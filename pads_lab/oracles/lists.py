@@ -15,7 +15,8 @@ from pads_lab.oracles.graph import Graph
 from pads_lab.oracles.nearest import Nearest
 from pads_lab.problem.arrays import Bools, Float64s, Int32s
 
-_PATIENCE = 12  # stops for each listed site, beyond which searching from the sites is cheaper
+_DENSE = 16  # stops a site, beyond which searching from the sites is cheaper
+_PATIENCE = 4  # times the expected arcs, after which a search from a stop gives up
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -38,11 +39,11 @@ def nearest_in_graph(graph: Graph, homes: Int32s, among: Int32s, count: int) -> 
         site_at=np.full(stops, -1, dtype=np.int32),
     )
     lists.site_at[homes] = among
-    dense = 2 * stops <= _PATIENCE * len(among)
+    expected = (count + 2) * (len(graph.heads) + stops) // len(among) if stops <= _DENSE * len(among) else 0
     # In a scattered order, the n-th site enters a list with a chance of only `count` in n.
     scattered = homes[np.argsort(np.arange(len(homes)) * _GOLDEN % 1)]
     if count:
-        _fill(lists, search, scattered, dense * _PATIENCE * (count + 4) * (len(graph.heads) // stops + 2))
+        _fill(lists, search, scattered, _PATIENCE * expected)
     return Nearest(lists.sites, lists.distances.astype(np.float32))
 
 

@@ -11,6 +11,7 @@ from pads_lab.search.engines.crossover import cross
 from pads_lab.search.engines.iterated import iterate, new_kicks
 from pads_lab.search.engines.walk import walk
 from pads_lab.search.model import build_model
+from pads_lab.search.relax import worth_relaxing
 from pads_lab.search.run import Run
 from pads_lab.search.search import Parts, Search
 
@@ -92,6 +93,8 @@ class Rounds:
     def _play(self, sites: Int32s, count: int, until: float, start: Start, walks: bool) -> None:
         if not count or self.run.stopped_by:
             return
+        if self.run.distances.table is None and not worth_relaxing(self.run, 1 - self.run.used):
+            return  # without a table, a model takes about that long to build, and cannot be interrupted
         model = build_model(self.run.distances.restricted(sites))
 
         def play(run: Run) -> list[tuple[Answer, float]]:

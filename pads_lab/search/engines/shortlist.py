@@ -33,13 +33,21 @@ def search_shortlists(run: Run, model: Model, parts: Parts, solve: Callable[[Run
     distances, random = run.distances, np.random.default_rng(run.random.getrandbits(63))
     assert distances.tabulator is not None
     size = min(distances.tabulator.most, int(SITES_A_PAD * likely_pads(distances)) + EXTRA_SITES)
-    _delegate(run, distances.restricted(_spread(model, min(2 * size, distances.tabulator.most), random)), solve)
+    began = run.used
+    spread = build_model(distances.restricted(_spread(model, min(2 * size, distances.tabulator.most), random)))
+    _delegate(run, spread, solve, SPREAD if _affords_another(run, began) else 1.0)
     for number, heat in enumerate(HEATS):
         if run.stopped_by or not run.best:
             return
-        until = run.used + (1 - run.used) / (len(HEATS) - number)
-        sites = _around(model, distances.sites_of(run.best), size, random)
-        run.on_each_thread(partial(_walk, build_model(distances.restricted(sites)), parts, heat, until))
+        began = run.used
+        near = build_model(distances.restricted(_around(model, distances.sites_of(run.best), size, random)))
+        until = run.used + (1 - run.used) / (len(HEATS) - number) if _affords_another(run, began) else 1.0
+        run.on_each_thread(partial(_walk, near, parts, heat, until))
+
+
+def _affords_another(run: Run, began: float) -> bool:
+    """Whether enough is left for a further table, judged by the one that was started at this share of the budget."""
+    return 1 - run.used > 5 * (run.used - began)
 
 
 def _spread(model: Model, size: int, random: np.random.Generator) -> Int32s:
@@ -61,12 +69,11 @@ def _around(model: Model, pads: Int32s, size: int, random: np.random.Generator) 
     return np.union1d(pads, np.argsort(keys * random.uniform(0.3, 1, len(keys)))[:size]).astype(np.int32)
 
 
-def _delegate(run: Run, distances: Distances, solve: Callable[[Run, Model], None]) -> None:
+def _delegate(run: Run, model: Model, solve: Callable[[Run, Model], None], share: float) -> None:
     """A run of its own, because what it proves holds only for its sites."""
-    model = build_model(distances)
-    began, iterations = run.elapsed, None if run.timed else int(SPREAD * (run.limits.iterations or 0))
-    limits = replace(run.limits, time_limit=SPREAD * max(0, run.seconds - began), iterations=iterations, deadline=None)
-    inner = Run(distances, limits, run.random.getrandbits(63), run.threads)
+    began, iterations = run.elapsed, None if run.timed else int(share * (run.limits.iterations or 0))
+    limits = replace(run.limits, time_limit=share * max(0, run.seconds - began), iterations=iterations, deadline=None)
+    inner = Run(model.distances, limits, run.random.getrandbits(63), run.threads)
     solve(inner, model)
     run.trace += [point._replace(seconds=began + point.seconds) for point in inner.trace]
     run.best, run.best_objective = inner.best, inner.best_objective

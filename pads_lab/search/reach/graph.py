@@ -21,6 +21,8 @@ class GraphReach:
         graph, stops = distances.stop_graph, distances.stops
         self.first, self.heads = graph.first.view(np.uint32), graph.heads.view(np.uint32)
         self.lengths = graph.lengths.astype(np.float64)
+        self.site_at = np.full(len(stops), NONE, dtype=np.int32)
+        self.site_at[np.argsort(stops)[distances.places]] = np.arange(len(distances.sites))
         self.labels = np.full(len(stops), np.inf)
         self.label_pads = np.full(len(stops), NONE, dtype=np.int32)
         self.keys = np.empty(len(graph.heads) + len(stops))
@@ -53,13 +55,16 @@ class GraphReach:
     def reseat(self, state: State, count: int) -> int:
         """Find a new second pad for each of the first `count` hits, which have just lost one of their two.
 
-        A stop's second pad is a neighbour's first, or the second of a neighbour that has the same first.
+        A stop's second pad is a neighbour's first, or the second of a neighbour that has the same first. With roads of
+        length 0 it may also be the stop's own site, which two other pads had hidden.
         """
         labels, pads, size = self.labels, self.label_pads, 0
         for stop in state.hits[:count]:
             labels[stop], pads[stop] = state.horizon[stop], NONE
         for stop in state.hits[:count]:
-            kept = remaining(state, stop)[0]
+            kept, own = remaining(state, stop)[0], self.site_at[stop]
+            if own != NONE and own != kept and state.slot[own] != NONE:
+                labels[stop], pads[stop] = 0.0, own
             for arc in range(self.first[stop], self.first[stop + 1]):
                 neighbour = self.heads[arc]
                 pad, distance = remaining(state, neighbour)
