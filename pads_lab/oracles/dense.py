@@ -2,9 +2,7 @@
 
 from pads_lab.oracles.direct import direct_distances
 from pads_lab.oracles.distances import Distances
-from pads_lab.oracles.hierarchy import build_hierarchy
-from pads_lab.oracles.outline import outline_of
-from pads_lab.oracles.sweep import Sweep
+from pads_lab.oracles.sweep import Sweep, prepare
 from pads_lab.problem.arguments import require_number
 from pads_lab.problem.instance import Instance
 
@@ -21,9 +19,8 @@ class DenseOracle:
         self.work_megabytes = work_megabytes
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
-        outline = outline_of(instance)
-        table, hierarchy = outline.empty_table(), build_hierarchy(outline.graph)
-        sweep = Sweep(outline, hierarchy, threads)
+        outline, hierarchy = prepare(instance, threads)
+        table, sweep = outline.empty_table(), Sweep(outline, hierarchy, threads)
         from_stops, from_sites = len(outline.stops), len(outline.sites) + _MEETING_COST * len(outline.stops)
         may_mirror = hierarchy.core > SMALL_CORE and sweep.mirror_bytes <= self.work_megabytes * 2**20
         if may_mirror and _MIRRORED_COST * instance.intersections < min(from_stops, from_sites):

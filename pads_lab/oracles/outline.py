@@ -62,9 +62,13 @@ def affordable_sites(instance: Instance) -> Int32s:
     return np.flatnonzero(instance.costs <= instance.budget).astype(np.int32)
 
 
-def outline_of(instance: Instance, stop_everywhere: bool = False) -> Outline:
-    """Build the graph, order the stops and merge equal shipments, which end up sorted by their stops."""
-    graph = build_graph(instance.intersections, instance.roads, instance.lengths)
+def graph_of(instance: Instance) -> Graph:
+    return build_graph(instance.intersections, instance.roads, instance.lengths)
+
+
+def outline_of(instance: Instance, stop_everywhere: bool = False, graph: Graph | None = None) -> Outline:
+    """Order the stops and merge equal shipments, which end up sorted by their stops."""
+    graph = graph or graph_of(instance)
     radius = int(nearest_source(graph, np.zeros(1, dtype=np.int32)).max())
     if radius > MAX_RADIUS:
         raise InputError(
@@ -87,5 +91,5 @@ def _span(graph: Graph, radius: int) -> int:
     """Twice the greatest distance from one intersection. A hub is tried too where that may allow narrow lanes."""
     if 2**31 <= radius < 2**33:
         shortness = np.add.reduceat(1 / (graph.lengths + 0.1 * graph.lengths.mean()), graph.first[:-1])
-        radius = min(radius, int(nearest_source(graph, shortness.argmax(keepdims=True).astype(np.int32)).max()))
+        radius = min(radius, int(nearest_source(graph, np.array([shortness.argmax()])).max()))
     return 2 * radius

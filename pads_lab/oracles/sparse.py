@@ -5,9 +5,8 @@ from functools import partial
 
 from pads_lab.oracles.direct import direct_distances
 from pads_lab.oracles.distances import Distances, Tabulator
-from pads_lab.oracles.hierarchy import build_hierarchy
-from pads_lab.oracles.outline import MAX_TABLE_BYTES, Outline, outline_of
-from pads_lab.oracles.sweep import Sweep
+from pads_lab.oracles.outline import MAX_TABLE_BYTES, Outline
+from pads_lab.oracles.sweep import Sweep, prepare
 from pads_lab.problem.arguments import require_number
 from pads_lab.problem.arrays import Float32s, Int32s
 from pads_lab.problem.instance import Instance
@@ -23,8 +22,8 @@ class SparseOracle:
         self.cache_megabytes = cache_megabytes
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
-        outline = outline_of(instance, stop_everywhere=True)
-        sweep, cache_bytes = Sweep(outline, build_hierarchy(outline.graph), threads), int(self.cache_megabytes * 2**20)
+        outline, hierarchy = prepare(instance, threads, stop_everywhere=True)
+        sweep, cache_bytes = Sweep(outline, hierarchy, threads), int(self.cache_megabytes * 2**20)
         distances = outline.complete(direct_distances(outline, sweep, threads), None)
         most = min(min(cache_bytes, MAX_TABLE_BYTES) // outline.row_bytes, int(_TABLE_ARCS / (sweep.arcs_a_source + 1)))
         tabulator = Tabulator(partial(_rows, outline, sweep), most)

@@ -1,6 +1,7 @@
 """Plan and run the batches that give an instance's direct distances, its table, or both."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +10,25 @@ from numpy.typing import DTypeLike, NDArray
 
 from pads_lab.oracles.batches import Job, Worker, run_batches
 from pads_lab.oracles.contraction import UInt32s
-from pads_lab.oracles.hierarchy import Hierarchy
+from pads_lab.oracles.hierarchy import Hierarchy, build_hierarchy
 from pads_lab.oracles.lanes import LANES, NARROW_FAR
-from pads_lab.oracles.outline import Outline
+from pads_lab.oracles.outline import Outline, graph_of, outline_of
 from pads_lab.oracles.settle import Front
 from pads_lab.oracles.threads import share
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
+from pads_lab.problem.instance import Instance
 
 _NONE = np.empty(0, dtype=np.uint32)
+
+
+def prepare(instance: Instance, threads: int, stop_everywhere: bool = False) -> tuple[Outline, Hierarchy]:
+    """What a sweep needs. Neither depends on the other, so a second thread may contract meanwhile."""
+    graph = graph_of(instance)
+    if threads == 1:
+        return outline_of(instance, stop_everywhere, graph), build_hierarchy(graph)
+    with ThreadPoolExecutor(1) as pool:
+        hierarchy = pool.submit(build_hierarchy, graph)
+        return outline_of(instance, stop_everywhere, graph), hierarchy.result()
 
 
 class Sweep:
