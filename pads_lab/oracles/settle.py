@@ -89,7 +89,7 @@ def _cross_core(front: Front, known: int) -> int:
                 visits[clock] = v
             clock += 1
             row, arc, low = load(rows, v), np.int64(first[v + 1]) - 1, np.int64(first[v])
-            work += arc + 1 - low
+            work += int(arc + 1 - low)
             while arc >= low and heads[np.uint64(arc)] >= known:
                 head = heads[np.uint64(arc)]
                 old = load(rows, head)
