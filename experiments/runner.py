@@ -2,7 +2,7 @@
 
     python -m pads_lab.experiments.runner [SECONDS]
 
-SECONDS (default 30) is about how long the sweep for the speed-up takes with one worker.
+SECONDS (default 60) is about how long the sweep for the speed-up takes with one worker.
 """
 
 import subprocess
@@ -65,7 +65,7 @@ def large_store(folder: Path, model: Path) -> Path:
     return folder
 
 
-def main(seconds: float = 30) -> None:
+def main(seconds: float = 60) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _, probe = sweep(folder / "probe", f"time_limit={seconds / RUNS_TO_SHARE}")  # it also compiles
