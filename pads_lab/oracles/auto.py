@@ -6,6 +6,7 @@ from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.distances import Distances
 from pads_lab.oracles.outline import MAX_TABLE_BYTES, affordable_sites
 from pads_lab.oracles.sparse import SparseOracle
+from pads_lab.oracles.sweep import Sweep, prepare
 from pads_lab.problem.instance import Instance
 
 _CHEAP_BYTES = 128 * 2**20  # such a table takes about as long to fill as the direct distances take to find
@@ -15,16 +16,16 @@ _MANY_PADS = 500  # from here on, the graph around a site is searched faster tha
 class AutoOracle:
     """Dense if the table is small, or if it fits in `cache_megabytes` and pays for its time. Otherwise sparse.
 
-    It pays with few pads, each of which serves much of the graph, and where few intersections have shipments.
+    It pays if it takes only seconds to fill, and either pads are few or few intersections have shipments.
     """
 
     def __init__(self, cache_megabytes: float = 1024) -> None:
         self._sparse = SparseOracle(cache_megabytes)
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
-        return (DenseOracle() if self._wants_table(instance) else self._sparse)(instance, threads)
+        return (DenseOracle() if self._wants_table(instance, threads) else self._sparse)(instance, threads)
 
-    def _wants_table(self, instance: Instance) -> bool:
+    def _wants_table(self, instance: Instance, threads: int) -> bool:
         costs = instance.costs[affordable_sites(instance)]
         stops = int(np.count_nonzero(np.bincount(instance.shipments.ravel())))
         size = 4 * len(costs) * stops
@@ -33,4 +34,6 @@ class AutoOracle:
         if size <= _CHEAP_BYTES:
             return True
         most_pads = int(np.count_nonzero(np.sort(costs).cumsum() <= instance.budget))
-        return most_pads * stops < _MANY_PADS * instance.intersections
+        if most_pads * stops >= _MANY_PADS * instance.intersections:
+            return False
+        return min(len(costs), stops) <= Sweep(*prepare(instance, threads), threads).quick_sources

@@ -11,8 +11,6 @@ from pads_lab.problem.arguments import require_number
 from pads_lab.problem.arrays import Float32s, Int32s
 from pads_lab.problem.instance import Instance
 
-_TABLE_ARCS = 2 * 10**8  # the most that a table for some of the sites may pass in the core: a few seconds
-
 
 class SparseOracle:
     """Finds only the direct distances. The search finds rows on demand, and keeps `cache_megabytes` of them."""
@@ -25,7 +23,7 @@ class SparseOracle:
         outline, hierarchy = prepare(instance, threads, stop_everywhere=True)
         sweep, cache_bytes = Sweep(outline, hierarchy, threads), int(self.cache_megabytes * 2**20)
         distances = outline.complete(direct_distances(outline, sweep, threads), None)
-        most = min(min(cache_bytes, MAX_TABLE_BYTES) // outline.row_bytes, int(_TABLE_ARCS / (sweep.arcs_a_source + 1)))
+        most = min(min(cache_bytes, MAX_TABLE_BYTES) // outline.row_bytes, sweep.quick_sources)
         tabulator = Tabulator(partial(_rows, outline, sweep), most)
         return replace(distances, row_cache_bytes=cache_bytes, tabulator=tabulator)
 

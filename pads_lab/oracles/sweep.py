@@ -18,6 +18,7 @@ from pads_lab.oracles.threads import share
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 
+_QUICK_ARCS = 10**8  # in the core: a few seconds
 _NONE = np.empty(0, dtype=np.uint32)
 
 
@@ -80,6 +81,11 @@ class Sweep:
         """About how many arcs of the core a batch passes for each of its sources, unless it is mirrored."""
         job = self._job(self._stops[len(self._stops) // 2 :][:LANES], self._ends[:0, 0], self._ends[:0, 1])
         return run_batches(job, *self._workers(_aligned(0, self._lane)), 0, 1, 0) / LANES
+
+    @property
+    def quick_sources(self) -> int:
+        """How many sources can be swept in a few seconds, as far as the core decides that."""
+        return int(_QUICK_ARCS / (self.arcs_a_source + 1))
 
     @property
     def _kept_rows(self) -> int:

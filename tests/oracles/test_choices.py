@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.oracles import auto, batches, dense, lists, meeting, outline
+from pads_lab.oracles import auto, batches, dense, lists, meeting, outline, sweep
 from pads_lab.oracles.auto import AutoOracle
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.direct import meeting_of
@@ -50,6 +50,15 @@ def test_auto_takes_a_table_that_fits_and_is_either_cheap_or_worth_it(monkeypatc
     assert AutoOracle()(many).table is None
     assert AutoOracle()(replace(many, budget=many.budget // 40)).table is not None
     assert AutoOracle()(replace(many, shipments=many.shipments[:50], weights=many.weights[:50])).table is not None
+
+
+def test_no_table_is_made_that_would_be_slow_to_fill(monkeypatch):
+    instance = replace(case("expander")[0], budget=9)
+    monkeypatch.setattr(auto, "_CHEAP_BYTES", 0)
+    assert AutoOracle()(instance).table is not None
+    monkeypatch.setattr(sweep, "_QUICK_ARCS", 1000)
+    distances = AutoOracle()(instance)
+    assert distances.table is None and distances.tabulator.most < len(distances.sites)
 
 
 def test_an_oversized_table_is_refused_with_the_remedy(monkeypatch):

@@ -10,7 +10,7 @@ from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.problem.arguments import require_integer, require_number, require_positive
 from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.engines.elite import Elite, Rounds
-from pads_lab.search.engines.shortlist import needs_shortlist, search_shortlists
+from pads_lab.search.engines.shortlist import lists_fall_short, needs_shortlist, search_shortlists
 from pads_lab.search.engines.walk import walk
 from pads_lab.search.model import Model
 from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
@@ -68,7 +68,7 @@ class Portfolio(SearchEngine):
         if needs_shortlist(run.distances) and worth_relaxing(run, 1.0):
             search_shortlists(run, model, self.parts, self.solve)
             return
-        if not worth_relaxing(run, self.relaxing):
+        if not worth_relaxing(run, self.relaxing) or lists_fall_short(run.distances):
             super().solve(run, model)
             return
         relaxation = run.on_each_thread(partial(self._survey, model))[0]

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from pads_lab.bounds.relaxation import MOST_LISTED
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Int32s
 from pads_lab.search.engines.walk import walk
@@ -26,6 +27,13 @@ def needs_shortlist(distances: Distances) -> bool:
     if distances.table is not None or distances.tabulator is None:
         return False
     return LEAST_SITES_A_PAD * (likely_pads(distances) + 2) <= distances.tabulator.most < len(distances.sites)
+
+
+def lists_fall_short(distances: Distances) -> bool:
+    """Whether the relaxation's longest lists of nearest sites would miss most stops' pads."""
+    if distances.table is not None:
+        return False
+    return len(distances.sites) / likely_pads(distances) > MOST_LISTED / len(distances.stops)
 
 
 def search_shortlists(run: Run, model: Model, parts: Parts, solve: Callable[[Run, Model], None]) -> None:
