@@ -52,7 +52,8 @@ def test_a_killed_worker_costs_one_run(user):
     assert sorted(started_seeds(user)) == [0, 1, 1, 2, 3]
 
 
-@pytest.mark.parametrize("how", [[], ["executor=dask"], ["-m", "hydra/launcher=joblib"]], ids=str)
+# Dask may start either run first, so it needs a second worker for the run that does not hang.
+@pytest.mark.parametrize("how", [[], ["executor=dask", "workers=2"], ["-m", "hydra/launcher=joblib"]], ids=str)
 def test_ctrl_c_keeps_finished_runs_records_no_other_and_leaves_no_process(user, how):
     sweep = start(user, *GUESS, "seeds=2", "algo.fault=hang", *how, start_new_session=True, preexec_fn=heed_ctrl_c)
     stuck_worker(user)
