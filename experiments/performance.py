@@ -37,7 +37,8 @@ def main() -> None:
     proven, gaps, seconds, megabytes = [], defaultdict(list), defaultdict(list), defaultdict(list)
     for config in instance_configs(compose(["suite=contest", *options.overrides])):
         with tempfile.TemporaryDirectory() as folder:
-            file, answers = Path(folder, "instance.txt"), {}
+            file = Path(folder, "instance.txt")
+            answers: dict[tuple[str, int], Path] = {}
             name = _apart(_write, config, file)
             for seed in range(options.repeat):
                 for solver, command in solvers.items():

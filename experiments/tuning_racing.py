@@ -55,8 +55,8 @@ def main() -> None:
     print("| method | trials | evaluations | points over the shipped settings | over unpruned TPE | 95% interval |")
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     leads = mean_intervals((figures[:, :, 2] - figures[1, :, 2]).T)
-    for method, (trials, runs, gain), (lead, low, high) in zip(METHODS, figures.mean(axis=1), leads, strict=True):
-        print(f"| {method} | {trials:.0f} | {runs:.0f} | {gain:+.0f} | {lead:+z.0f} | {low:+z.0f} to {high:+z.0f} |")
+    for name, (trials, runs, gain), (lead, low, high) in zip(METHODS, figures.mean(axis=1), leads, strict=True):
+        print(f"| {name} | {trials:.0f} | {runs:.0f} | {gain:+.0f} | {lead:+z.0f} | {low:+z.0f} to {high:+z.0f} |")
 
 
 if __name__ == "__main__":

@@ -109,8 +109,8 @@ def show_summary(rows: Sequence[Row], skipped: int, results: str) -> None:
     ordered = list(groups.items())
     if by_variant:
         ordered.sort(key=lambda item: (item[0][1], -fmean(row["score"] or 0 for row in item[1])))
-    for key, group in ordered:
-        table.add_row(*(Text(printable(name)) for name in key[:2]), *_figures(group))
+    for names, group in ordered:
+        table.add_row(*(Text(printable(name)) for name in names[:2]), *_figures(group))
     if not by_variant and len(groups) > 1:
         table.add_row("", "all", *_figures(rows), style="bold")
     _console().print(table)

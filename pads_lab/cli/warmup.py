@@ -36,8 +36,8 @@ def main(arguments: list[str]) -> int:
     jobs = rehearsals()
     notify("compiling every algorithm, part and oracle")
     # With the default action, Ctrl-C ends the workers at once and without a traceback.
-    quiet = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_DFL)}
-    with ProcessPoolExecutor(min(2, os.cpu_count() or 1), multiprocessing.get_context("spawn"), **quiet) as pool:
+    count, context = min(2, os.cpu_count() or 1), multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(count, context, signal.signal, (signal.SIGINT, signal.SIG_DFL)) as pool:
         for done, _ in enumerate(pool.map(operator.call, jobs), 1):
             if time.monotonic() - told > _NEWS_SECONDS:
                 told = time.monotonic()

@@ -8,7 +8,7 @@ from pads_lab.errors import InputError
 from pads_lab.formats.budget import scaled_budget
 from pads_lab.formats.integers import Integers
 from pads_lab.formats.numbered import require_counts, section
-from pads_lab.problem.arrays import Int64s
+from pads_lab.problem.arrays import Int32s, Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.validation import MAX_BUDGET, MAX_COST, MAX_LENGTH, MAX_SHIPMENTS, RowError
 
@@ -36,11 +36,11 @@ def read_contest(numbers: Integers, name: str, budget: Decimal | None) -> Instan
     try:
         return Instance(
             intersections=intersections,
-            roads=road_rows[:, :2] - 1,
+            roads=(road_rows[:, :2] - 1).astype(np.int32),
             lengths=road_rows[:, 2],
-            sites=site_rows[:, 0] - 1,
+            sites=(site_rows[:, 0] - 1).astype(np.int32),
             costs=site_rows[:, 1],
-            shipments=shipment_rows - 1,
+            shipments=(shipment_rows - 1).astype(np.int32),
             weights=np.ones(shipments, dtype=np.int64),
             budget=own_budget if budget is None else scaled_budget(budget),
             name=name,
@@ -68,5 +68,5 @@ def write_contest(instance: Instance) -> str:
     return "".join(_lines(table[row : row + 2**16]) for table in tables for row in range(0, len(table), 2**16))
 
 
-def _lines(rows: Int64s) -> str:
+def _lines(rows: Int32s | Int64s) -> str:
     return (" ".join(["%d"] * rows.shape[1]) + "\n") * len(rows) % tuple(rows.ravel().tolist())

@@ -118,7 +118,7 @@ def _opened(origin: Origin, stack: ExitStack) -> BinaryIO:
         return stack.enter_context(open(origin, "rb"))
     if sys.stdin is None:
         raise OSError("it is closed")
-    return getattr(sys.stdin, "buffer", sys.stdin)  # type: ignore[arg-type]
+    return getattr(sys.stdin, "buffer", sys.stdin)  # type: ignore[arg-type, return-value]
 
 
 class _Bytes(io.RawIOBase):

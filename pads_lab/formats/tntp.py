@@ -72,9 +72,8 @@ def _usable(
 
     rows = np.flatnonzero(trips.values > 0)
     rows = rows[_keep(trips.nodes[rows, 0] != trips.nodes[rows, 1], "flow", "from a zone to itself", notify)]
-    rows = rows[
-        _keep(np.isin(trips.nodes[rows], nodes).all(axis=1), "flow", "with an end that no link reaches", notify)
-    ]
+    linked = np.isin(trips.nodes[rows], nodes)
+    rows = rows[_keep(linked[:, 0] & linked[:, 1], "flow", "with an end that no link reaches", notify)]
     ends = np.searchsorted(nodes, trips.nodes[rows]).astype(np.int32)
     routable = _keep(ZonedRoads(is_zone, roads).routable(ends), "flow", "with no route that avoids other zones", notify)
     ends, flows = ends[routable], trips.values[rows[routable]]

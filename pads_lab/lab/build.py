@@ -70,7 +70,7 @@ def build_limits(cfg: Config) -> Limits:
     )
 
 
-def build_part(node: Config, place: str = "", /, **extra: Any) -> Any:
+def build_part(node: Any, place: str = "", /, **extra: Any) -> Any:
     """Call `node`'s `_target_` with its other keys, building nested parts first. `place` is its key, for messages."""
     node = plain(node)
     target = _locate(node, place)

@@ -58,9 +58,10 @@ class Bench:
         key = job.instance, json.dumps(config["oracle"], default=str)
         distances = self._distances.get(key, lambda: self._measure(oracle, job.budget.threads))
         watch.start_search()
-        *limits, threads = job.budget
+        time_limit, iterations, patience, target_score, threads = job.budget
+        limits = Limits(time_limit, iterations, patience, target_score, interrupt=watch)
         start, cpu_start = search_time(), self._cpu_time()
-        outcome = engine.run(distances, Limits(*limits, interrupt=watch), job.seed, threads)
+        outcome = engine.run(distances, limits, job.seed, threads)
         times = {"seconds": search_time() - start, "cpu_seconds": self._cpu_time() - cpu_start}
         return _report(outcome, distances, setup_seconds=start - before, **times)
 

@@ -22,6 +22,7 @@ class Watch(threading.Event):
         super().__init__()
         self._job = job
         self._send_pulse = send_pulse
+        self._renewable = False
         self._allow(max(job.timeout or 0, SILENCE), "importing and building the algorithm took over {:g} s (timeout)")
 
     def start_setup(self) -> None:

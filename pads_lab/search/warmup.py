@@ -18,5 +18,5 @@ def _lattice(side: int, pads: int) -> Instance:
     places = np.arange(side * side, dtype=np.int32)
     roads = np.concatenate([np.column_stack([places[:-step], places[step:]]) for step in (1, side)])
     shipments = np.concatenate([np.column_stack([places, np.roll(places, step)]) for step in (2, side * side // 2)])
-    lengths, costs = 10 + np.arange(len(roads)) ** 2 % 17, 10 + places**3 % 7
+    lengths, costs = 10 + np.arange(len(roads)) ** 2 % 17, 10 + places.astype(np.int64) ** 3 % 7
     return Instance(len(places), roads, lengths, places, costs, shipments, np.ones(len(shipments), int), 12 * pads)

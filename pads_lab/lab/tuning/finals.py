@@ -41,7 +41,7 @@ def hold_finals(
     best = _best_few(arena, trials, finalists)
     entrants = [Entrant(str(trial.number), trial.params) for trial in best]
     scores = arena.scores("final", entrants, suites.train, seeds.final)
-    results = [
+    results: list[dict[str, Any]] = [
         {"trial": trial.number, "merit": trial.value, "final_merit": yardstick.mean_merit(own), "params": trial.params}
         for trial, own in zip(best, scores, strict=True)
     ]
