@@ -15,9 +15,13 @@ from pads_lab.problem.arrays import Bools, Int32s, Int64s
 
 UInt32s: TypeAlias = NDArray[np.uint32]  # as an index, it spares numba the test for a negative one
 
-MAX_DEGREE = 24
+MAX_DEGREE, _USUAL_DEGREE = 96, 24
 _SPARE_SHORTCUTS = 2  # a grid only starts to shrink after it has grown a little
 _CROWDED = 100  # the neighbours of a busier intersection stay, and witnesses do not pass it
+_MOST_CROWDED = 3 * MAX_DEGREE
+_ROOM_A_REMOVAL = 8 * MAX_DEGREE * _MOST_CROWDED
+LARGE_GRAPH, LARGE_CORE = 12000, 1000  # crossing such a core from all sources takes longer than dearer removals
+LARGEST_SHARE = 1 / 3  # a graph that keeps more has no hierarchy to find
 _UNSEEN = 2**60
 
 
@@ -45,27 +49,33 @@ class _Witnesses(NamedTuple):
 def contract(graph: Graph) -> tuple[Network, Int32s, Int32s]:
     """The final network, the intersections that remain, and the removed ones from first to last."""
     count, arcs = len(graph.first) - 1, len(graph.heads)
-    space = 6 * arcs + 8 * MAX_DEGREE * _CROWDED
+    space = 12 * arcs + 2 * _ROOM_A_REMOVAL
     degree = np.diff(graph.first).astype(np.uint32)
     heads, lengths = np.empty(space, dtype=np.uint32), np.empty(space, dtype=np.int64)
     heads[:arcs], lengths[:arcs] = graph.heads, graph.lengths
     network = Network(graph.first[:-1].astype(np.uint32), degree, degree.copy(), heads, lengths, np.array([arcs]))
     witnesses = _Witnesses(
         np.full(count, _UNSEEN),
-        np.empty((_CROWDED + 1) ** 2, dtype=np.uint32),
-        np.empty((2 * MAX_DEGREE + _SPARE_SHORTCUTS, 2), dtype=np.int64),
+        np.empty((_MOST_CROWDED + 1) ** 2, dtype=np.uint32),
+        np.empty((4 * MAX_DEGREE, 2), dtype=np.int64),
         np.empty(MAX_DEGREE, dtype=np.bool_),
     )
     remaining, removed = np.arange(count, dtype=np.int32), []
     refused = np.zeros(count, dtype=np.bool_)
-    limit = 2
+    limit, most_arcs = 2, 0.0
     while limit <= MAX_DEGREE and len(remaining):
+        if limit > _USUAL_DEGREE:  # only a large graph that has shrunk well so far is worth more effort
+            most_arcs = most_arcs or 1.2 * degree[remaining].sum()
+            promising = count > LARGE_GRAPH and LARGE_CORE < len(remaining) < LARGEST_SHARE * count
+            if not promising or degree[remaining].sum() > most_arcs:
+                break
         gone = np.zeros(len(remaining), dtype=np.bool_)
         _round(network, witnesses, remaining, limit, refused, np.zeros(count, dtype=np.bool_), gone)
         removed.append(remaining[gone])
         remaining = remaining[~gone]
         if len(removed[-1]) <= 0.04 * len(remaining):
             limit += 1 + limit // 8
+            refused &= limit <= _USUAL_DEGREE
     return network, remaining, np.concatenate(removed)
 
 
@@ -75,11 +85,12 @@ def _round(
 ) -> None:
     """Remove intersections with at most `limit` arcs, no two of them neighbours."""
     start, degree, _, heads, lengths, used = network
+    spare, crowded = _SPARE_SHORTCUTS if limit <= _USUAL_DEGREE else limit, max(_CROWDED, 3 * limit)
     for i in range(len(remaining)):
         v = remaining[i]
-        if degree[v] > limit or refused[v] or resting[v] or used[0] + 4 * MAX_DEGREE * _CROWDED > len(heads):
+        if degree[v] > limit or refused[v] or resting[v] or used[0] + _ROOM_A_REMOVAL > len(heads):
             continue
-        found = _find_shortcuts(network, witnesses, v)
+        found = _find_shortcuts(network, witnesses, v, spare, crowded)
         if found < 0:
             refused[v] = True
             continue
@@ -106,7 +117,7 @@ def _round(
 
 
 @kernel
-def _find_shortcuts(network: Network, witnesses: _Witnesses, v: int) -> int:
+def _find_shortcuts(network: Network, witnesses: _Witnesses, v: int, spare: int, crowded: int) -> int:
     """List the pairs of arcs at `v` for which no detour is as short. Returns how many, or -1 for too many."""
     start, degree, _, heads, lengths, _ = network
     near, seen, shortcuts, useless = witnesses
@@ -114,7 +125,7 @@ def _find_shortcuts(network: Network, witnesses: _Witnesses, v: int) -> int:
     longest = found = 0
     for a in range(low, high):
         useless[a - low], longest = False, max(longest, lengths[a])
-        if degree[heads[a]] > _CROWDED:
+        if degree[heads[a]] > crowded:
             return -1
     for a in range(low, high - 1):
         if useless[a - low]:
@@ -127,7 +138,7 @@ def _find_shortcuts(network: Network, witnesses: _Witnesses, v: int) -> int:
                 continue
             near[middle], seen[count] = min(near[middle], length), middle
             count += 1
-            if degree[middle] <= _CROWDED:
+            if degree[middle] <= crowded:
                 for onward in range(start[middle], start[middle] + degree[middle]):
                     near[heads[onward]], seen[count] = min(near[heads[onward]], length + lengths[onward]), heads[onward]
                     count += 1
@@ -143,7 +154,7 @@ def _find_shortcuts(network: Network, witnesses: _Witnesses, v: int) -> int:
             found += (lengths[a] + lengths[b] < detour) & ~useless[b - low]
         for k in range(count):
             near[seen[k]] = _UNSEEN
-        if found > high - low + _SPARE_SHORTCUTS:
+        if found > high - low + spare:
             return -1
     return found
 

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
+from pads_lab.oracles import contraction
 from pads_lab.oracles.direct import meeting_of
 from pads_lab.oracles.hierarchy import build_hierarchy
 from pads_lab.oracles.outline import outline_of
 from pads_lab.oracles.sweep import Sweep
-from tests.oracles.shapes import SHAPES, assert_table, case
+from tests.generated import generated
+from tests.oracles.shapes import SHAPES, assert_table, between, case
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -28,3 +30,16 @@ def test_every_method_is_exact(shape, threads):
 def test_the_shapes_cover_both_widths_with_and_without_a_core():
     outlines = [outline_of(case(shape)[0]) for shape in SHAPES]
     assert len({(outline.span < 2**32, build_hierarchy(outline.graph).core > 64) for outline in outlines}) == 4
+
+
+def test_the_dearer_removals_of_large_graphs_shrink_the_core_and_keep_distances(monkeypatch):
+    instance = generated("towns", intersections=1500, roads=15000, towns=1, shipments=2000)
+    outline = outline_of(instance)
+    usual = build_hierarchy(outline.graph)
+    monkeypatch.setattr(contraction, "LARGE_GRAPH", 0)
+    monkeypatch.setattr(contraction, "LARGE_CORE", 0)
+    monkeypatch.setattr(contraction, "LARGEST_SHARE", 1)
+    hierarchy, table = build_hierarchy(outline.graph), outline.empty_table()
+    assert hierarchy.core < usual.core
+    Sweep(outline, hierarchy, 1).from_stops(table)
+    assert_table(table, outline.places, outline.stops, between(instance))
