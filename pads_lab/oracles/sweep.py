@@ -53,7 +53,9 @@ class Sweep:
     def from_sites(self, places: Int32s, table: Float32s) -> Float32s:
         """The table for these intersections, row by row."""
         sources = self._hierarchy.rank[places]
-        order = np.argsort(sources).astype(np.int32)
+        position = np.full(len(self._hierarchy.rank), len(self._stops))
+        position[self._stops] = np.arange(len(self._stops))
+        order = np.argsort(position[sources]).astype(np.int32)  # sources that lie together cross the core together
         job = self._job(sources[order], self._ends[:0, 0], self._ends[:0, 1])
         self._run(job._replace(stops=_whole(self._stops), source_sites=_whole(order), table=table))
         return table
