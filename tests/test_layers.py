@@ -43,7 +43,7 @@ def test_every_folder_has_a_layer():
     assert {module[1] for module in FILES} == HEIGHT.keys()
 
 
-@pytest.mark.parametrize("layer", HEIGHT)
+@pytest.mark.parametrize("layer", sorted(HEIGHT))
 def test_a_layer_imports_only_from_below(layer):
     upward = [
         f"{FILES[module]}:{node.lineno} imports {'.'.join(name)}"

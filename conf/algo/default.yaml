@@ -22,3 +22,4 @@ algo:
     width: {low: 1.5, high: 8.0, log: true}
     rounds: {low: 2, high: 24, log: true}
     blends: {low: 0, high: 12}
+    heat: {low: 0.3, high: 2.0, log: true}

@@ -26,10 +26,10 @@ def test_iterations_are_used_exactly_and_replace_the_clock(name, iterations):
     assert sum(stats.calls for stats in outcome.operators) == iterations and outcome.solution.score > 0
 
 
-@pytest.mark.parametrize("limits", [Limits(time_limit=0), Limits(iterations=0), Limits(iterations=1)], ids=str)
+@pytest.mark.parametrize("limits", [{"time_limit": 0}, {"iterations": 0}, {"iterations": 1}], ids=str)
 @pytest.mark.parametrize("name", options("algo"))
 def test_the_least_budget_still_gives_an_answer(name, limits):
-    solution = engine_of(name).run(farm(), limits).solution
+    solution = engine_of(name).run(farm(), Limits(**limits)).solution
     assert_exact(farm(), solution)
     assert solution.score > 0
 
