@@ -73,7 +73,7 @@ class DaskExecutor:
         from distributed import KilledWorker
 
         try:
-            return self._submit(job, instance).result()
+            report: Report = self._submit(job, instance).result()
         except Exception as error:
             if self._closed:
                 raise CancelledError from None
@@ -83,6 +83,9 @@ class DaskExecutor:
                 raise PadsError("lost the Dask scheduler; the same command resumes the sweep") from None
             cause = "every Dask worker that tried the run died" if isinstance(error, KilledWorker) else "Dask failed"
             return Report(error=f"{cause}: {type(error).__name__}: {error}")
+        if self._closed and report.error is not None:  # closing cut it short
+            raise CancelledError
+        return report
 
     def close(self) -> None:
         self._closed = True
