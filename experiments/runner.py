@@ -46,11 +46,14 @@ def overhead(folder: Path) -> float:
     return (outside[1] - outside[0]) / (MANY - FEW)
 
 
-def speed_up(folder: Path, iterations: int) -> tuple[float, float]:
-    """Under `iterations`, so that workers which slow each other down cannot hide it by doing less."""
+def speed_up(folder: Path, iterations: int) -> tuple[float, float, float]:
+    """The wall time with one worker and with two, and how much longer the searches themselves take side by side.
+
+    Under `iterations`, so that workers which slow each other down cannot hide it by doing less.
+    """
     overrides = f"iterations={iterations}", f"seeds={RUNS_TO_SHARE}"
-    one, two = (sweep(folder / f"workers{workers}", f"workers={workers}", *overrides)[0] for workers in (1, 2))
-    return one, two
+    (one, alone), (two, paired) = (sweep(folder / f"workers{n}", f"workers={n}", *overrides) for n in (1, 2))
+    return one, two, paired["seconds"].sum() / alone["seconds"].sum() - 1
 
 
 def large_store(folder: Path, model: Path) -> Path:
@@ -70,11 +73,12 @@ def main(seconds: float = 60) -> None:
         folder = Path(name)
         _, probe = sweep(folder / "probe", f"time_limit={seconds / RUNS_TO_SHARE}")  # it also compiles
         each = overhead(folder)
-        one, two = speed_up(folder, int(probe["iterations_done"].iloc[0]))
+        one, two, crowding = speed_up(folder, int(probe["iterations_done"].iloc[0]))
         large = large_store(folder / "large", folder / f"overhead{MANY}")
         print("| measure | result | aim |\n| --- | --- | --- |")
         print(f"| overhead a run | {1000 * each:.1f} ms | under 20 ms |")
         print(f"| two workers against one | {one / two:.2f} times ({one:.1f} s, {two:.1f} s) | at least 1.8 |")
+        print(f"| a search beside another, against alone | {crowding:+.0%} of its time | |")
         for label, action in (
             ("`pandas.read_parquet`", lambda: pd.read_parquet(large / "runs")),
             ("`load_runs`", lambda: load_runs(large)),
