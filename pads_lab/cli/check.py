@@ -3,6 +3,7 @@
 import json
 
 from pads_lab.cli.arguments import note_idle_keys, notify, parse_arguments
+from pads_lab.cli.program import PROGRAM
 from pads_lab.errors import InfeasibleError, InputError
 
 USAGE = """
@@ -22,15 +23,15 @@ def main(arguments: list[str]) -> int:
     if parsed.files == ["-", "-"]:
         raise InputError("only one of FILE and ANSWER can be standard input")
     note_idle_keys(parsed.overrides, "check")
+    with PROGRAM.starting_up():
+        from pads_lab.formats.answer import describe, read_answer
+        from pads_lab.formats.read import read_instance
+        from pads_lab.lab.config_cache import solve_settings
+        from pads_lab.lab.solver import find_distances
+        from pads_lab.problem.solution import feasible_sites
 
-    from pads_lab.formats.answer import describe, read_answer
-    from pads_lab.formats.read import read_instance
-    from pads_lab.lab.config_cache import solve_settings
-    from pads_lab.lab.solver import find_distances
-    from pads_lab.problem.solution import feasible_sites
-
-    settings = solve_settings(parsed.overrides, parsed.config_dirs)
-    instance = read_instance(parsed.files[0], settings["budget"], notify)
+        settings = solve_settings(parsed.overrides, parsed.config_dirs)
+        instance = read_instance(parsed.files[0], settings["budget"], notify)
     try:
         sites = feasible_sites(instance, read_answer(parsed.files[1]))
     except InfeasibleError as error:
