@@ -2,7 +2,7 @@
 
     python -m pads_lab.experiments.runner [SECONDS]
 
-SECONDS (default 60) is about how long the sweep for the speed-up takes with one worker.
+SECONDS (default 60) is about how long each sweep for the speed-up takes with one worker.
 """
 
 import subprocess
@@ -23,6 +23,7 @@ from pads_lab.lab.store import SHARD_ROWS, Store, load_runs
 FEW, MANY = 8, 8 + 2 * SHARD_ROWS  # the difference fills whole shards, so it meets each size of file equally
 STORED = 100_000
 RUNS_TO_SHARE = 40
+PAIRS = 3  # of sweeps with one worker and with two; one pair alone is too noisy
 
 
 def timed(action: Callable[[], object]) -> float:
@@ -73,12 +74,14 @@ def main(seconds: float = 60) -> None:
         folder = Path(name)
         _, probe = sweep(folder / "probe", f"time_limit={seconds / RUNS_TO_SHARE}")  # it also compiles
         each = overhead(folder)
-        one, two, crowding = speed_up(folder, int(probe["iterations_done"].iloc[0]))
+        pairs = [speed_up(folder / f"pair{n}", int(probe["iterations_done"].iloc[0])) for n in range(PAIRS)]
         large = large_store(folder / "large", folder / f"overhead{MANY}")
         print("| measure | result | aim |\n| --- | --- | --- |")
         print(f"| overhead a run | {1000 * each:.1f} ms | under 20 ms |")
-        print(f"| two workers against one | {one / two:.2f} times ({one:.1f} s, {two:.1f} s) | at least 1.8 |")
-        print(f"| a search beside another, against alone | {crowding:+.0%} of its time | |")
+        ratios = ", ".join(f"{one / two:.2f}" for one, two, _ in pairs)
+        print(f"| two workers against one | {ratios} times | at least 1.8 |")
+        crowding = ", ".join(f"{longer:+.0%}" for *_, longer in pairs)
+        print(f"| a search beside another, against alone | {crowding} of its time | |")
         for label, action in (
             ("`pandas.read_parquet`", lambda: pd.read_parquet(large / "runs")),
             ("`load_runs`", lambda: load_runs(large)),
