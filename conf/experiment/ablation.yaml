@@ -1,10 +1,10 @@
 # @package _global_
-# `default`, and `default` without each of its ideas in turn.
+# `default`, and `default` without each of its ideas in turn. At full size, since nearly all solve small instances.
 defaults:
-  - override /suite: small
+  - override /suite: contest
 
-seeds: 3
-time_limit: 1
+seeds: 2
+time_limit: 2
 variants:
   - [algo=default]
   - [algo=default, construct=random]
