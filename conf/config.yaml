@@ -36,13 +36,15 @@ time_limit: 1 # seconds
 iterations: null # replaces the clock, and makes a run repeatable
 patience: null # stop after this many iterations without a new best
 target_score: null # stop at this score
+enumerate: true # whether an instance with few answers is solved by trying them all, in place of the search
 threads: 1
 workers: 1
-timeout: null # seconds after which a run that overruns, or shows no sign of life, has hung; see docs/experiments.md
+timeout: null # seconds after which a run that overruns, or shows no sign of life, has hung; see docs/reference/experiments.md
 setup_timeout: 1800 # the same for computing an instance's distances
 cache_mb: 1024 # distances that a worker keeps for later runs
 variants: null # in an experiment: a list of overrides for each variant
 budget: null # replaces the instance's
+read: {} # how files are read, such as read.count=volume
 results: results
 
 # Everything worth keeping is in `results`, so Hydra gets no folder of its own.

@@ -8,8 +8,8 @@ import argparse
 from pads_lab.bounds.prove import prove
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.lab.build import algorithm_config, build_engine, build_oracle
-from pads_lab.lab.config import compose
-from pads_lab.lab.instances import instance_configs, load_instance
+from pads_lab.lab.config.compose import compose
+from pads_lab.lab.planning.instances import instance_configs, load_instance
 from pads_lab.native.clock import search_time
 from pads_lab.problem.solution import score_of
 from pads_lab.search.limits import Limits

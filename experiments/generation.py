@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 
-from pads_lab.lab.config_folders import Folders
+from pads_lab.lab.config.folders import Folders
 
 
 def measure(overrides: list[str], repeat: int) -> tuple[float, float, list[str]]:

@@ -20,8 +20,8 @@ from pathlib import Path
 from statistics import mean
 from typing import Any, TypeVar
 
-from pads_lab.lab.config import compose
-from pads_lab.lab.instances import instance_configs
+from pads_lab.lab.config.compose import compose
+from pads_lab.lab.planning.instances import instance_configs
 
 Result = TypeVar("Result")
 PADS_LAB = [sys.executable, "-m", "pads_lab"]
@@ -99,7 +99,7 @@ def _apart(function: Callable[..., Result], *arguments: Any) -> Result:
 
 def _write(config: dict[str, Any], file: Path) -> str:
     from pads_lab.formats.contest import write_contest
-    from pads_lab.lab.instances import load_instance
+    from pads_lab.lab.planning.instances import load_instance
 
     instance = load_instance(config)
     file.write_text(write_contest(instance))

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from pads_lab.lab.build import algorithm_config, build_engine, build_oracle, build_part
-from pads_lab.lab.config import compose
-from pads_lab.lab.instances import instance_configs, load_instance
+from pads_lab.lab.config.compose import compose
+from pads_lab.lab.planning.instances import instance_configs, load_instance
 from pads_lab.oracles.distances import Distances
 from pads_lab.search.limits import Limits
 from pads_lab.search.outcome import Engine

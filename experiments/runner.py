@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pads_lab.lab.schema import RUNS
-from pads_lab.lab.shards import read_shard, write_shard
-from pads_lab.lab.store import SHARD_ROWS, Store, load_runs
+from pads_lab.lab.store.schema import RUNS
+from pads_lab.lab.store.shards import read_shard, write_shard
+from pads_lab.lab.store.store import SHARD_ROWS, Store, load_runs
 
 FEW, MANY = 8, 8 + 2 * SHARD_ROWS  # the difference fills whole shards, so it meets each size of file equally
 STORED = 100_000

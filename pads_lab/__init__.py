@@ -2,10 +2,13 @@
 
 import importlib
 import os
+import sys
 from typing import TYPE_CHECKING, Any
 
+from pads_lab.moved import Redirect
+
 if TYPE_CHECKING:
-    from pads_lab.api import evaluate, from_tables, read, solve
+    from pads_lab.api.solving import evaluate, from_tables, read, solve
     from pads_lab.errors import InfeasibleError, InputError, PadsError, PluginError
     from pads_lab.oracles.distances import Oracle
     from pads_lab.problem.instance import Instance
@@ -18,6 +21,8 @@ __version__ = "0.1.0"
 # In a checkout, conf/, generators/ and experiments/ sit beside this package; a wheel holds them inside it.
 if not os.path.isdir(os.path.join(__path__[0], "conf")):
     __path__.append(os.path.dirname(__path__[0]))
+
+sys.meta_path.append(Redirect())
 
 __all__ = [
     "Construction",
@@ -41,7 +46,7 @@ __all__ = [
 
 # Each name is imported at its first use, so that `import pads_lab` costs nothing.
 _HOMES = {
-    "api": ("evaluate", "from_tables", "read", "solve"),
+    "api.solving": ("evaluate", "from_tables", "read", "solve"),
     "errors": ("InfeasibleError", "InputError", "PadsError", "PluginError"),
     "oracles.distances": ("Oracle",),
     "problem.instance": ("Instance",),

@@ -2,12 +2,12 @@
 
 from pads_lab.native.jit import kernel
 from pads_lab.oracles.distances import Distances
-from pads_lab.search.chance import below, closed_site_near, random_pad, random_trip, site_near, uniform
 from pads_lab.search.hooks import draw_site
 from pads_lab.search.limits import Limits
 from pads_lab.search.moves import close_pad, is_open, open_pad, undo
 from pads_lab.search.outcome import Outcome
 from pads_lab.search.prices import best_swap, charge, gain_of, loss_of, try_swap, value, weakest_pad, worth_trying
+from pads_lab.search.rng import below, closed_site_near, random_pad, random_trip, site_near, uniform
 from pads_lab.search.state import NONE, State
 
 __all__ = [

@@ -1,7 +1,7 @@
 """Generated instances for tests, named as on the command line but without composing a config each time."""
 
-from pads_lab.lab.config_folders import Folders
-from pads_lab.lab.instances import instance_configs, load_instance
+from pads_lab.lab.config.folders import Folders
+from pads_lab.lab.planning.instances import instance_configs, load_instance
 
 
 def options(group):

@@ -10,7 +10,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"experiments", "__main__"},
     {"cli"},
-    {"report", "api", "plugin"},
+    {"api"},
+    {"report", "plugin"},
     {"lab"},
     {"search"},
     {"bounds"},
@@ -18,7 +19,7 @@ LAYERS = [
     {"formats", "generators"},
     {"native"},
     {"problem"},
-    {"errors"},
+    {"errors", "moved"},
 ]
 HEIGHT = {name: -depth for depth, names in enumerate(LAYERS) for name in names}
 FILES = {

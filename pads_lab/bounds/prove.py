@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pads_lab.bounds.branch import Branch, branch_of
-from pads_lab.bounds.highs import run_highs
-from pads_lab.bounds.model import build_model, model_size
+from pads_lab.bounds.branching.tree import Tree
+from pads_lab.bounds.mip.highs import run_highs
+from pads_lab.bounds.mip.model import build_model, model_size
 from pads_lab.bounds.relaxation import Relaxation
-from pads_lab.bounds.tree import Tree
 from pads_lab.errors import InputError
 from pads_lab.native.clock import search_time
 from pads_lab.oracles.distances import Distances

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from pads_lab.bounds.ascent import Ascent
-from pads_lab.bounds.balls import source_of
 from pads_lab.bounds.branch import Branch, branch_of
 from pads_lab.bounds.incumbent import Incumbent
+from pads_lab.bounds.lagrangian.ascent import Ascent
+from pads_lab.bounds.lagrangian.balls import source_of
 from pads_lab.errors import InputError
 from pads_lab.native.clock import search_time
 from pads_lab.oracles.distances import Distances

@@ -1,1 +1,1 @@
-"""The command line: one module a verb."""
+"""The command line: one small module a verb, which parses its arguments, calls the API and prints."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config_overrides import Override, hide_passwords, is_override, unknown
+from pads_lab.lab.config.overrides import Override, hide_passwords, is_override, unknown
 
 _COMMON = """
   --config-dir DIR  look for your own YAML files and modules in DIR, as well as in ./conf

@@ -8,23 +8,23 @@ from collections.abc import Sequence
 
 from pads_lab import __version__
 from pads_lab.cli.arguments import HelpShown, notify
-from pads_lab.cli.program import PROGRAM
+from pads_lab.cli.process import PROGRAM
 from pads_lab.errors import InputError, PadsError
-from pads_lab.lab.config_overrides import is_override, unknown
+from pads_lab.lab.config.overrides import is_override, unknown
 from pads_lab.native.clock import COMPILING
 
 # verb: its module, its arguments and its job
 VERBS = {
-    "solve": ("solve", "[FILE] [--json]", "answer one instance, from standard input by default"),
-    "check": ("check", "FILE ANSWER [--json]", "check an answer and score it"),
-    "bound": ("bound", "FILE [--json]", "find an answer and prove how much better any can be"),
-    "generate": ("generate", "instance=FAMILY", "write a generated instance"),
-    "convert": ("convert", "FILE", "write any format that we read as the contest format"),
-    "plot": ("plot", "FILE ANSWER", "draw an answer"),
-    "tune": ("tune", "+algo=NAME", "search for better settings, and test them on unseen instances"),
-    "leaderboard": ("leaderboard", "[--json]", "compare the recorded runs"),
-    "list": ("listing", "[GROUP]", "show what can be plugged in"),
-    "warmup": ("warmup", "", "compile everything once"),
+    "solve": ("answers.solve", "[FILE] [--json]", "answer one instance, from standard input by default"),
+    "check": ("answers.check", "FILE ANSWER [--json]", "check an answer and score it"),
+    "bound": ("answers.bound", "FILE [--json]", "find an answer and prove how much better any can be"),
+    "generate": ("instances.generate", "instance=FAMILY", "write a generated instance"),
+    "convert": ("instances.convert", "FILE", "write any format that we read as the contest format"),
+    "plot": ("answers.plot", "FILE ANSWER", "draw an answer"),
+    "tune": ("experiments.tune", "+algo=NAME", "search for better settings, and test them on unseen instances"),
+    "leaderboard": ("experiments.leaderboard", "[--json]", "compare the recorded runs"),
+    "list": ("components.listing", "[GROUP]", "show what can be plugged in"),
+    "warmup": ("components.warmup", "", "compile everything once"),
 }
 
 _HELP = """\
@@ -98,7 +98,7 @@ def _dispatch(arguments: list[str]) -> int:
         lines = (f"  {f'{verb} {usage}':30}{job}" for verb, (_, usage, job) in VERBS.items())
         print(_HELP.format(verbs="\n".join(lines)))
         return 0
-    module = "run" if position is None else VERBS[arguments.pop(position)][0]
+    module = "experiments.run" if position is None else VERBS[arguments.pop(position)][0]
     return importlib.import_module(f"pads_lab.cli.{module}").main(arguments)
 
 

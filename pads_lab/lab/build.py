@@ -9,9 +9,9 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from pads_lab.errors import InputError, PadsError, PluginError
-from pads_lab.lab.config import plain
-from pads_lab.lab.config_folders import ROLES
-from pads_lab.lab.config_overrides import unknown
+from pads_lab.lab.config.compose import plain
+from pads_lab.lab.config.folders import ROLES
+from pads_lab.lab.config.overrides import unknown
 
 if TYPE_CHECKING:
     from pads_lab.oracles.distances import Oracle

@@ -13,12 +13,12 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
-from pads_lab.lab.executors import available_cores, warn_if_crowded
-from pads_lab.lab.plan import Plan
+from pads_lab.lab.config.sweep import Sweep
+from pads_lab.lab.executors.local import available_cores, warn_if_crowded
+from pads_lab.lab.experiment import Plan
+from pads_lab.lab.planning.spec import RunSpec
 from pads_lab.lab.runner import Runner
-from pads_lab.lab.spec import RunSpec
-from pads_lab.lab.store import Row
-from pads_lab.lab.sweep import Sweep
+from pads_lab.lab.store.store import Row
 
 # A launcher reuses its processes, and each keeps one runner, with its worker and distances, for all of its jobs.
 _runners: dict[str, Runner] = {}

@@ -10,13 +10,13 @@ from typing import Any, Self
 
 from pads_lab.errors import InputError
 from pads_lab.lab.build import build_part
-from pads_lab.lab.cases import Cases
-from pads_lab.lab.code import Code, snapshot, targets_in
-from pads_lab.lab.config import plain
-from pads_lab.lab.executors import Executor, LocalExecutor
-from pads_lab.lab.job import Job, Report
-from pads_lab.lab.spec import Budget, RunSpec, Variant
-from pads_lab.lab.store import Row, Store
+from pads_lab.lab.config.compose import plain
+from pads_lab.lab.executors.job import Job, Report
+from pads_lab.lab.executors.local import Executor, LocalExecutor
+from pads_lab.lab.planning.cases import Cases
+from pads_lab.lab.planning.code import Code, snapshot, targets_in
+from pads_lab.lab.planning.spec import Budget, RunSpec, Variant
+from pads_lab.lab.store.store import Row, Store
 from pads_lab.problem.arguments import require_integer, require_number
 from pads_lab.search.limits import Limits
 

@@ -5,8 +5,8 @@ import numpy as np
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.distances import Distances
 from pads_lab.oracles.outline import MAX_TABLE_BYTES, affordable_sites
+from pads_lab.oracles.phast.sweep import Sweep, prepare
 from pads_lab.oracles.sparse import SparseOracle
-from pads_lab.oracles.sweep import Sweep, prepare
 from pads_lab.problem.instance import Instance
 
 _CHEAP_BYTES = 128 * 2**20  # such a table takes about as long to fill as the direct distances take to find

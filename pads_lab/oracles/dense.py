@@ -2,7 +2,7 @@
 
 from pads_lab.oracles.direct import direct_distances
 from pads_lab.oracles.distances import Distances
-from pads_lab.oracles.sweep import Sweep, prepare
+from pads_lab.oracles.phast.sweep import Sweep, prepare
 from pads_lab.problem.arguments import require_number
 from pads_lab.problem.instance import Instance
 

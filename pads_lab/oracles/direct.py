@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pads_lab.oracles.graph import by_stop
-from pads_lab.oracles.meeting import Meeting
+from pads_lab.oracles.bidirectional.meeting import Meeting
+from pads_lab.oracles.graph.csr import by_stop
 from pads_lab.oracles.outline import Outline
-from pads_lab.oracles.sweep import Sweep
+from pads_lab.oracles.phast.sweep import Sweep
 from pads_lab.problem.arrays import Int64s
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pads_lab.oracles.graph import Graph, by_stop, nearest_source
-from pads_lab.oracles.lists import nearest_in_graph
-from pads_lab.oracles.nearest import Nearest, nearest_in_table
+from pads_lab.oracles.graph.csr import Graph, by_stop, nearest_source
+from pads_lab.oracles.nearest.lists import nearest_in_graph
+from pads_lab.oracles.nearest.table import Nearest, nearest_in_table
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, cost_of, feasible_sites

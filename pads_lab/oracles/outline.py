@@ -6,8 +6,8 @@ import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
-from pads_lab.oracles.graph import EXACT_BELOW, Graph, build_graph, merge_equal, nearest_source
-from pads_lab.oracles.locality import local_order
+from pads_lab.oracles.graph.csr import EXACT_BELOW, Graph, build_graph, merge_equal, nearest_source
+from pads_lab.oracles.graph.locality import local_order
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 

@@ -6,7 +6,7 @@ from functools import partial
 from pads_lab.oracles.direct import direct_distances
 from pads_lab.oracles.distances import Distances, Tabulator
 from pads_lab.oracles.outline import MAX_TABLE_BYTES, Outline
-from pads_lab.oracles.sweep import Sweep, prepare
+from pads_lab.oracles.phast.sweep import Sweep, prepare
 from pads_lab.problem.arguments import require_number
 from pads_lab.problem.arrays import Float32s, Int32s
 from pads_lab.problem.instance import Instance

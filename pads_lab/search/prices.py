@@ -6,9 +6,9 @@ Searches compare *values*: the objective, plus a fine for overspending, less a r
 import numpy as np
 
 from pads_lab.native.jit import kernel
-from pads_lab.search.chance import below
 from pads_lab.search.hooks import reached
 from pads_lab.search.moves import close_pad, is_open, open_pad, served, steps, undo
+from pads_lab.search.rng import below
 from pads_lab.search.state import NONE, State
 
 PADS_TRIED = 96  # how many distant pads a swap considers closing

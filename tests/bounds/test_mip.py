@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from pads_lab.bounds.branch import branch_of
-from pads_lab.bounds.highs import run_highs
-from pads_lab.bounds.mip import solve_mip
-from pads_lab.bounds.model import build_model, model_size
+from pads_lab.bounds.exact import solve_mip
+from pads_lab.bounds.mip.highs import run_highs
+from pads_lab.bounds.mip.model import build_model, model_size
 from pads_lab.errors import InputError
 from pads_lab.formats.read import read_instance
 from pads_lab.oracles.dense import DenseOracle

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pads_lab.bounds import tree
+from pads_lab.bounds.branching import tree
 from pads_lab.bounds.prove import prove
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.oracles.dense import DenseOracle

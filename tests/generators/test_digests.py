@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from pads_lab.lab.instances import instance_configs, load_instance
-from pads_lab.lab.suites import option
+from pads_lab.lab.planning.instances import instance_configs, load_instance
+from pads_lab.lab.planning.suites import option
 from tests.generated import config_of, options
 
 PINNED = json.loads(Path(__file__).with_name("digests.json").read_text())

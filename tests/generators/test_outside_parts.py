@@ -1,4 +1,4 @@
-"""A user's own family, demand, costs and suite. The working files are those of docs/instances.md."""
+"""A user's own family, demand, costs and suite. The working files are those of docs/reference/instances.md."""
 
 import re
 import sys
@@ -10,10 +10,10 @@ import pytest
 from pads_lab.errors import PluginError
 from pads_lab.generators.families.tree import Tree
 from pads_lab.generators.recipe import Recipe
-from pads_lab.lab.config import compose
-from pads_lab.lab.instances import instance_configs, load_instance
+from pads_lab.lab.config.compose import compose
+from pads_lab.lab.planning.instances import instance_configs, load_instance
 
-PAGE = Path(__file__).parents[2] / "docs" / "instances.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "instances.md"
 
 
 @pytest.fixture

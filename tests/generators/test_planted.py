@@ -3,7 +3,7 @@
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.lab.instances import generate_instance
+from pads_lab.lab.planning.instances import generate_instance
 from tests.generated import config_of, generated, options
 from tests.reference import all_answers
 

@@ -6,7 +6,7 @@ import pytest
 
 from pads_lab.errors import InputError, PluginError
 from pads_lab.lab.build import algorithm_config, build_engine, build_limits, build_part
-from pads_lab.lab.config import compose
+from pads_lab.lab.config.compose import compose
 
 MODULE = """
 class Engine:

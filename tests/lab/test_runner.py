@@ -8,11 +8,11 @@ import pytest
 from pads_lab.errors import InputError
 from pads_lab.formats.read import read_instance
 from pads_lab.lab.build import algorithm_config
-from pads_lab.lab.config import compose
-from pads_lab.lab.executors import available_cores
-from pads_lab.lab.lru import Lru
+from pads_lab.lab.config.compose import compose
+from pads_lab.lab.executors.local import available_cores
+from pads_lab.lab.planning.lru import Lru
 from pads_lab.lab.runner import Runner
-from pads_lab.lab.store import load_operators, load_traces
+from pads_lab.lab.store.store import load_operators, load_traces
 from pads_lab.search.limits import Limits
 from tests.reference import all_pairs, objective
 from tests.sweeps import runs, started_seeds, wait_until

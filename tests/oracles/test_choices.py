@@ -6,14 +6,17 @@ import numpy as np
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.oracles import auto, batches, dense, lists, meeting, outline, sweep
+from pads_lab.oracles import auto, dense, outline
 from pads_lab.oracles.auto import AutoOracle
+from pads_lab.oracles.bidirectional import meeting
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.direct import meeting_of
-from pads_lab.oracles.hierarchy import build_hierarchy
+from pads_lab.oracles.graph.hierarchy import build_hierarchy
+from pads_lab.oracles.nearest import lists
 from pads_lab.oracles.outline import outline_of
+from pads_lab.oracles.phast import batches, sweep
+from pads_lab.oracles.phast.sweep import Sweep
 from pads_lab.oracles.sparse import SparseOracle
-from pads_lab.oracles.sweep import Sweep
 from tests.generated import generated
 from tests.oracles.shapes import SHAPES, assert_exact, between, case, expander
 

@@ -7,7 +7,7 @@ import pytest
 
 from pads_lab.errors import InputError
 from pads_lab.lab.build import build_oracle
-from pads_lab.lab.suites import packaged_option
+from pads_lab.lab.planning.suites import packaged_option
 from tests.generated import options
 from tests.oracles.shapes import SHAPES, assert_exact, case, path
 from tests.reference import objective

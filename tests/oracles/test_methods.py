@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from pads_lab.oracles import contraction
 from pads_lab.oracles.direct import meeting_of
-from pads_lab.oracles.hierarchy import build_hierarchy
+from pads_lab.oracles.graph import contraction
+from pads_lab.oracles.graph.hierarchy import build_hierarchy
 from pads_lab.oracles.outline import outline_of
-from pads_lab.oracles.sweep import Sweep
+from pads_lab.oracles.phast.sweep import Sweep
 from tests.generated import generated
 from tests.oracles.shapes import SHAPES, assert_table, between, case
 

@@ -7,8 +7,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pyarrow as pa
 
-from pads_lab.lab.schema import FORMAT_VERSION, OPERATORS, RUNS, TRACES
-from pads_lab.lab.shards import write_shard
+from pads_lab.lab.store.schema import FORMAT_VERSION, OPERATORS, RUNS, TRACES
+from pads_lab.lab.store.shards import write_shard
 
 AWKWARD_NAMES = [
     "<script>console.error(1)</script><img src=x>",

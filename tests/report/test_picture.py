@@ -8,9 +8,9 @@ from scipy.spatial import procrustes
 from scipy.spatial.distance import cdist
 
 from pads_lab.oracles.reference import ScipyOracle
-from pads_lab.report.areas import as_discs, colour_apart, find_areas
-from pads_lab.report.layout import positions
-from pads_lab.report.picture import draw, render
+from pads_lab.report.picture.areas import as_discs, colour_apart, find_areas
+from pads_lab.report.picture.layout import positions
+from pads_lab.report.picture.render import draw, render
 from tests.generated import generated
 from tests.reference import all_pairs, random_instance
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from pads_lab.report.tuning import study_page
-from pads_lab.report.tuning_verdict import judge
+from pads_lab.report.tuning.study import study_page
+from pads_lab.report.tuning.verdict import judge
 
 
 def record_of(gains):

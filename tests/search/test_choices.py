@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pads_lab.search.binding import Bound
-from pads_lab.search.chance import below, closed_site_near, random_pad, random_trip, site_near, uniform
 from pads_lab.search.hooks import draw_site
 from pads_lab.search.pace import choose_operator
+from pads_lab.search.rng import below, closed_site_near, random_pad, random_trip, site_near, uniform
 from pads_lab.search.state import NONE, SELECT, SITES
 from tests.search.cases import between_of, farm, options, part_of, search_on
 

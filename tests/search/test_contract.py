@@ -6,8 +6,8 @@ import dataclasses
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config_folders import ROLES
-from pads_lab.lab.suites import packaged_option
+from pads_lab.lab.config.folders import ROLES
+from pads_lab.lab.planning.suites import packaged_option
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.search.engines.walk import walk
@@ -138,7 +138,7 @@ def test_a_part_in_the_wrong_role_is_refused():
 
 @pytest.mark.parametrize("role", ["algo", *ROLES])
 def test_the_page_of_components_has_every_option(role, pytestconfig):
-    page = (pytestconfig.rootpath / "docs" / "components.md").read_text()
+    page = (pytestconfig.rootpath / "docs" / "reference" / "components.md").read_text()
     section = page.partition(f": `{role}`\n")[2].partition("\n## ")[0]
     first_cells = "".join(line.split("|")[1] for line in section.splitlines() if line.startswith("|"))
     assert sorted(first_cells.split("`")[1::2]) == options(role)

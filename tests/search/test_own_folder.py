@@ -16,7 +16,7 @@ from pads_lab import plugin
 from pads_lab.cli.main import main
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGE = (DOCS / "own-operator.md").read_text()
+PAGE = (DOCS / "how-to" / "own-operator.md").read_text()
 SOLVE = ("solve", "+algo=sa", "instance=grid", "instance.intersections=200", "iterations=500", "--json")
 
 

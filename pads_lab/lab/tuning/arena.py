@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pads_lab.lab.build import algorithm_config, build_limits
+from pads_lab.lab.planning.spec import RunSpec
 from pads_lab.lab.runner import Runner
-from pads_lab.lab.spec import RunSpec
-from pads_lab.lab.store import Row
+from pads_lab.lab.store.store import Row
 from pads_lab.lab.tuning.parameter import label
 from pads_lab.lab.tuning.space import Params, Space
 from pads_lab.lab.tuning.suites import Instances

@@ -8,7 +8,7 @@ from typing import Any
 from optuna import Trial
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config_overrides import unknown
+from pads_lab.lab.config.overrides import unknown
 from pads_lab.problem.arguments import require_number
 
 _DIGITS = 4  # more than any race can resolve, and few enough to read

@@ -8,7 +8,7 @@ import numpy as np
 import optuna
 from optuna.trial import TrialState
 
-from pads_lab.lab.store import Row
+from pads_lab.lab.store.store import Row
 from pads_lab.lab.tuning.arena import Arena, Entrant, cause_of
 from pads_lab.lab.tuning.ledger import Ledger
 from pads_lab.lab.tuning.suites import Instances

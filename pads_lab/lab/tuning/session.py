@@ -11,9 +11,9 @@ import numpy as np
 import optuna
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config import compose, find_folders
-from pads_lab.lab.config_folders import ROLES
-from pads_lab.lab.config_overrides import Override, value_of
+from pads_lab.lab.config.compose import compose, find_folders
+from pads_lab.lab.config.folders import ROLES
+from pads_lab.lab.config.overrides import Override, value_of
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.tuning.arena import DEFAULT, Arena, Entrant, Progress
 from pads_lab.lab.tuning.database import open_database

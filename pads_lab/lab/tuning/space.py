@@ -9,9 +9,9 @@ from typing import Any
 from optuna import Trial
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config import ConfigDirs, chosen_options, compose, plain
-from pads_lab.lab.config_folders import ROLES
-from pads_lab.lab.config_overrides import Override
+from pads_lab.lab.config.compose import ConfigDirs, chosen_options, compose, plain
+from pads_lab.lab.config.folders import ROLES
+from pads_lab.lab.config.overrides import Override
 from pads_lab.lab.tuning.parameter import Parameter, entries, label
 
 Params = Mapping[str, Any]

@@ -10,7 +10,7 @@ import numpy as np
 from optuna.trial import FrozenTrial
 
 from pads_lab.errors import InputError, PadsError
-from pads_lab.lab.config import plain
+from pads_lab.lab.config.compose import plain
 from pads_lab.lab.tuning.arena import DEFAULT, Arena, Entrant, cause_of
 from pads_lab.lab.tuning.database import Database
 from pads_lab.lab.tuning.finals import Seeds, hold_finals
@@ -60,7 +60,7 @@ class Study:
         return self._ledger.finished()
 
     def record(self) -> dict[str, Any]:
-        """Finish the study, and return what reports are made from. docs/tuning.md lists the keys."""
+        """Finish the study, and return what reports are made from. docs/reference/tuning.md lists the keys."""
         trials, space, finalists = self.race(), self.arena.space, self._cfg["finalists"]
         finals = self._ledger.once(
             f"finals-{_digest([len(trials), finalists, self._test])}",

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config import ConfigDirs, compose, plain
-from pads_lab.lab.config_overrides import quote
-from pads_lab.lab.instances import instance_configs
+from pads_lab.lab.config.compose import ConfigDirs, compose, plain
+from pads_lab.lab.config.overrides import quote
+from pads_lab.lab.planning.instances import instance_configs
 
 ENOUGH = 8  # a signed-rank test can tell little from fewer instances
 

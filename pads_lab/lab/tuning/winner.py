@@ -9,9 +9,9 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config_folders import Folders, tuned_folder
-from pads_lab.lab.config_overrides import escape
-from pads_lab.lab.suites import option
+from pads_lab.lab.config.folders import Folders, tuned_folder
+from pads_lab.lab.config.overrides import escape
+from pads_lab.lab.planning.suites import option
 from pads_lab.lab.tuning.parameter import label
 from pads_lab.lab.tuning.space import Params, Space
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pads_lab.lab.store import load_operators, load_traces
+from pads_lab.lab.store.store import load_operators, load_traces
 from pads_lab.report.leaderboard.coverage import coverage
 from pads_lab.report.leaderboard.ground import MIN_SHARED, common_ground
 from pads_lab.report.leaderboard.runs import read_runs

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from pads_lab.errors import InputError
-from pads_lab.lab.store import load_runs
+from pads_lab.lab.store.store import load_runs
 
 
 def read_runs(results: Path) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_positive
-from pads_lab.search.chance import uniform
+from pads_lab.search.rng import uniform
 from pads_lab.search.state import State
 
 

@@ -2,8 +2,8 @@
 
 import random
 
-from pads_lab.search.chance import below
 from pads_lab.search.construct.fill import first_fit
+from pads_lab.search.rng import below
 from pads_lab.search.state import State
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from pads_lab.native.jit import kernel
 from pads_lab.problem.arguments import require_integer
-from pads_lab.search.chance import below, random_trip, site_near
 from pads_lab.search.moves import open_pad
 from pads_lab.search.prices import uncapped_gain_of
+from pads_lab.search.rng import below, random_trip, site_near
 from pads_lab.search.state import NONE, State
 
 

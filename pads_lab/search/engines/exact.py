@@ -1,6 +1,6 @@
 """The engine that proves its answer optimal, or says that it could not."""
 
-from pads_lab.bounds.mip import require_small, solve_mip
+from pads_lab.bounds.exact import require_small, solve_mip
 from pads_lab.oracles.distances import Distances
 from pads_lab.search.engines.construct import ConstructOnly
 from pads_lab.search.relax import finish_proof

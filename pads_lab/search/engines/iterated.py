@@ -8,7 +8,6 @@ from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int32s
-from pads_lab.search.chance import below, closed_site_near, uniform
 from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.engines.walk import judge
 from pads_lab.search.hooks import ask_limit, draw_site, operate
@@ -16,6 +15,7 @@ from pads_lab.search.moves import become, keep_move
 from pads_lab.search.pace import account, advance, choose_operator, running
 from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
 from pads_lab.search.prices import shed, try_swap, value
+from pads_lab.search.rng import below, closed_site_near, uniform
 from pads_lab.search.search import Parts, Search
 from pads_lab.search.state import OPERATORS, State
 

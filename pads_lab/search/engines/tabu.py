@@ -8,13 +8,13 @@ from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int32s
-from pads_lab.search.chance import below
 from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.hooks import operate
 from pads_lab.search.moves import close_pad, keep_move, open_pad, undo
 from pads_lab.search.pace import account, advance, choose_operator, running
 from pads_lab.search.parts import Construction, Operator, Selector, SiteSource
 from pads_lab.search.prices import value
+from pads_lab.search.rng import below
 from pads_lab.search.search import Parts, Search
 from pads_lab.search.state import NONE, OPERATORS, State
 

@@ -1,9 +1,9 @@
 """Close the pads at both ends of a shipment."""
 
-from pads_lab.search.chance import random_trip
 from pads_lab.search.moves import close_pad, undo
 from pads_lab.search.operators.base import Weighted
 from pads_lab.search.prices import charge, loss_of, worth_trying
+from pads_lab.search.rng import random_trip
 from pads_lab.search.state import NONE, State
 
 

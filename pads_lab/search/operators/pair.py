@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_integer
-from pads_lab.search.chance import closed_site_near, random_trip
 from pads_lab.search.operators.base import Weighted
 from pads_lab.search.prices import try_two
+from pads_lab.search.rng import closed_site_near, random_trip
 from pads_lab.search.state import State
 
 

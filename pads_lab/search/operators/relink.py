@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_integer
-from pads_lab.search.chance import below
 from pads_lab.search.moves import close_pad, open_pad
 from pads_lab.search.operators.base import Weighted
 from pads_lab.search.prices import best_swap, value
+from pads_lab.search.rng import below
 from pads_lab.search.state import NONE, State
 
 

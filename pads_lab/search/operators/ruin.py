@@ -7,11 +7,11 @@ import numpy as np
 from pads_lab.native.jit import kernel
 from pads_lab.problem.arguments import require_choice, require_integer, require_number
 from pads_lab.problem.arrays import Float64s, Int32s
-from pads_lab.search.chance import below, closed_site_near, random_pad, uniform
 from pads_lab.search.hooks import draw_site
 from pads_lab.search.moves import close_pad, open_pad
 from pads_lab.search.operators.base import Weighted
 from pads_lab.search.prices import charge, gain_of, weakest_pad
+from pads_lab.search.rng import below, closed_site_near, random_pad, uniform
 from pads_lab.search.state import NONE, State
 
 KINDS = ("random", "worst", "region")

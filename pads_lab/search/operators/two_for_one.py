@@ -1,9 +1,9 @@
 """Replace one pad by two."""
 
-from pads_lab.search.chance import below, closed_site_near, random_pad
 from pads_lab.search.moves import close_pad, open_pad, served, undo
 from pads_lab.search.operators.base import Weighted
 from pads_lab.search.prices import charge, gain_of, worth_trying
+from pads_lab.search.rng import below, closed_site_near, random_pad
 from pads_lab.search.state import NONE, State
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pads_lab.native.jit import kernel
 from pads_lab.oracles.distances import Distances
-from pads_lab.oracles.heap import pop, push
+from pads_lab.oracles.graph.heap import pop, push
 from pads_lab.search.reach.scan import BLOCK, remaining, scan_row
 from pads_lab.search.state import NONE, State
 

@@ -1,6 +1,6 @@
 """Fixed weights."""
 
-from pads_lab.search.chance import spin
+from pads_lab.search.rng import spin
 from pads_lab.search.state import State
 
 

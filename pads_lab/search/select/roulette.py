@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pads_lab.problem.arguments import require_integer, require_positive
-from pads_lab.search.chance import spin
+from pads_lab.search.rng import spin
 from pads_lab.search.state import NONE, State
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_number
-from pads_lab.search.chance import below, uniform
+from pads_lab.search.rng import below, uniform
 from pads_lab.search.state import NONE, State
 
 LARGEST_TOURNAMENT = 64

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_positive
-from pads_lab.search.chance import uniform
 from pads_lab.search.relax import by_share, relaxation_for
+from pads_lab.search.rng import uniform
 from pads_lab.search.state import State
 
 

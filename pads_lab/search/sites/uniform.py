@@ -1,6 +1,6 @@
 """No preference among sites."""
 
-from pads_lab.search.chance import below
+from pads_lab.search.rng import below
 from pads_lab.search.state import State
 
 

@@ -8,7 +8,7 @@ import optuna
 import pytest
 
 from pads_lab.cli.main import main
-from pads_lab.lab.store import load_runs
+from pads_lab.lab.store.store import load_runs
 from tests.tuned import SMALL_GRIDS, TUNE_DIAL
 
 OLD_STUDY = "sa_tuned-e4e4e836cf"

@@ -5,8 +5,8 @@ import pytest
 
 from pads_lab.errors import InputError
 from pads_lab.lab.build import algorithm_config, build_engine
-from pads_lab.lab.config import compose
-from pads_lab.lab.config_folders import Folders
+from pads_lab.lab.config.compose import compose
+from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.tuning.space import compose_space
 from pads_lab.lab.tuning.winner import write_winner
 from tests.tuned import DIAL

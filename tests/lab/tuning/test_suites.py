@@ -2,7 +2,7 @@
 
 import pytest
 
-from pads_lab.lab.config import compose
+from pads_lab.lab.config.compose import compose
 from pads_lab.lab.tuning.suites import ENOUGH, choose_suites, named_families
 
 

@@ -1,0 +1,100 @@
+"""What a set of multipliers proves.
+
+For any multipliers `a` that are not negative and any price, every answer's objective is at least
+
+    sum(weight * min(direct, a[start] + a[finish])) - price * budget - sum(max(0, profit - price * cost)).
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pads_lab.bounds.branch import Branch
+from pads_lab.bounds.lagrangian.balls import Source
+from pads_lab.bounds.lagrangian.multipliers import Groups
+from pads_lab.bounds.lagrangian.pricing import profits_of
+from pads_lab.native.vectors import LANES
+from pads_lab.oracles.distances import Distances
+from pads_lab.problem.arrays import Bools, Float64s
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """A floor under the objective of the answers in `branch`.
+
+    If `exact`, `paid` is rounded down and `profits` up, by more than all float64 sums can be off, and the floor is a
+    proof. Otherwise the profits were added up in float32, and it is an estimate.
+    """
+
+    distances: Distances
+    branch: Branch
+    paid: float
+    profits: Float64s
+    exact: bool
+
+    @cached_property
+    def price(self) -> float:
+        """The profit per unit of cost of the first site that a greedy knapsack cannot afford."""
+        costs = self.distances.costs[self.branch.free]
+        rates = self.profits[self.branch.free] / costs
+        order = np.argsort(-rates)
+        fitting = np.searchsorted(np.cumsum(costs[order]), self.branch.budget, side="right")
+        return float(rates[order[fitting]]) if fitting < len(order) else 0.0
+
+    @cached_property
+    def reduced_costs(self) -> Float64s:
+        """What forcing a free site open adds to the floor if positive, and forcing it shut if negative."""
+        return self.price * self.distances.costs - self.profits
+
+    @cached_property
+    def floor(self) -> float:
+        surplus = np.maximum(-self.reduced_costs[self.branch.free], 0).sum() + self.profits[self.branch.forced].sum()
+        return float(self.paid - (surplus + self.price * self.branch.budget) * (1 + _error(self.distances)))
+
+    @property
+    def bound(self) -> int:
+        """The floor, rounded up to a value that an objective can have, and net of padding."""
+        grain = _grain(self.distances)
+        return max(0, -(-math.ceil(self.floor) // grain) * grain - self.distances.offset)
+
+    def fixed(self, objective: int) -> tuple[Bools, Bools]:
+        """The free sites that are open, and those that are shut, in every answer whose objective is at most this."""
+        error, total = _error(self.distances), objective + self.distances.offset
+        room = float(total - total % _grain(self.distances)) * (1 + error) - self.floor + abs(self.floor) * error
+        decided = self.branch.free & (np.abs(self.reduced_costs) * (1 - error) > max(room, 0.0))
+        return decided & (self.reduced_costs < 0), decided & (self.reduced_costs > 0)
+
+
+def estimate(distances: Distances, source: Source, groups: Groups, branch: Branch) -> Certificate:
+    """Price every site of the branch in float32."""
+    sites = np.flatnonzero(branch.free | branch.forced).astype(np.int32)
+    profits, error = np.zeros(len(distances.sites)), _error(distances)
+    profits[sites] = profits_of(source, groups, sites, exact=False)
+    # Rounding to float32 may have lengthened a distance by 2**-24 of it.
+    paid = groups.paid * (1 - error) - groups.blurred * 2.0**-24 * (1 + error)
+    return Certificate(distances, branch, paid, profits, exact=False)
+
+
+def certify(rough: Certificate, source: Source, groups: Groups) -> Certificate:
+    """Make a proof of an estimate: price the sites that nearly pay again, and allow for float32 sums in the others."""
+    distances, branch = rough.distances, rough.branch
+    close = branch.forced | (branch.free & (rough.profits >= 0.9 * rough.price * distances.costs))
+    profits = rough.profits * (1 + (len(distances.stops) + int(groups.count.max()) / LANES + 16) * 2.0**-22)
+    sites = np.flatnonzero(close).astype(np.int32)
+    profits[sites] = profits_of(source, groups, sites, exact=True)
+    return Certificate(distances, branch, rough.paid, profits * (1 + _error(distances)), exact=True)
+
+
+def _error(distances: Distances) -> float:
+    """Twice the relative error of the longest float64 sum here, whose terms all have one sign."""
+    return (2 * len(distances.direct) + len(distances.stops) + len(distances.sites) + 16) * 2.0**-52
+
+
+def _grain(distances: Distances) -> int:
+    """A number that divides every sum of distances."""
+    divisors = []
+    for values in (distances.instance.lengths, distances.weights):
+        divisors.append(1 if np.gcd.reduce(values[:64]) == 1 else max(1, int(np.gcd.reduce(values))))
+    return math.prod(divisors)

@@ -1,0 +1,77 @@
+"""A run of rounds on one core of sites."""
+
+import numpy as np
+
+from pads_lab.bounds.lagrangian.balls import Source, collect, empty_balls, empty_reach
+from pads_lab.bounds.lagrangian.blocks import LANE_ENDS, blocks_of, write_back
+from pads_lab.bounds.lagrangian.certificate import Certificate
+from pads_lab.bounds.lagrangian.multipliers import Groups, Multipliers
+from pads_lab.bounds.lagrangian.primal_dual import Core, advance
+from pads_lab.native.vectors import LANES
+from pads_lab.problem.arrays import Float32s, Int32s
+
+MAX_ENTRIES = 4_000_000  # of the core's lists
+WORK_PER_CALL = 500_000  # ends and entries visited, which take a millisecond or two
+PACES_AHEAD = 4  # how far a multiplier may rise in one stage
+
+
+class Stage:
+    """`gear` is the multipliers' step as a share of their size, and `share` and `price` are where the sites start."""
+
+    def __init__(
+        self,
+        source: Source,
+        multipliers: Multipliers,
+        groups: Groups,
+        priced: Certificate,
+        share: Float32s,
+        price: float,
+        gear: float,
+    ) -> None:
+        self._multipliers, self._groups = multipliers, groups
+        reach = groups.reach[: len(groups.count)]
+        typical = reach.sum() / max(1, np.count_nonzero(reach))
+        pace = np.float32(gear) * (0.6 * reach + np.float32(0.4 * typical + 0.5))
+        cap = empty_reach(len(reach))
+        cap[: len(reach)] = np.minimum(reach + PACES_AHEAD * pace, np.minimum(multipliers.longest, source.horizon))
+        sites = _choose_core(priced, share)
+        balls = empty_balls(len(sites), min(MAX_ENTRIES, len(sites) * len(cap)) + len(cap))
+        self.sites = sites = sites[: collect(source, sites, cap, balls)]
+        balls.first = balls.first[: len(sites) + 1]
+        self._blocks = blocks_of(multipliers, groups, balls, cap, pace)
+        self._first_share = share[sites]
+        costs, forced = priced.distances.costs[sites], priced.branch.forced[sites]
+        sums = ("share_sum", "profit", "last_profit", "stiffness", "pace", "target")
+        self.core = Core(
+            costs=costs.astype(np.float64),
+            least=forced.astype(np.float64),
+            share=np.append(self._first_share, np.float32(0)),
+            scratch=np.empty(np.diff(self._blocks.first_entry).max(), dtype=np.float32),
+            crowd=np.empty(LANE_ENDS * LANES, dtype=np.float32),
+            budget=float(priced.branch.budget + int(costs[forced].sum())),
+            price=price,
+            softest=float(pace.mean()),
+            **{name: np.zeros(len(sites) + 1) for name in sums},
+        )
+
+    def run(self, rounds: int) -> int:
+        """Do at most this many rounds, and few enough to return soon. Returns how many."""
+        rounds = min(rounds, WORK_PER_CALL // (len(self._blocks.end) + len(self._blocks.site)) + 1)
+        advance(self._blocks, self.core, rounds)
+        return rounds
+
+    def finish(self) -> float:
+        """Update the multipliers. Returns how far they moved over how far the shares did, each in its own steps."""
+        dual = write_back(self._blocks, self._multipliers, self._groups)
+        primal = ((self.core.share[:-1] - self._first_share) ** 2 / self.core.pace[:-1]).sum()
+        return float(np.sqrt((dual + 1e-30) / (primal + 1e-30)))
+
+
+def _choose_core(priced: Certificate, share: Float32s) -> Int32s:
+    """The sites that are in use, and then the most profitable for their cost."""
+    branch = priced.branch
+    rate = np.where(branch.free, priced.profits / priced.distances.costs, -1.0)
+    in_use = branch.forced | (branch.free & (share > 0))
+    rate[in_use] = np.inf
+    size = int(np.count_nonzero(in_use) + 1.5 * share.sum() + 100)
+    return np.argsort(-rate, kind="stable")[: min(size, np.count_nonzero(rate >= 0))].astype(np.int32)

@@ -1,0 +1,1 @@
+"""The problem as a mixed integer program, and HiGHS to solve it."""

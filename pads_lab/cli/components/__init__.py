@@ -1,0 +1,1 @@
+"""The verbs about the components themselves: listing, verifying and compiling them."""

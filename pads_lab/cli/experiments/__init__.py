@@ -1,0 +1,1 @@
+"""The verbs that make recorded runs, and draw conclusions from them."""

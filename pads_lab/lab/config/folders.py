@@ -1,0 +1,81 @@
+"""Where config files and plug-in modules are looked for: the package, then the user's own folders."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pads_lab.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+PACKAGED = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+ROLES = ("construct", "operators", "accept", "select", "sites")
+GROUPS = (
+    *("algo", *ROLES, "oracle"),
+    *("instance", "demand", "costs", "suite"),
+    *("experiment", "executor", "sampler", "pruner"),
+)
+
+
+def tuned_folder(results: str | os.PathLike[str]) -> Path:
+    """The config folder that `tune` writes its winners to."""
+    return Path(results, "conf")
+
+
+@dataclass(frozen=True)
+class Folders:
+    """The user's config folders. Hydra looks in them in this order, after the package's."""
+
+    own: tuple[Path, ...]
+
+    @classmethod
+    def find(
+        cls, config_dirs: Iterable[str | os.PathLike[str]] = (), results: str | os.PathLike[str] = "results"
+    ) -> "Folders":
+        """Those that were named, then ./conf and the results folder's, where they exist."""
+        named = [Path(folder).expanduser() for folder in config_dirs]
+        for folder in named:
+            if not os.path.isdir(folder):
+                raise InputError(f"--config-dir {folder} is not a folder")
+        found = [folder.resolve() for folder in (*named, Path("conf"), tuned_folder(results)) if os.path.isdir(folder)]
+        return cls(tuple(folder for folder in dict.fromkeys(found) if not _is_ours(folder)))
+
+    def options(self, group: str) -> dict[str, Path]:
+        """The file that each option of a group stands for."""
+        files: dict[str, Path] = {}
+        for folder in (PACKAGED, *self.own):
+            for name, file in _files(folder / group).items():
+                files.setdefault(name, file)
+        return files
+
+    def warn_of_hidden_files(self) -> None:
+        """Hydra takes the first file of a name, and says nothing of the others."""
+        for group in GROUPS:
+            for folder in self.own:
+                for name, file in _files(folder / group).items():
+                    if (used := self.options(group)[name]) != file:
+                        owner = "a packaged option" if used.is_relative_to(PACKAGED) else str(used)
+                        warnings.warn(f"{file} is ignored, because {group}={name} is {owner}: rename it", stacklevel=1)
+
+    def make_modules_importable(self) -> None:
+        """Let `_target_` name a module in the current folder, in a config folder, or beside one.
+
+        They go last on the path, where they can hide no library. Spawned workers inherit the path.
+        """
+        for folder in (*(place for own in self.own for place in (own, own.parent)), Path.cwd()):
+            if str(folder) not in sys.path:
+                sys.path.append(str(folder))
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    if not os.path.isdir(folder):
+        return {}
+    return {file.relative_to(folder).with_suffix("").as_posix(): file for file in sorted(folder.rglob("*.yaml"))}
+
+
+def _is_ours(folder: Path) -> bool:
+    """Whether this is the package's own folder, or its original in a checkout from which it was installed."""
+    return folder == PACKAGED or (folder.name == "conf" and os.path.isfile(folder.parent / "pads_lab" / "__main__.py"))

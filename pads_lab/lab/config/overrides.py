@@ -1,0 +1,141 @@
+"""Turns what a user types into overrides that Hydra accepts."""
+
+import difflib
+import os
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from pads_lab.errors import InputError
+from pads_lab.lab.config.folders import GROUPS, Folders
+
+# Their values are never parsed: commas, brackets and the rest are part of the text.
+_PATH_KEYS = ("results", "instance.path", "suite.folder", "construct.answer")
+_TEXT_KEYS = ("name", "test_suite", *_PATH_KEYS)
+# A path in place of an option stands for this option, with the path under this key.
+_PATH_OPTIONS = {"instance": ("file", "path"), "suite": ("folder", "folder")}
+_SITE_LIST = re.compile(r"\+*construct\.answer=\[[\d, ]*\]")
+_OVERRIDE = re.compile(r"(\+{0,2})([\w.@/-]+)=(.*)|(~)([\w.@/-]+)(?:=(.*))?", re.DOTALL)
+
+
+class Override(NamedTuple):
+    """`+key=value` in its three pieces. Only a deletion, `~key`, may lack a value."""
+
+    prefix: str
+    key: str
+    value: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Override":
+        if not (match := _OVERRIDE.fullmatch(text)):
+            raise InputError(f"expected KEY=VALUE, not {text!r}")
+        prefix, key, value = match.groups("")[:3] if match[2] else match.groups("")[3:]
+        return cls(prefix, key, value)
+
+    def __str__(self) -> str:
+        return f"~{self.key}" if self.prefix == "~" and not self.value else f"{self.prefix}{self.key}={self.value}"
+
+
+def is_override(text: str) -> bool:
+    return _OVERRIDE.fullmatch(text) is not None
+
+
+def value_of(key: str, overrides: Iterable[str]) -> str | None:
+    """The text last given to `key`, without its quotes."""
+    values = [item.value for item in map(Override.parse, overrides) if item.key == key and item.prefix != "~"]
+    return unquote(values[-1]) if values else None
+
+
+def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
+    """The error for a name that does not exist: it offers the nearest valid ones, or else all of them."""
+    names = sorted(set(valid))
+    near = difflib.get_close_matches(name.lower(), names) or [other for other in names if name and name in other]
+    advice = f"Did you mean {' or '.join(near)}?" if near else f"Choose from: {', '.join(names) or '(none)'}."
+    return InputError(f"unknown {what} {name!r}. {advice}")
+
+
+def hide_passwords(text: str) -> str:
+    """`text` without the passwords of any URLs in it."""
+    return re.sub(r"(?<=[?&]password=)[^&\s'\"]*", "***", re.sub(r"(://[^\s:/@]*:).*@", r"\1***@", text))
+
+
+def escape(text: str) -> str:
+    """`text` as a config value in which OmegaConf finds no interpolation."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+
+
+def quote(text: str, resolved: bool = True) -> str:
+    """`text` as an override's value that arrives unchanged. Hydra reads its search path before it is `resolved`."""
+    text = escape(text) if resolved else text
+    return "'" + re.sub(r"(\\*)('|\Z)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), text) + "'"
+
+
+def unquote(value: str) -> str:
+    """Undo `quote`, or the quotes of a user who knows Hydra's grammar. Other text is returned as it is."""
+    if len(value) < 2 or value[0] != value[-1] or value[0] not in "'\"" or os.path.exists(value):
+        return value
+    text = re.sub(rf"(\\+)({value[0]}|\Z)", lambda m: m[1][: len(m[1]) // 2] + m[2], value[1:-1])
+    return re.sub(r"(\\+)\$\{", lambda m: m[1][: len(m[1]) // 2] + "${", text)
+
+
+def translate(overrides: Sequence[str], folders: Folders) -> list[str]:
+    """Check option names, drop the `+` that Hydra would refuse, and quote paths. Translating twice changes nothing."""
+    translated: list[Override] = []
+    for item in map(Override.parse, overrides):
+        if item.prefix == "~":
+            translated.append(item)
+        elif item.key in GROUPS:
+            translated.extend(_choose(item.key, item.value, folders))
+        elif item.key in _TEXT_KEYS and item.value != "null" and not _SITE_LIST.fullmatch(str(item)):
+            translated.append(Override(_prefix(item, folders), item.key, _text(item.key, item.value)))
+        else:
+            translated.append(item._replace(prefix=_prefix(item, folders)))
+    return [str(item) for item in translated]
+
+
+def _prefix(item: Override, folders: Folders) -> str:
+    """Hydra refuses `+` on a key that exists, and lets it add a misspelt one, which nothing would ever read."""
+    if item.prefix != "+" or "/" in item.key or "@" in item.key or folders.options(item.key):
+        return item.prefix
+    return "++" if "." in item.key else ""  # a part refuses the keys that it does not know
+
+
+def _text(key: str, value: str) -> str:
+    if key not in _PATH_KEYS:
+        return quote(unquote(value))
+    if not unquote(value):
+        raise InputError(f"{key} needs a path")
+    paths = [unquote(value)] if key == "results" else _paths(value)
+    return ",".join(quote(os.path.expanduser(path)) for path in paths)
+
+
+def _paths(value: str) -> list[str]:
+    """One path, commas and all, unless it is a sweep over several that exist."""
+    pieces = [unquote(piece) for piece in re.findall(r"""'(?:\\.|[^'\\])*'(?=,|\Z)|[^,]+""", value)]
+    several = len(pieces) > 1 and not _exists(value) and all(map(_exists, pieces))
+    return pieces if several else [unquote(value)]
+
+
+def _exists(path: str) -> bool:
+    return os.path.exists(os.path.expanduser(path))
+
+
+def _choose(group: str, value: str, folders: Folders) -> list[Override]:
+    if value in ("null", "[]"):
+        return [Override("", group, "[]")]
+    options = folders.options(group)
+    names = [name.removesuffix(".yaml") for name in re.findall(r"""[^\[\],'"\s]+""", value)]
+    wrong = [name for name in names if name not in options] if names else [value]
+    if wrong and group in _PATH_OPTIONS:
+        if value == "-" or all(map(_exists, _paths(value))):
+            option, key = _PATH_OPTIONS[group]
+            return [Override("", group, option), Override("", f"{group}.{key}", _text(f"{group}.{key}", value))]
+        if len(names) > 1 and all(map(_exists, wrong)):
+            raise InputError(f"{group}={value} mixes names with paths: run them in two commands")
+        if "." in value or os.sep in value:
+            raise InputError(f"{group}={value}: no such file or folder")
+    if wrong and not re.match(r"(glob|choice|sort|shuffle)\(", value):
+        raise unknown(group, wrong[0], options)
+    if value.startswith("[") and group != "operators":
+        raise InputError(f"{group} takes one option, not a list. To run each in turn: -m {group}={','.join(names)}")
+    return [Override("", group, value)]

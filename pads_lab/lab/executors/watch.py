@@ -1,0 +1,70 @@
+"""Measures a job from inside its worker: how long it has left, and the processor time that it used."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from numba.core import event
+
+from pads_lab.lab.executors.job import OVERRUN, SILENCE, Job, Pulse
+from pads_lab.native.clock import COMPILING, search_time
+
+
+class Watch(threading.Event):
+    """Allows each phase of a job its time, on the clock that stands still while numba works.
+
+    It is also the run's stop signal. Engines look at that every few milliseconds, which is how a long run under
+    `iterations` is told from one that hangs.
+    """
+
+    def __init__(self, job: Job, send_pulse: Callable[[], None]) -> None:
+        super().__init__()
+        self._job = job
+        self._send_pulse = send_pulse
+        self._renewable = False
+        self._allow(max(job.timeout or 0, SILENCE), "importing and building the algorithm took over {:g} s (timeout)")
+
+    def start_setup(self) -> None:
+        self._allow(self._job.setup_timeout, "computing the distances took over {:g} s (setup_timeout)")
+
+    def start_search(self) -> None:
+        timeout, time_limit = self._job.timeout, self._job.budget.time_limit
+        if time_limit is None:
+            self._allow(timeout or SILENCE, "the search showed no sign of life for {:g} s (timeout)", renewable=True)
+        else:
+            overrun = timeout or time_limit + OVERRUN
+            self._allow(time_limit + overrun, "the search was still going after {:g} s (time_limit plus timeout)")
+
+    def is_set(self) -> bool:
+        if self._renewable:
+            self._since = search_time()
+        return super().is_set()
+
+    def pulse(self) -> Pulse:
+        return Pulse(self._seconds - (search_time() - self._since), self._complaint, COMPILING.seconds > 0)
+
+    def _allow(self, seconds: float, complaint: str, renewable: bool = False) -> None:
+        self._since = search_time()
+        self._seconds, self._complaint, self._renewable = seconds, complaint.format(seconds), renewable
+        self._send_pulse()  # at once, as the phase may never let another thread run
+
+
+class CpuClock(event.Listener):
+    """The processor time of all threads, less what numba used to compile and load kernels."""
+
+    def __init__(self) -> None:
+        self._skipped = 0.0
+        self._starts = threading.local()
+        event.register("numba:compiler_lock", self)
+
+    def __call__(self) -> float:
+        return time.process_time() - self._skipped
+
+    def on_start(self, _event: Any) -> None:
+        vars(self._starts).setdefault("stack", []).append(time.thread_time())
+
+    def on_end(self, _event: Any) -> None:
+        start = self._starts.stack.pop()
+        if not self._starts.stack:
+            self._skipped += time.thread_time() - start

@@ -1,0 +1,44 @@
+"""Reads each instance once, to learn its digest, and hands it to the workers that ask."""
+
+import json
+import pickle
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pads_lab.errors import InputError
+from pads_lab.lab.planning.instances import load_instance
+from pads_lab.lab.planning.lru import Lru
+from pads_lab.lab.planning.spec import Case
+
+_KEPT_BYTES = 256 << 20
+
+
+class Cases:
+    """Instances that do not fit in memory are read again when their turn comes."""
+
+    def __init__(self, notify: Callable[[str], None] | None) -> None:
+        self._notify = notify
+        self._cases: dict[str, Case] = {}
+        self._pickles: Lru[bytes] = Lru(_KEPT_BYTES, len)
+        self._guard = threading.Lock()
+
+    def case(self, config: Mapping[str, Any]) -> Case:
+        key = json.dumps(config, default=str)
+        with self._guard:
+            if key not in self._cases:
+                instance = load_instance(json.loads(key), self._notify)
+                self._cases[key] = Case(instance.name, instance.family, instance.digest, key)
+                self._pickles.get(instance.digest, lambda: pickle.dumps(instance))
+            return self._cases[key]
+
+    def pickled(self, case: Case) -> bytes:
+        with self._guard:
+            return self._pickles.get(case.digest, lambda: self._read_again(case))
+
+    @staticmethod
+    def _read_again(case: Case) -> bytes:
+        instance = load_instance(json.loads(case.config))
+        if instance.digest != case.digest:
+            raise InputError(f"the instance {case.name} has changed since its runs were planned")
+        return pickle.dumps(instance)

@@ -1,0 +1,117 @@
+"""From the keys `instance`, `suite`, `demand`, `costs` and `budget` to plain configs, and from those to instances."""
+
+import dataclasses
+import hashlib
+import json
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pads_lab.errors import InputError
+from pads_lab.formats.budget import parse_budget, scaled_budget
+from pads_lab.formats.read import find_instances, read_instance
+from pads_lab.lab.build import Config, build_part
+from pads_lab.lab.config.compose import plain
+from pads_lab.lab.config.overrides import unknown
+from pads_lab.lab.planning.suites import DEFAULT_SUITE, Entry, option, packaged_option, part_name, suite_entries
+from pads_lab.problem.instance import Instance
+
+_RECIPE = "pads_lab.generators.recipe.Recipe"
+_SIZES = ("intersections", "sites", "shipments", "pads", "seed")
+_PARTS = ("demand", "costs")
+
+
+def instance_configs(cfg: Config) -> list[dict[str, Any]]:
+    """One picklable config for `cfg.instance` if that is set, or else for each instance of `cfg.suite`."""
+    instance, suite = plain(cfg.get("instance")), plain(cfg.get("suite"))
+    for key, node in (("instance", instance), ("suite", suite)):
+        if node and not isinstance(node, Mapping):
+            raise InputError(f"{key} is a config group: choose it in the defaults list, as `override /{key}: {node}`")
+    if instance:
+        # An experiment's own suite gives way to an instance, as the default one does.
+        if suite and not cfg.get("experiment") and suite != option("suite", DEFAULT_SUITE):
+            raise InputError(
+                "instance= replaces the suite, so the suite's settings cannot apply: leave out one of them"
+            )
+        entries = [instance]
+    elif not suite:
+        raise InputError("there is nothing to run on: choose instance=NAME or suite=NAME")
+    elif "folder" in suite:
+        _refuse_other_keys("suite", suite, ("folder",))
+        entries = [{"path": str(path)} for path in find_instances(suite["folder"])]
+        if not entries:
+            raise InputError(f"suite={suite['folder']}: the folder holds no instance")
+    else:
+        entries = suite_entries(suite)
+        priced = [entry for entry in entries if part_name(entry) != "planted"]
+        if cfg.get("costs") and 0 < len(priced) < len(entries):
+            warnings.warn("costs= leaves out the suite's planted instances, which set their own", stacklevel=1)
+            entries = priced
+    shared = {key: plain(cfg[key]) for key in (*_PARTS, "budget") if cfg.get(key) is not None}
+    configs = [(_file_config if "path" in entry else _recipe_config)({**entry, **shared}) for entry in entries]
+    return [config for index, config in enumerate(configs) if config not in configs[:index]]
+
+
+def load_instance(config: Config, notify: Callable[[str], None] | None = None) -> Instance:
+    """Read or generate the instance of one of `instance_configs`."""
+    if "path" in config:
+        return read_instance(config["path"], config.get("budget"), notify)
+    return generate_instance(config)[0]
+
+
+def generate_instance(config: Config) -> tuple[Instance, tuple[int, ...] | None]:
+    """A generated instance, with its optimal sites (numbered from 1) where they are known by construction."""
+    parts = {
+        key: build_part({k: value for k, value in config[key].items() if k != "name"}, place)
+        for key, place in (("graph", "instance"), ("demand", "demand"), ("costs", "costs"))
+        if key in config
+    }
+    recipe = build_part(
+        {"_target_": _RECIPE, **{key: config[key] for key in _SIZES if key in config}}, "instance", **parts
+    )
+    instance, optimum = recipe.generate(config["name"], config["family"])
+    if "budget" in config:
+        return dataclasses.replace(instance, budget=scaled_budget(parse_budget(config["budget"]))), None
+    return instance, optimum
+
+
+def _file_config(entry: Entry) -> dict[str, Any]:
+    for key in _PARTS:
+        if key in entry:
+            raise InputError(f"{key}= is for generated instances, and {entry['path']} has its own")
+    _refuse_other_keys("instance", entry, ("path", "budget"))
+    return {"path": str(entry["path"]), "budget": entry.get("budget")}
+
+
+def _recipe_config(entry: Entry) -> dict[str, Any]:
+    own = (*_SIZES, *_PARTS, "budget")
+    config = {key: entry[key] for key in own if entry.get(key) is not None}
+    config["graph"] = {key: value for key, value in entry.items() if key not in own}
+    for key in _PARTS:
+        if key in config and not isinstance(config[key], Mapping):
+            config[key] = option(key, config[key])
+    if "budget" in config:
+        parse_budget(config["budget"])
+    return {"name": _name(config), "family": part_name(config["graph"]), **config}
+
+
+def _name(config: Config) -> str:
+    """Such as `grid-8000-local-unit-pads20-seed3`, with a hash of all settings if those words leave any out."""
+    words = [part_name(config["graph"]), config.get("intersections")]
+    words += [part_name(config[key]) for key in _PARTS if key in config]
+    words += [f"{key}{config[key]}" for key in ("sites", "shipments", "pads", "budget", "seed") if key in config]
+    parts = {"instance": config["graph"], **{key: config[key] for key in _PARTS if key in config}}
+    if not all(_is_as_packaged(group, part) for group, part in parts.items()):
+        words.append(hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:6])
+    return re.sub(r"[^\w.-]", "_", "-".join(str(word) for word in words if word is not None))
+
+
+def _is_as_packaged(group: str, part: Config) -> bool:
+    return part == {key: value for key, value in packaged_option(group, part_name(part)).items() if key not in _SIZES}
+
+
+def _refuse_other_keys(place: str, node: Config, known: tuple[str, ...]) -> None:
+    for key in node:
+        if key not in known:
+            raise unknown("key", f"{place}.{key}", [f"{place}.{name}" for name in known])

@@ -1,0 +1,113 @@
+"""The store's files: Parquet shards that are replaced whole, by one writer at a time."""
+
+import errno
+import fcntl
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pads_lab.errors import InputError, PadsError
+from pads_lab.lab.store.schema import FORMAT_VERSION
+
+
+def list_shards(folder: Path) -> list[str]:
+    """The names of the files that pandas would read from this folder, oldest first."""
+    try:
+        return sorted(name for name in os.listdir(folder) if not name.startswith((".", "_")))
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        raise InputError(f"cannot read the results in {folder}: {error.strerror}") from error
+
+
+def read_shard(path: Path, schema: pa.Schema, columns: Sequence[str] | None = None) -> pa.Table:
+    """One shard, or these columns of it. A shard that does not exist yet is empty."""
+    wanted = schema if columns is None else pa.schema([schema.field(name) for name in columns])
+    try:
+        # One read, so that the footer and the pages come from the same file even if a writer replaces it.
+        file = pq.ParquetFile(pa.BufferReader(path.read_bytes()))
+        table = file.read(None if columns is None else [*columns, "format_version"], use_threads=False)
+        _require_known_format(path, table)
+        return table.select(wanted.names).cast(wanted)
+    except FileNotFoundError:
+        return wanted.empty_table()
+    except (OSError, KeyError, pa.ArrowException) as error:
+        raise InputError(f"{path} is damaged or is not a file of results; move it out of the way ({error})") from error
+
+
+def _require_known_format(path: Path, table: pa.Table) -> None:
+    if "format_version" in table.column_names:
+        newest = max(table["format_version"].drop_null().unique().to_pylist(), default=FORMAT_VERSION)
+        if newest != FORMAT_VERSION:
+            raise InputError(
+                f"{path} is in results format {newest}, which is newer than the format {FORMAT_VERSION} that this "
+                "version of pads_lab reads; upgrade pads_lab, or choose another folder with results=FOLDER"
+            )
+
+
+@contextmanager
+def locked(results: Path) -> Iterator[None]:
+    """Keep out every other writer, thread or process. The system lifts the lock if its holder is killed."""
+    try:
+        results.mkdir(parents=True, exist_ok=True)
+        with open(results / ".lock", "a") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+    except OSError as error:
+        fault = f"cannot write to the results folder {results}: {error.strerror or error}"
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+            raise InputError(f"{fault}. Choose another with results=FOLDER") from error
+        raise PadsError(f"{fault}. The runs so far are safe, and the same command resumes from them") from error
+
+
+def stamp(path: str | Path) -> tuple[int, int, int] | None:
+    """Changes whenever the file is replaced."""
+    try:
+        status = os.stat(path)
+    except FileNotFoundError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
+class Shards:
+    """The shards of one table. It remembers the one that it last wrote, as that is nearly always the next to grow."""
+
+    def __init__(self, folder: Path, schema: pa.Schema) -> None:
+        self.folder, self.schema = folder, schema
+        self._last: tuple[object, pa.Table] = None, None
+
+    def read(self, shard: str) -> pa.Table:
+        key, rows = self._last
+        return rows if key == (shard, stamp(self.folder / shard)) else read_shard(self.folder / shard, self.schema)
+
+    def write(self, shard: str, *pieces: pa.Table) -> pa.Table:
+        rows = pa.concat_tables(pieces).combine_chunks()
+        write_shard(self.folder / shard, rows)
+        self._last = (shard, stamp(self.folder / shard)), rows
+        return rows
+
+
+def write_shard(path: Path, table: pa.Table) -> None:
+    """Replace a shard, under the lock. Whatever happens, the disk holds all of the old one or all of the new."""
+    encoded = pa.BufferOutputStream()
+    repetitive = [field.name for field in table.schema if field.type == pa.string()]
+    pq.write_table(table, encoded, use_dictionary=repetitive, write_statistics=False)
+    path.parent.mkdir(exist_ok=True)
+    draft = path.parent.parent / ".draft"
+    try:
+        with open(draft, "wb") as file:
+            file.write(encoded.getvalue())
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)

@@ -1,0 +1,1 @@
+"""Direct distances by bidirectional search."""

@@ -1,0 +1,1 @@
+"""The road graph, shortest paths on it, and its contraction hierarchy."""

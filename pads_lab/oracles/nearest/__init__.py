@@ -1,0 +1,1 @@
+"""Lists of each stop's nearest sites."""

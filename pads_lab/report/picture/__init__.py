@@ -1,0 +1,1 @@
+"""A map of an instance and an answer."""

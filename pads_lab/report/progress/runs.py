@@ -1,0 +1,137 @@
+"""What the main job shows: its plan and progress on standard error, and its summary on standard output."""
+
+import sys
+import time
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import timedelta
+from statistics import fmean
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from pads_lab.lab.planning.spec import RunSpec
+from pads_lab.lab.store.store import Row
+from pads_lab.report.text import counted, listed, printable
+
+_LOG_SECONDS = 10  # between lines of progress when no terminal shows a bar
+_CAUSES_SHOWN = 10
+
+
+def _console(stderr: bool = False) -> Console:
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 240
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def _say(line: str, stderr: bool = False) -> None:
+    print(printable(line), file=sys.stderr if stderr else sys.stdout, flush=True)
+
+
+def show_plan(specs: Sequence[RunSpec], names: Sequence[str], done: int) -> None:
+    instances, seeds = {spec.case[:3] for spec in specs}, {spec.seed for spec in specs}
+    limits = listed(list(dict.fromkeys(str(spec.budget) for spec in specs)))
+    shape = f"{counted(len(names), 'variant')}, {counted(len(instances), 'instance')}, {counted(len(seeds), 'seed')}"
+    todo = f"{done:,} already finished, {len(specs) - done:,} to run"
+    _say(f"Plan: {counted(len(specs), 'run')} ({shape}) of {limits}; {todo}", stderr=True)
+    _say(f"Variants: {listed(names, 24)}", stderr=True)
+
+
+class SweepProgress:
+    """A bar with the time left, or a line now and then if standard error is not a terminal."""
+
+    def __init__(self, pending: Sequence[RunSpec], workers: int) -> None:
+        # Until the first run ends, only the budgets tell how long the rest will take.
+        self._weights = {spec.run_id: spec.budget.time_limit or 1.0 for spec in pending}
+        self._total = self._left = sum(self._weights.values())
+        self._guess = self._total / workers if all(spec.budget.time_limit for spec in pending) else None
+        self._count, self._failed = len(pending), 0
+        self._started = self._logged = time.monotonic()
+        console = _console(stderr=True)
+        columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
+        self._bar = Progress(
+            *columns, console=console, disable=not console.is_terminal, refresh_per_second=2, redirect_stdout=False
+        )
+        self._task = self._bar.add_task(self._status(), total=self._count)
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        self._log()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._bar.disable:
+            self._bar.stop()
+        self._log()
+
+    @property
+    def waiting(self) -> list[str]:
+        return list(self._weights)
+
+    def advance(self, row: Row) -> None:
+        if row["run_id"] not in self._weights:
+            return
+        self._left -= self._weights.pop(row["run_id"])
+        if row["status"] != "ok":
+            self._failed += 1
+            if self._failed <= _CAUSES_SHOWN:
+                _say(f"failed: {row['algo']} on {row['instance']}, seed {row['seed']}: {_cause(row)}", stderr=True)
+        self._bar.update(self._task, advance=1, description=self._status())
+        if time.monotonic() - self._logged > _LOG_SECONDS and self._weights:
+            self._log()
+
+    def _status(self) -> str:
+        spent = self._total - self._left
+        seconds = (time.monotonic() - self._started) * self._left / spent if spent > 0 else self._guess
+        left = "time left unknown" if seconds is None else f"{timedelta(seconds=round(min(seconds, 1e12)))} left"
+        return f"{left}, {self._failed:,} failed" if self._failed else left
+
+    def _log(self) -> None:
+        self._logged = time.monotonic()
+        if self._bar.disable:
+            _say(f"{self._count - len(self._weights):,}/{self._count:,} runs, {self._status()}", stderr=True)
+
+
+def show_summary(rows: Sequence[Row], skipped: int, results: str) -> None:
+    """One line an instance for a single variant, and otherwise one line a variant, best first."""
+    by_variant = len({(row["algo"], row["limit"]) for row in rows}) > 1
+    groups: dict[tuple[str, ...], list[Row]] = defaultdict(list)
+    for row in rows:
+        key = (row["algo"], row["limit"]) if by_variant else (row["algo"], row["instance"], row["instance_digest"])
+        groups[key].append(row)
+    table = Table(box=None, pad_edge=False)
+    for title in ("algo", "limit" if by_variant else "instance"):
+        table.add_column(title, overflow="fold")
+    for title in ("runs", "failed", "mean score", "pads", "seconds"):
+        table.add_column(title, justify="right", overflow="fold")
+    ordered = list(groups.items())
+    if by_variant:
+        ordered.sort(key=lambda item: (item[0][1], -fmean(row["score"] or 0 for row in item[1])))
+    for names, group in ordered:
+        table.add_row(*(Text(printable(name)) for name in names[:2]), *_figures(group))
+    if not by_variant and len(groups) > 1:
+        table.add_row("", "all", *_figures(rows), style="bold")
+    _console().print(table)
+    causes = Counter((row["algo"], _cause(row)) for row in rows if row["status"] != "ok")
+    for (algo, cause), count in causes.most_common(_CAUSES_SHOWN):
+        _say(f"{algo} failed {counted(count, 'time')}: {cause}")
+    failed = causes.total()
+    counts = f"{len(rows) - skipped - failed:,} finished, {skipped:,} skipped, {failed:,} failed"
+    _say(f"{counted(len(rows), 'run')}: {counts}. Rows are in {results}/runs.")
+    if failed:
+        _say("The column `error` has the details. The same command tries the failed runs again.")
+
+
+def _figures(rows: Sequence[Row]) -> list[str]:
+    good = [(row["score"], len(row["sites"]), row["seconds"]) for row in rows if row["status"] == "ok"]
+    counts = [f"{len(rows):,}", f"{len(rows) - len(good):,}"]
+    if not good:
+        return [*counts, "-", "-", "-"]
+    score, pads, seconds = map(fmean, zip(*good, strict=True))
+    return [*counts, f"{score:.0f}", f"{pads:.0f}", f"{seconds:.2f}"]
+
+
+def _cause(row: Row) -> str:
+    return row["error"].partition("\n")[0][:400]

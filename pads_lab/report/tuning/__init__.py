@@ -1,0 +1,1 @@
+"""The report of a tuning study: its verdict, tables, figures and page."""

@@ -1,0 +1,115 @@
+"""The figures of a study's record."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from pads_lab.report.style import COLOURS, INK, WIDTH, figure_style, label, plain_number
+from pads_lab.report.tuning.tables import shown, step_name
+from pads_lab.report.tuning.verdict import Record
+
+_SLICES_ACROSS = 3
+_MARKERS: dict[str, dict[str, Any]] = {
+    "dropped early": {"s": 14, "facecolors": "none", "edgecolors": "#8894a2", "linewidths": 0.8},
+    "complete": {"s": 16, "color": COLOURS[0]},
+    "default": {"s": 32, "marker": "s", "color": INK},
+    "winner": {"s": 90, "marker": "*", "color": COLOURS[1]},
+}
+
+
+def _plot_trials(axes: Axes, record: Record, trials: Sequence[Record], place: Callable[[Record], float]) -> None:
+    winner = record["finalists"][0]["trial"] if record["finalists"] else None
+
+    def kind(trial: Record) -> str:
+        if trial["default"] or trial["trial"] == winner:
+            return "default" if trial["default"] else "winner"
+        return "dropped early" if trial["state"] == "dropped" else "complete"
+
+    for name, marker in _MARKERS.items():
+        if own := [trial for trial in trials if kind(trial) == name]:
+            axes.scatter([place(trial) for trial in own], [trial["merit"] for trial in own], label=name, **marker)
+
+
+def _rated(record: Record) -> list[Record]:
+    return [trial for trial in record["trials"] if trial["merit"] is not None]
+
+
+@figure_style()
+def history(record: Record) -> Figure:
+    figure = Figure(figsize=(WIDTH, 2.9))
+    axes, trials = figure.subplots(), _rated(record)
+    merits = (trial["merit"] if trial["state"] == "complete" else np.nan for trial in trials)
+    best = list(itertools.accumulate(merits, np.fmax))
+    axes.step([trial["trial"] for trial in trials], best, where="post", linewidth=1, label="best so far", zorder=1)
+    _plot_trials(axes, record, trials, lambda trial: trial["trial"])
+    axes.set(xlabel="trial", ylabel="merit")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.legend(loc="outside upper right", ncols=5)
+    return figure
+
+
+def _bars(names: Sequence[str], values: Sequence[float], title: str, number: str) -> Figure:
+    figure = Figure(figsize=(WIDTH, 0.7 + 0.27 * len(names)))
+    axes = figure.subplots()
+    bars = axes.barh(range(len(names)), values, 0.65, color=[COLOURS[value < 0] for value in values])
+    axes.bar_label(bars, [format(value, number) for value in values], padding=3)
+    axes.set_yticks(range(len(names)), [label(name, 48, 1) for name in names])
+    axes.use_sticky_edges = min(values) >= 0
+    axes.margins(x=0.12)
+    axes.axvline(0, color=INK, linewidth=0.7)
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    axes.set_xlabel(title)
+    return figure
+
+
+@figure_style()
+def importance(record: Record) -> Figure:
+    shares = dict(sorted(record["importance"].items(), key=lambda item: -item[1]))
+    return _bars(list(shares), list(shares.values()), "share of importance", ".0%")
+
+
+@figure_style()
+def ablation(record: Record) -> Figure:
+    steps = record["ablation"]
+    names = [step_name(step, record["settings"]) for step in steps[1:]]
+    return _bars(names, np.diff([step["merit"] for step in steps]).tolist(), "merit that the step adds", "+z.2f")
+
+
+@figure_style()
+def slices(record: Record) -> Figure:
+    trials = _rated(record)
+    parameters = [item for item in record["parameters"] if any(item["name"] in trial["params"] for trial in trials)]
+    rows = max(1, -(-len(parameters) // _SLICES_ACROSS))
+    figure = Figure(figsize=(WIDTH, 1.9 * rows))
+    panels = figure.subplots(rows, _SLICES_ACROSS, sharey=True, squeeze=False)
+    for axes, parameter in zip(panels.flat, parameters, strict=False):
+        _slice(axes, record, parameter, [trial for trial in trials if parameter["name"] in trial["params"]])
+    for axes in panels.flat[len(parameters) :]:
+        axes.set_axis_off()
+    for axes in panels[:, 0]:
+        axes.set_ylabel("merit")
+    return figure
+
+
+def _slice(axes: Axes, record: Record, parameter: Record, trials: Sequence[Record]) -> None:
+    name = parameter["name"]
+    axes.set_title(label(name, 32))
+    if parameter["numeric"]:
+        _plot_trials(axes, record, trials, lambda trial: trial["params"][name])
+    else:
+        choices = sorted({shown(trial["params"][name]) for trial in trials})
+        _plot_trials(axes, record, trials, lambda trial: choices.index(shown(trial["params"][name])))
+        axes.set_xticks(range(len(choices)), [label(choice, max(8, 30 // len(choices)), 3) for choice in choices])
+        axes.set_xlim(-0.5, len(choices) - 0.5)
+    if parameter["log"]:
+        axes.set_xscale("log")
+        low, high = axes.get_xlim()
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 200 * low else (1,), numticks=5))
+        axes.xaxis.set_major_formatter(FuncFormatter(plain_number))
+        axes.xaxis.set_minor_formatter(NullFormatter())
