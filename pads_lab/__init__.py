@@ -47,6 +47,15 @@ __all__ = [
 # Each name is imported at its first use, so that `import pads_lab` costs nothing.
 _HOMES = {
     "api.solving": ("evaluate", "from_tables", "read", "solve"),
+    "api.comparing": ("compare",),
+    "api.features": ("features",),
+    "api.hunting": ("hunt",),
+    "api.ranking": ("leaderboard",),
+    "api.results": ("forget", "merge", "show"),
+    "api.tables": ("from_graph", "to_tables"),
+    "api.tuning": ("tune",),
+    "api.verifying": ("verify",),
+    "lab.programs.program": ("Program",),
     "errors": ("InfeasibleError", "InputError", "PadsError", "PluginError"),
     "oracles.distances": ("Oracle",),
     "problem.instance": ("Instance",),
