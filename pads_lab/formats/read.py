@@ -15,11 +15,15 @@ from pads_lab.formats.source import Notify, Origin, read_source
 from pads_lab.problem.instance import Instance
 
 
-def read_instance(source: Origin, budget: Budget | None = None, notify: Notify | None = None) -> Instance:
+def read_instance(
+    source: Origin, budget: Budget | None = None, notify: Notify | None = None, **options: object
+) -> Instance:
     """Read a file, a folder of tables, a binary stream, or standard input for "-".
 
     `budget`, in the file's own units, replaces the file's. `notify` is told what was scaled, merged or dropped.
     """
+    if options:
+        raise InputError(f"unknown key read.{next(iter(options))}")
     notes: list[str] = []  # held back, so that a refusal stands alone
     instance = _read(source, None if budget is None else parse_budget(budget), notes.append)
     if notify:

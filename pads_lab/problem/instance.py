@@ -5,8 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from pads_lab.errors import InputError
+from pads_lab.problem import validation as rules
+from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Float64s, Int32s, Int64s
-from pads_lab.problem.validation import ARRAY_TYPES, integer_array, validate
+from pads_lab.problem.validation import ARRAY_TYPES, integer_array
 
 
 @dataclass(frozen=True)
@@ -27,8 +32,9 @@ class Instance:
     """A validated, read-only instance. Its arrays number the intersections from 0.
 
     `roads` and `shipments` have one row of two intersections each, `sites` holds each site's intersection, and a
-    shipment of weight 3 counts as three. `padding` is a length that a format's mapping added to every shipment's
-    route, with or without pads; it is taken off every total that is reported.
+    shipment of weight 3 counts as three. A site of cost 0 is an existing pad, which is always open. `padding` is a
+    length that a format's mapping added to every shipment's route, with or without pads; it is taken off every total
+    that is reported.
     """
 
     intersections: int
@@ -48,7 +54,7 @@ class Instance:
     def __post_init__(self) -> None:
         for field in ARRAY_TYPES:
             object.__setattr__(self, field, integer_array(field, getattr(self, field)))
-        validate(self)
+        self._validate()
         for field in ("intersections", "budget", "padding"):
             object.__setattr__(self, field, int(getattr(self, field)))
 
@@ -66,3 +72,23 @@ class Instance:
         for field in ARRAY_TYPES:
             digest.update(getattr(self, field).astype("<i8").tobytes())
         return digest.hexdigest()[:16]
+
+    def _validate(self) -> None:
+        """Raise `InputError` for the first rule that is broken. Messages count from 1."""
+        require_integer("the number of intersections", self.intersections, 2, rules.MAX_INTERSECTIONS)
+        require_integer("the number of roads", len(self.roads), 1, rules.MAX_ROADS)
+        require_integer("the number of sites", len(self.sites), 1, rules.MAX_SITES)
+        require_integer("the number of shipments", len(self.shipments), 1, rules.MAX_SHIPMENTS)
+        require_integer("budget", self.budget, 0, rules.MAX_BUDGET)
+        require_integer("padding", self.padding, 0)
+        rules.require_rows("road", self.roads, self.intersections, "length", self.lengths, 0, rules.MAX_LENGTH)
+        rules.require_rows("site", self.sites, self.intersections, "cost", self.costs, 0, rules.MAX_COST)
+        rules.require_rows("shipment", self.shipments, self.intersections, "weight", self.weights, 1, rules.MAX_WEIGHT)
+        if self.coordinates is not None and np.shape(self.coordinates) != (self.intersections, 2):
+            raise InputError("coordinates must have one row of two numbers an intersection")
+        rules.require_distinct(self.sites, self.shipments, self._quoted_name)
+        rules.require_connected(self.intersections, self.roads, self._quoted_name)
+
+    def _quoted_name(self, intersection: int) -> str:
+        names = self.units.names if self.units else None
+        return str(intersection + 1) if names is None else repr(names[intersection])

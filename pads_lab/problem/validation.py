@@ -1,19 +1,13 @@
 """The rules and size limits that every instance obeys, whatever its source."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pads_lab.errors import InputError
-from pads_lab.problem.arguments import require_integer
-from pads_lab.problem.arrays import Int32s
-
-if TYPE_CHECKING:
-    from pads_lab.problem.instance import Instance
+from pads_lab.problem.arrays import Int32s, Int64s
 
 MAX_INTERSECTIONS = 2_000_000
 MAX_ROADS = 10_000_000
@@ -74,29 +68,6 @@ def components(intersections: int, roads: Int32s) -> Int32s:
     return root
 
 
-def validate(instance: Instance) -> None:
-    """Raise `InputError` for the first rule that `instance` breaks. Messages count from 1."""
-    require_integer("the number of intersections", instance.intersections, 2, MAX_INTERSECTIONS)
-    require_integer("the number of roads", len(instance.roads), 1, MAX_ROADS)
-    require_integer("the number of sites", len(instance.sites), 1, MAX_SITES)
-    require_integer("the number of shipments", len(instance.shipments), 1, MAX_SHIPMENTS)
-    require_integer("budget", instance.budget, 0, MAX_BUDGET)
-    require_integer("padding", instance.padding, 0)
-    for table, places, what, values, low, high in (
-        ("road", instance.roads, "length", instance.lengths, 0, MAX_LENGTH),
-        ("site", instance.sites, "cost", instance.costs, 1, MAX_COST),
-        ("shipment", instance.shipments, "weight", instance.weights, 1, MAX_WEIGHT),
-    ):
-        if len(places) != len(values):
-            raise InputError(f"there are {len(places)} {table}s but {len(values)} {what}s")
-        _require_range(table, "intersection", places.astype(np.int64) + 1, 1, instance.intersections)
-        _require_range(table, what, values, low, high)
-    if instance.coordinates is not None and np.shape(instance.coordinates) != (instance.intersections, 2):
-        raise InputError("coordinates must have one row of two numbers an intersection")
-    _require_distinct(instance)
-    require_connected(instance.intersections, instance.roads, lambda place: _name(instance, place))
-
-
 def require_connected(intersections: int, roads: Int32s, name: Callable[[int], str]) -> None:
     """Refuse a graph in several parts, blaming the first road outside the largest part if there is one."""
     part = components(intersections, roads)
@@ -109,22 +80,27 @@ def require_connected(intersections: int, roads: Int32s, name: Callable[[int], s
     raise RowError("road", int(strays[0]), cause) if len(strays) else InputError(cause)
 
 
-def _name(instance: Instance, intersection: int) -> str:
-    names = instance.units.names if instance.units else None
-    return str(intersection + 1) if names is None else repr(names[intersection])
+def require_rows(
+    table: str, places: Int32s, intersections: int, what: str, values: Int64s, low: int, high: int
+) -> None:
+    """Refuse the first row of a table whose intersections, or whose value, is out of range."""
+    if len(places) != len(values):
+        raise InputError(f"there are {len(places)} {table}s but {len(values)} {what}s")
+    _require_range(table, "intersection", places.astype(np.int64) + 1, 1, intersections)
+    _require_range(table, what, values, low, high)
+
+
+def require_distinct(sites: Int32s, shipments: Int32s, name: Callable[[int], str]) -> None:
+    """Refuse two sites at one intersection, and a shipment that ends where it starts."""
+    order = np.argsort(sites, kind="stable")
+    if len(repeats := order[1:][np.diff(sites[order]) == 0]):
+        row = int(repeats.min())
+        raise RowError("site", row, f"intersection {name(sites[row])} already has a site")
+    if len(loops := np.flatnonzero(shipments[:, 0] == shipments[:, 1])):
+        raise RowError("shipment", int(loops[0]), f"it starts and ends at intersection {name(shipments[loops[0], 0])}")
 
 
 def _require_range(table: str, what: str, values: NDArray[Any], low: int, high: int) -> None:
     if values.min() < low or values.max() > high:
         place = tuple(np.argwhere((values < low) | (values > high))[0])
         raise RowError(table, int(place[0]), f"{what} {values[place]} is not from {low} to {high}")
-
-
-def _require_distinct(instance: Instance) -> None:
-    order = np.argsort(instance.sites, kind="stable")
-    if len(repeats := order[1:][np.diff(instance.sites[order]) == 0]):
-        row = int(repeats.min())
-        raise RowError("site", row, f"intersection {_name(instance, instance.sites[row])} already has a site")
-    if len(loops := np.flatnonzero(instance.shipments[:, 0] == instance.shipments[:, 1])):
-        place = _name(instance, instance.shipments[loops[0], 0])
-        raise RowError("shipment", int(loops[0]), f"it starts and ends at intersection {place}")

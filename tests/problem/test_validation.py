@@ -47,7 +47,7 @@ def test_an_instance_keeps_a_read_only_copy_of_its_arrays():
         ({"sites": [0, 2**32 + 1]}, "too large"),
         ({"sites": [0, 4]}, "site 2: intersection 5"),
         ({"sites": [3, 3]}, "site 2: intersection 4 already has a site"),
-        ({"costs": [0, 1]}, "site 1: cost 0"),
+        ({"costs": [-1, 1]}, "site 1: cost -1"),
         ({"shipments": [[0, 3], [2, 2]]}, "shipment 2: it starts and ends"),
         ({"weights": [1, 0]}, "shipment 2: weight 0"),
         ({"budget": -1}, "budget"),
