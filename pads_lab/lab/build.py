@@ -6,6 +6,7 @@ import importlib
 import inspect
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from pads_lab.errors import InputError, PadsError, PluginError
@@ -64,10 +65,9 @@ def build_limits(cfg: Config) -> Limits:
     """The limits of one run. `iterations` replaces `time_limit`."""
     from pads_lab.search.limits import Limits
 
-    limits = Limits(cfg["time_limit"], cfg["iterations"], cfg["patience"], cfg["target_score"])
-    return (
-        limits if limits.iterations is None else Limits(None, limits.iterations, limits.patience, limits.target_score)
-    )
+    stops = (cfg[key] for key in ("time_limit", "iterations", "patience", "target_score"))
+    limits = Limits(*stops, enumerate=cfg.get("enumerate", True))
+    return limits if limits.iterations is None else replace(limits, time_limit=None)
 
 
 def build_part(node: Any, place: str = "", /, **extra: Any) -> Any:

@@ -1,13 +1,18 @@
 """An answer, the rules that make it feasible, and its exact score."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
+from typing import TYPE_CHECKING, NamedTuple
 
 from pads_lab.errors import InfeasibleError
 from pads_lab.problem.instance import Instance
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 FULL_SCORE = 10**6
+_SITES_SHOWN = 40
 
 
 def score_of(objective: int, baseline: int) -> int:
@@ -18,11 +23,44 @@ def score_of(objective: int, baseline: int) -> int:
     return max(0, min(FULL_SCORE, (2 * FULL_SCORE * (baseline - objective) + baseline) // (2 * baseline)))
 
 
+class TracePoint(NamedTuple):
+    """A new best answer. Except at the end of a trace, its score is the search's estimate, good to about a point."""
+
+    seconds: float
+    iteration: int
+    score: float
+
+
+class NewBest(NamedTuple):
+    """What `on_best` is given.
+
+    Attributes:
+        seconds: The time since `solve` was called, less any compiling.
+        iteration: The iteration that found the answer.
+        score: The answer's exact score.
+        sites: The answer's sites, numbered from 1.
+    """
+
+    seconds: float
+    iteration: int
+    score: int
+    sites: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return f"{self.seconds:7.3f} s  iteration {self.iteration:>9,}  score {self.score:>7,}  {len(self.sites)} pads"
+
+
 @dataclass(frozen=True)
 class Solution:
-    """A feasible answer with its exact totals. `sites` counts from 1, in the input's order.
+    """A feasible answer with its exact totals, in the instance's whole numbers.
 
-    `objective_bound`, where one is known, is a proven floor under the objective of every answer.
+    Attributes:
+        sites: The sites that get a pad, ascending, numbered from 1 in the input's order.
+        cost: What they cost.
+        objective: The distance driven with them.
+        baseline: The distance driven with no pads.
+        objective_bound: A proven lower bound on the objective of every answer, or None if none is known.
+        history: The rows of `trace`. It takes no part in equality.
     """
 
     sites: tuple[int, ...]
@@ -30,9 +68,11 @@ class Solution:
     objective: int
     baseline: int
     objective_bound: int | None = None
+    history: tuple[TracePoint, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def score(self) -> int:
+        """The share of the baseline that is saved, from 0 to 1,000,000."""
         return score_of(self.objective, self.baseline)
 
     @property
@@ -44,6 +84,28 @@ class Solution:
     def optimal(self) -> bool:
         """Whether it is proven that no answer has a lower objective."""
         return self.objective_bound is not None and self.objective_bound >= self.objective
+
+    @property
+    def trace(self) -> "pd.DataFrame":
+        """The best score over the search: a row for each new best, with `seconds`, `iteration` and `score`.
+
+        It never falls, and it ends on the exact score. An answer that no search found has no rows.
+        """
+        import pandas as pd
+
+        rows = [(seconds, iteration, round(score)) for seconds, iteration, score in self.history]
+        kinds = {"seconds": "float64", "iteration": "int64", "score": "int64"}
+        return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+
+    def _repr_html_(self) -> str:
+        rows = {"score": f"{self.score:,}" + (", proven optimal" if self.optimal else "")}
+        if self.score_bound is not None and not self.optimal:
+            rows["score_bound"] = f"{self.score_bound:,}"
+        rows |= {name: f"{getattr(self, name):,}" for name in ("objective", "baseline", "cost")}
+        more = f", and {len(self.sites) - _SITES_SHOWN} more" if len(self.sites) > _SITES_SHOWN else ""
+        rows["sites"] = ", ".join(map(str, self.sites[:_SITES_SHOWN])) + more or "none"
+        cells = "".join(f'<tr><th>{name}</th><td style="text-align:left">{rows[name]}</td></tr>' for name in rows)
+        return f"<table><caption>Solution with {len(self.sites)} pads</caption>{cells}</table>"
 
 
 def feasible_sites(instance: Instance, sites: Iterable[object]) -> tuple[int, ...]:

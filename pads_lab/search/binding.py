@@ -31,7 +31,8 @@ _METHODS: dict[str, tuple[Any, tuple[Any, ...]]] = {
 
 
 def name_of(part: object) -> str:
-    return f"{type(part).__module__}.{type(part).__qualname__}"
+    named = part if inspect.isfunction(part) else type(part)
+    return f"{named.__module__}.{named.__qualname__}"
 
 
 def require_method(role: str, part: object, method: str) -> None:

@@ -1,6 +1,7 @@
 """When a run stops."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pads_lab.errors import InputError
@@ -10,12 +11,21 @@ from pads_lab.problem.solution import FULL_SCORE
 
 @dataclass(frozen=True)
 class Limits:
-    """A run's budget, and the reasons for which it may stop sooner.
+    """How long a run may search, the reasons for which it may stop sooner, and who watches it.
 
-    `iterations` replaces the clock and makes the run repeatable. `patience` is the number of iterations allowed
-    without a new best. With `deadline`, a reading of `native.clock.process_time`, the run ends then instead of
-    `time_limit` seconds after it starts. Setting `interrupt`, from a signal handler or another thread, ends the run
-    within milliseconds with its best answer.
+    Attributes:
+        time_limit: Seconds for the run.
+        iterations: Replaces the clock, and makes the run repeatable.
+        patience: The iterations allowed without a new best.
+        target_score: The score at which to stop.
+        deadline: A reading of `native.clock.process_time` at which the run ends, in place of `time_limit`.
+        interrupt: Setting it, from a signal handler or another thread, ends the run within milliseconds with its best
+            answer.
+        enumerate: Whether an instance with few answers is solved by trying them all, in place of the search.
+        on_best: Called with the sites (numbered from 1) and the iteration of each thread's new best, on that thread.
+
+    Raises:
+        InputError: If a value is out of range, or nothing limits the run.
     """
 
     time_limit: float | None = None
@@ -24,6 +34,8 @@ class Limits:
     target_score: int | None = None
     deadline: float | None = None
     interrupt: threading.Event = field(default_factory=threading.Event, compare=False)
+    enumerate: bool = True
+    on_best: Callable[[tuple[int, ...], int], None] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.time_limit is None and self.iterations is None and self.deadline is None:
@@ -36,3 +48,5 @@ class Limits:
             require_integer("patience", self.patience, 1, 2**62)
         if self.target_score is not None:
             require_integer("target_score", self.target_score, 0, FULL_SCORE)
+        if not isinstance(self.enumerate, bool):
+            raise InputError(f"enumerate must be true or false, not {self.enumerate!r}")

@@ -1,19 +1,12 @@
 """What a run gives back, and the protocol of engines."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from pads_lab.oracles.distances import Distances
-from pads_lab.problem.solution import Solution
+from pads_lab.problem.solution import Solution, TracePoint
 from pads_lab.search.limits import Limits
-
-
-class TracePoint(NamedTuple):
-    """A new best answer. Its score is the search's own estimate, good to about a point."""
-
-    seconds: float
-    iteration: int
-    score: float
 
 
 class OperatorStats(NamedTuple):
@@ -28,9 +21,16 @@ class OperatorStats(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`solution` is scored exactly, from scratch.
+    """The result of one run.
 
-    `stopped_by` is one of: time, iterations, patience, target, interrupt, optimal, finished.
+    Attributes:
+        solution: The best answer, scored exactly and from scratch.
+        seconds: How long the run took.
+        iterations: How many iterations it made.
+        stopped_by: One of time, iterations, patience, target, interrupt, optimal and finished.
+        trace: Seconds, iteration and score of each new best.
+        operators: What each operator did.
+        enumerated: Whether the instance had so few answers that all were tried, and no component was called.
     """
 
     solution: Solution
@@ -39,6 +39,18 @@ class Outcome:
     stopped_by: str
     trace: tuple[TracePoint, ...] = ()
     operators: tuple[OperatorStats, ...] = ()
+    enumerated: bool = False
+
+
+def exact_trace(points: Iterable[tuple[float, int, float]], end: TracePoint) -> tuple[TracePoint, ...]:
+    """A trace that rises and ends on `end`'s score: at the point that first reached it, or else at `end`."""
+    trace: list[TracePoint] = []
+    for seconds, iteration, score in points:
+        if score >= end.score:
+            return *trace, TracePoint(seconds, iteration, end.score)
+        if not trace or score > trace[-1].score:
+            trace.append(TracePoint(seconds, iteration, score))
+    return *trace, end
 
 
 class Engine(Protocol):

@@ -8,9 +8,9 @@ from typing import TypeVar
 
 from pads_lab.native.clock import process_time, search_time
 from pads_lab.oracles.distances import Distances
-from pads_lab.problem.solution import FULL_SCORE, Solution
+from pads_lab.problem.solution import FULL_SCORE, Solution, TracePoint
 from pads_lab.search.limits import Limits
-from pads_lab.search.outcome import OperatorStats, Outcome, TracePoint
+from pads_lab.search.outcome import OperatorStats, Outcome, exact_trace
 
 Result = TypeVar("Result")
 
@@ -81,6 +81,8 @@ class Run:
             score = FULL_SCORE * (1 - objective / self.distances.baseline)
             seconds = max(self.elapsed - ago, self.trace[-1].seconds if self.trace else 0.0)
             self.trace.append(TracePoint(seconds, self.best_iteration, score))
+            if self.limits.on_best:
+                self.limits.on_best(self.best, self.best_iteration)
 
     def offer_exactly(self, numbers: Iterable[int]) -> None:
         """As `offer`, comparing in whole numbers."""
@@ -142,6 +144,7 @@ class Run:
 
     def outcome(self) -> Outcome:
         reason, solution = self.stopped_by or "finished", self.solution()
-        trace = self.trace or [TracePoint(self.elapsed, 0, float(solution.score))]
+        *earlier, last = self.trace or [TracePoint(self.elapsed, 0, 0.0)]
+        trace = exact_trace(earlier, last._replace(score=float(solution.score)))
         reason = "optimal" if solution.optimal else reason
-        return Outcome(solution, self.elapsed, self.iteration, reason, tuple(trace), tuple(self.operators.values()))
+        return Outcome(solution, self.elapsed, self.iteration, reason, trace, tuple(self.operators.values()))

@@ -20,8 +20,13 @@ class Subsets(Struct):
     best: Int64s
 
 
-def solve_tiny(distances: Distances) -> list[int] | None:
-    """The sites of an optimal answer, or None if finding it would take long."""
+def solve_tiny(distances: Distances, enumerate: bool = True) -> list[int] | None:
+    """The sites of an optimal answer, or None if finding it would take long.
+
+    Without `enumerate`, only an instance that leaves nothing to search is answered.
+    """
+    if not enumerate:
+        return None if len(distances.sites) and distances.baseline else []
     order = np.argsort(-distances.costs, kind="stable")
     costs, budget = distances.costs[order], distances.instance.budget
     totals = np.cumsum(costs[::-1])

@@ -1,6 +1,7 @@
 """What all engines do before and after they search."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 from pads_lab.errors import InfeasibleError, InputError, PluginError
 from pads_lab.oracles.distances import Distances
@@ -25,23 +26,22 @@ class SearchEngine(ABC):
 
     def run(self, distances: Distances, limits: Limits, seed: int = 0, threads: int = 1) -> Outcome:
         run = Run(distances, limits, seed, threads)
-        if (optimum := solve_tiny(distances)) is not None:
+        if (optimum := solve_tiny(distances, limits.enumerate)) is not None:
             run.offer_exactly(distances.numbers(optimum))
             run.prove(run.solution().objective)
-            return run.outcome()
+            return replace(run.outcome(), enumerated=True)
         self.solve(run, build_model(distances))
         try:
             return run.outcome()
         except InfeasibleError as error:  # only a part that writes to the state's fields can cause this
-            parts = (
-                self.construct,
-                self.parts.accept,
-                self.parts.select,
-                self.parts.sites,
-                *self.parts.operators.values(),
-            )
-            names = ", ".join(name for part in parts if part and not (name := name_of(part)).startswith("pads_lab."))
+            names = ", ".join(map(name_of, self.outside_components()))
             raise PluginError(f"{names or name_of(self)} left an infeasible answer: {error}") from None
+
+    def outside_components(self) -> list[object]:
+        """Those of the components that are not packaged."""
+        parts = self.parts
+        every = self.construct, parts.accept, parts.select, parts.sites, *parts.operators.values()
+        return [one for one in every if one is not None and not name_of(one).startswith("pads_lab.")]
 
     def solve(self, run: Run, model: Model) -> None:
         run.on_each_thread(lambda branch: self.improve(self.begin(branch, model)))
