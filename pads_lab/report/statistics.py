@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from pads_lab.report.signed_rank import signed_rank_p, signed_ranks
+
 ALPHA = 0.05
 RESAMPLES = 9999
 # Means of whole scores that agree to this many decimals differ only by rounding error, and must count as ties.
 _DECIMALS = 6
-_MOST_ENUMERATED = 13
-_VALUES_A_BATCH = 4_000_000
+_VALUES_PER_BATCH = 4_000_000
+_COLUMNS_PER_BATCH = _VALUES_PER_BATCH // RESAMPLES
 
 
 class Interval(NamedTuple):
@@ -30,14 +32,59 @@ class Friedman(NamedTuple):
     p_value: float
 
 
+class Difference(NamedTuple):
+    """One variant against another over the instances, said of the first. Every verdict is its `outcome`.
+
+    `gain` is the mean difference in points, from `low` to `high`. `ranks_favour` is 1 or -1, as the signed ranks favour
+    the first or the second. `adjusted_p_value` allows for the other pairs that were tested, and it decides.
+    """
+
+    gain: float
+    low: float
+    high: float
+    wins: int
+    ties: int
+    losses: int
+    ranks_favour: int
+    p_value: float
+    adjusted_p_value: float
+
+    @property
+    def significant(self) -> bool:
+        return self.adjusted_p_value <= ALPHA
+
+    @property
+    def mean_favours(self) -> int:
+        """1 or -1 if the interval lies above or below zero, and otherwise 0."""
+        return (self.low > 0) - (self.high < 0)
+
+    @property
+    def outcome(self) -> str:
+        """`better` or `worse` needs a significant test and an interval on the same side of zero.
+
+        Neither will do alone: a bootstrap over few instances is too sure of itself, and ranks ignore how large a rare
+        loss is.
+        """
+        if not self.significant:
+            return "cannot be told apart"
+        side = "better" if self.ranks_favour > 0 else "worse"
+        return side if self.mean_favours == self.ranks_favour else f"{side} by rank only"
+
+
 class Pair(NamedTuple):
-    """Two columns of a score matrix, `first < second`. `better` is None unless the tests tell them apart."""
+    """Two columns of a score matrix, `first < second`."""
 
     first: int
     second: int
-    p_value: float
     holm_p_value: float
-    better: int | None
+    difference: Difference
+
+    @property
+    def better(self) -> int | None:
+        """The column that the ranks favour, or None unless the tests tell the two apart."""
+        if not self.difference.significant:
+            return None
+        return self.first if self.difference.ranks_favour > 0 else self.second
 
 
 @dataclass(frozen=True)
@@ -49,7 +96,7 @@ class Comparison:
 
     def groups(self, order: list[int]) -> list[list[int]]:
         """The longest stretches of `order`, of two variants or more, in which no two can be told apart."""
-        different = {frozenset(pair[:2]) for pair in self.pairs if pair.better is not None}
+        different = {frozenset(pair[:2]) for pair in self.pairs if pair.difference.significant}
         groups = []
         end = 0
         for start in range(len(order)):
@@ -71,7 +118,8 @@ def mean_intervals(columns: ArrayLike) -> list[Interval]:
     def means(picks: np.ndarray, axis: int) -> np.ndarray:
         # Counting how often each row was drawn turns the means of all columns into one matrix product.
         batch = np.atleast_2d(picks)
-        counts = np.array([np.bincount(resample, minlength=rows) for resample in batch], dtype=float)
+        cells = batch + rows * np.arange(len(batch))[:, None]
+        counts = np.bincount(cells.ravel(), minlength=batch.size).reshape(batch.shape).astype(float)
         return (counts @ values).T.reshape(-1, *picks.shape[:axis]) / rows
 
     ends = stats.bootstrap(
@@ -79,7 +127,7 @@ def mean_intervals(columns: ArrayLike) -> list[Interval]:
         means,
         axis=-1,
         n_resamples=RESAMPLES,
-        batch=max(1, _VALUES_A_BATCH // rows),
+        batch=max(1, _VALUES_PER_BATCH // rows),
         confidence_level=1 - ALPHA,
         method="percentile",
         rng=np.random.default_rng(0),
@@ -87,27 +135,14 @@ def mean_intervals(columns: ArrayLike) -> list[Interval]:
     return [Interval(*row) for row in np.column_stack([values.mean(axis=0), ends.low, ends.high]).tolist()]
 
 
-def paired_difference(first: ArrayLike, second: ArrayLike) -> Interval:
-    """The mean of `first - second`, one value an instance on each side, with its bootstrap interval."""
-    return mean_intervals(np.subtract(first, second, dtype=float).reshape(-1, 1))[0]
-
-
-def _signed_ranks(first: ArrayLike, second: ArrayLike) -> np.ndarray:
-    differences = np.subtract(first, second, dtype=float).round(_DECIMALS)
-    # Left in, the zeros would push SciPy to its normal approximation, which overstates a handful of real differences.
-    differences = differences[differences != 0]
-    return np.sign(differences) * stats.rankdata(np.abs(differences))
+def paired_difference(first: ArrayLike, second: ArrayLike) -> Difference:
+    """Two variants alone, from one score per instance on each side. It is what a leaderboard of the two says."""
+    return compare(np.column_stack(np.broadcast_arrays(first, second))).pairs[0].difference
 
 
 def wilcoxon(first: ArrayLike, second: ArrayLike) -> float:
     """The two-sided p-value of the signed-rank test, 1 when the two sides tie everywhere."""
-    signed = _signed_ranks(first, second)
-    if len(signed) < 2:
-        return 1.0
-    if len(np.unique(np.abs(signed))) < len(signed) <= _MOST_ENUMERATED:
-        # SciPy's `wilcoxon` tries every choice of signs here too, but ranks each anew, which takes seconds a pair.
-        return float(stats.permutation_test((signed,), np.sum, permutation_type="samples", vectorized=True).pvalue)
-    return float(stats.wilcoxon(signed).pvalue)
+    return signed_rank_p(signed_ranks(np.subtract(first, second, dtype=float).round(_DECIMALS)))
 
 
 def holm(p_values: ArrayLike) -> np.ndarray:
@@ -143,14 +178,25 @@ def compare(scores: ArrayLike) -> Comparison:
     values = np.asarray(scores, dtype=float)
     instances, variants = values.shape
     overall = friedman(values) if variants >= 3 and instances >= 2 else None
-    any_differ = overall is None or overall.p_value <= ALPHA
     columns = list(itertools.combinations(range(variants), 2))
-    raw = [wilcoxon(values[:, first], values[:, second]) for first, second in columns]
-    pairs = []
-    for (first, second), p_value, adjusted in zip(columns, raw, holm(raw).tolist(), strict=True):
-        better = None
-        if any_differ and adjusted <= ALPHA:
-            # By the test's own ranks: one outlier can make the means say otherwise.
-            better = first if _signed_ranks(values[:, first], values[:, second]).sum() > 0 else second
-        pairs.append(Pair(first, second, p_value, adjusted, better))
+    alone = []
+    for start in range(0, len(columns), _COLUMNS_PER_BATCH):
+        first, second = np.transpose(columns[start : start + _COLUMNS_PER_BATCH])
+        differences = (values[:, first] - values[:, second]).round(_DECIMALS)
+        alone += map(_difference, differences.T, mean_intervals(differences))
+    least = overall.p_value if overall else 0.0
+    pairs = (
+        Pair(first, second, p_value, difference._replace(adjusted_p_value=max(p_value, least)))
+        for (first, second), difference, p_value in zip(
+            columns, alone, holm([difference.p_value for difference in alone]).tolist(), strict=True
+        )
+    )
     return Comparison(overall, tuple(pairs))
+
+
+def _difference(differences: np.ndarray, interval: Interval) -> Difference:
+    signed = signed_ranks(differences)
+    p_value = signed_rank_p(signed)
+    gain, low, high = (round(value, _DECIMALS) for value in interval)
+    wins, ties, losses = (int((np.sign(differences) == sign).sum()) for sign in (1, 0, -1))
+    return Difference(gain, low, high, wins, ties, losses, int(np.sign(signed.sum())), p_value, p_value)

@@ -1,6 +1,6 @@
 """A table described once, and shown in the page, the terminal and every export."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -20,11 +20,11 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Column:
-    """`number` is a format such as ",.1f", and None for text. `interval` holds the keys of the two ends, if any."""
+    """`number` is a format such as ",.1f" or a function, and None for text. `interval` holds the keys of two ends."""
 
     key: str
     title: str
-    number: str | None = None
+    number: str | Callable[[float], str] | None = None
     interval: tuple[str, str] | None = None
 
     def cell(self, row: Mapping[str, Any]) -> Cell:
@@ -34,10 +34,11 @@ class Column:
         if self.number is None:
             text = printable(str(value))
             return Cell(text, text)
+        spell = self.number if callable(self.number) else f"{{:{self.number}}}".format
         if self.interval is None:
-            return Cell(format(value, self.number), float(value))
+            return Cell(spell(value), float(value))
         low, high = (row[key] for key in self.interval)
-        return Cell(BLANK, None) if pd.isna(low) else Cell(f"[{low:{self.number}}, {high:{self.number}}]", float(low))
+        return Cell(BLANK, None) if pd.isna(low) else Cell(f"[{spell(low)}, {spell(high)}]", float(low))
 
 
 @dataclass(frozen=True)

@@ -29,10 +29,51 @@ def test_wilcoxon_on_darwins_maize():
     assert wilcoxon(np.zeros(15), differences) == pytest.approx(0.0413, abs=5e-5)
 
 
-@pytest.mark.parametrize("instances", [2, 5, 9, 14, 60])
-def test_wilcoxon_with_tied_differences_is_scipys(instances):
+@pytest.mark.parametrize("instances", [1, 2, 5, 9, 14, 17])
+def test_wilcoxon_with_tied_differences_counts_every_choice_of_signs(instances):
     differences = np.random.default_rng(instances).choice([-2, -1, 1, 1, 2, 3], instances)
-    assert wilcoxon(differences, 0) == pytest.approx(stats.wilcoxon(differences).pvalue)
+    sizes = stats.rankdata(abs(differences))
+    sums = np.array(list(itertools.product([-1, 1], repeat=instances))) @ sizes
+    assert wilcoxon(differences, 0) == pytest.approx(np.mean(abs(sums) >= abs(np.sign(differences) @ sizes)))
+
+
+@pytest.mark.parametrize(("wins", "instances", "p_value"), [(11, 14, 0.057), (12, 16, 0.077), (1045, 2000, 0.047)])
+def test_wins_by_one_point_are_coin_tosses(wins, instances, p_value):
+    """SciPy's approximation gives 0.033 and 0.046 for the first two."""
+    found = wilcoxon([1] * wins + [-1] * (instances - wins), 0)
+    assert found == pytest.approx(stats.binomtest(wins, instances).pvalue)
+    assert found == pytest.approx(p_value, abs=5e-4)
+
+
+@pytest.mark.parametrize(("instances", "method"), [(45, "exact"), (350, "asymptotic"), (3000, "asymptotic")])
+def test_wilcoxon_without_ties_is_scipys(instances, method):
+    differences = np.random.default_rng(0).normal(1.5 / math.sqrt(instances), 1, instances)
+    assert wilcoxon(differences, 0) == pytest.approx(stats.wilcoxon(differences, method=method).pvalue, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("differences", "outcome", "counts"),
+    [
+        ([*range(1, 9), 0], "better", (8, 1, 0)),
+        ([-1] * 35 + [1000] * 5, "worse by rank only", (5, 0, 35)),
+        ([*range(1, 20), -200], "better by rank only", (19, 0, 1)),
+        ([1] * 11 + [-1] * 3, "cannot be told apart", (11, 0, 3)),
+    ],
+)
+def test_the_outcome_has_a_direction_and_mirrors(differences, outcome, counts):
+    found, mirrored = paired_difference(differences, 0), paired_difference(0, differences)
+    assert (found.outcome, (found.wins, found.ties, found.losses)) == (outcome, counts)
+    swapped = {"better": "worse", "worse": "better"}
+    assert mirrored.outcome.split() == [swapped.get(word, word) for word in outcome.split()]
+
+
+def test_the_p_value_that_decides_allows_for_the_friedman_test():
+    """The first always beats the second by a little, while the others scatter."""
+    scores = np.column_stack([np.ones(12), np.zeros(12), *(np.resize([9, -9], 12) * size for size in (1, -1, 2, -2))])
+    comparison = compare(scores)
+    pair = comparison.pairs[0]
+    assert pair.holm_p_value < 0.05 < pair.difference.adjusted_p_value == comparison.friedman.p_value
+    assert pair.better is None
 
 
 def test_many_ties_do_not_make_four_wins_significant():
@@ -76,11 +117,11 @@ def test_interval_is_scipys_plain_bootstrap():
 
 def test_pairing_removes_the_spread_between_instances():
     base = np.random.default_rng(2).uniform(0, 900_000, 20).round()
-    assert paired_difference(base + 3, base) == pytest.approx((3, 3, 3))
+    assert paired_difference(base + 3, base)[:3] == pytest.approx((3, 3, 3))
 
 
 def test_one_instance_has_a_mean_and_no_interval():
-    assert paired_difference([5], [3]) == pytest.approx((2, math.nan, math.nan), nan_ok=True)
+    assert paired_difference([5], [3])[:3] == pytest.approx((2, math.nan, math.nan), nan_ok=True)
 
 
 @pytest.mark.parametrize(("variants", "needed"), [(2, 6), (3, 7), (5, 9)])
@@ -103,9 +144,8 @@ def test_all_ties_differ_nowhere():
 
 def test_groups_overlap_and_never_hold_a_pair_that_differs():
     different = {(0, 2), (0, 3), (0, 4), (1, 4), (2, 4), (3, 4)}
-    pairs = tuple(
-        Pair(*pair, 0, 0, pair[0] if pair in different else None) for pair in itertools.combinations(range(5), 2)
-    )
+    found = {True: paired_difference(range(1, 9), 0), False: paired_difference([0], 0)}
+    pairs = tuple(Pair(*pair, 0, found[pair in different]) for pair in itertools.combinations(range(5), 2))
     assert Comparison(None, pairs).groups([0, 1, 2, 3, 4]) == [[0, 1], [1, 2, 3]]
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 from pads_lab.report.leaderboard.board import Board
 from pads_lab.report.leaderboard.coverage import failures, missing
 from pads_lab.report.leaderboard.standings import instance_summary
+from pads_lab.report.phrases import p_value, points
 from pads_lab.report.statistics import ALPHA
 from pads_lab.report.table import Column, Table
 from pads_lab.report.text import counted, spans
@@ -57,37 +58,35 @@ def _families(board: Board) -> Table:
 
 
 def _pairs(board: Board) -> Table:
-    scores, rows = board.scores.to_numpy(), []
-    for pair in board.comparison.pairs if board.comparison else ():
-        differences = scores[:, pair.first] - scores[:, pair.second]
-        outcomes = {None: "cannot be told apart", pair.first: "better", pair.second: "worse"}
-        rows.append(
-            {
-                "algo": board.names[pair.first],
-                "versus": board.names[pair.second],
-                "difference": differences.mean(),
-                "won": (differences > 0).sum(),
-                "tied": (differences == 0).sum(),
-                "lost": (differences < 0).sum(),
-                "p_value": pair.p_value,
-                "holm_p_value": pair.holm_p_value,
-                "verdict": outcomes[pair.better],
-            }
-        )
+    rows = [
+        {
+            "algo": board.names[first],
+            "versus": board.names[second],
+            "difference": found.gain,
+            "won": found.wins,
+            "tied": found.ties,
+            "lost": found.losses,
+            "holm_p_value": holm_p_value,
+            "verdict": found.outcome,
+            **{key: getattr(found, key) for key in ("low", "high", "p_value", "adjusted_p_value")},
+        }
+        for first, second, holm_p_value, found in (board.comparison.pairs if board.comparison else ())
+    ]
     columns = (
         VARIANT,
         Column("versus", "Versus"),
-        Column("difference", "Mean difference", _POINTS),
-        *(Column(key, key.capitalize(), _WHOLE) for key in ("won", "tied", "lost")),
-        Column("p_value", "p", "#.2g"),
-        Column("holm_p_value", "Holm's p", "#.2g"),
         Column("verdict", "Verdict"),
+        Column("difference", "Mean difference", points),
+        Column("difference", "95% interval", points, ("low", "high")),
+        *(Column(key, key.capitalize(), _WHOLE) for key in ("won", "tied", "lost")),
+        Column("adjusted_p_value", "Adjusted p", p_value),
     )
     caption = (
-        "Two-sided Wilcoxon signed-rank tests over the instances. A pair differs when Holm's p is at most "
-        f"{ALPHA} and, from three variants on, so is the Friedman test's."
+        "Two-sided Wilcoxon signed-rank tests over the instances. The adjusted p is Holm's, or the Friedman test's if "
+        f"that is larger. A variant is better when that is at most {ALPHA} and the interval agrees, and better by rank "
+        "only when the interval does not. The intervals are not adjusted for the number of pairs."
     )
-    return Table("pairs", "Pairwise tests", columns, pd.DataFrame(rows), caption)
+    return Table("pairs", "Pairwise tests", columns, pd.DataFrame(rows), caption, ("p_value", "holm_p_value"))
 
 
 def _operators(board: Board) -> Table:

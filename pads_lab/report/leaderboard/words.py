@@ -1,10 +1,19 @@
 """The leaderboard in plain words: what was compared, what the tests say, and what was left out."""
 
+from collections import defaultdict
+
 from pads_lab.report.leaderboard.board import MOST_TESTED, Board
-from pads_lab.report.statistics import ALPHA, Comparison, Friedman, instances_needed
+from pads_lab.report.phrases import disagreement, evidence, p_is, points
+from pads_lab.report.statistics import ALPHA, Comparison, instances_needed
 from pads_lab.report.text import counted, listed
 
 _MOST_GROUPS = 4
+# What can stand between the highest mean score and a clear win, by the outcome against a rival.
+_RESERVATIONS = {
+    "cannot be told apart": "cannot be told apart from {}",
+    "better by rank only": "beats {} by rank only",
+    "worse by rank only": "is usually beaten by {}",
+}
 
 
 def scope(board: Board) -> str:
@@ -44,7 +53,19 @@ def verdict(board: Board) -> list[str]:
             f"There is too little data: on {counted(instances, 'instance')}, no pair of {len(names)} variants can be "
             f"told apart, however large the difference. That takes at least {needed} instances; more seeds do not help."
         ]
-    return sentences + ([_friedman(comparison.friedman, comparison)] if comparison.friedman else [])
+    return sentences + _top_two(board, comparison, enough=instances >= needed) + _friedman(comparison)
+
+
+def _top_two(board: Board, comparison: Comparison, enough: bool) -> list[str]:
+    """The figures behind the first place, and where the means and the ranks tell different stories."""
+    (first, second), found = board.names[:2], comparison.pairs[0].difference
+    sentences = [f"{first} scores {points(found.gain)} points against {second} ({evidence(found)})."]
+    if enough and (remark := disagreement(found, first, second)):
+        sentences.append(remark)
+    if len(board.names) > 2 and board.rank_order != sorted(board.rank_order):
+        by_rank = listed([board.names[position] for position in board.rank_order], 12)
+        sentences.append(f"The places go by mean score. By mean rank the order differs: {by_rank}.")
+    return sentences
 
 
 def _outcome(board: Board, comparison: Comparison) -> list[str]:
@@ -55,15 +76,14 @@ def _outcome(board: Board, comparison: Comparison) -> list[str]:
     if all(pair.better is None for pair in comparison.pairs):
         return [f"{everybody} cannot be told apart. That {names[0]} comes first may be chance."]
 
-    against_first = [pair for pair in comparison.pairs if pair.first == 0]
-    beaten = [names[pair.second] for pair in against_first if pair.better == 0]
-    ahead = [names[pair.second] for pair in against_first if pair.better == pair.second]
-    level = [names[other] for other in board.level_with[0]]
-    if not level and not ahead:
+    rivals = defaultdict(list)
+    for pair in comparison.pairs[: len(names) - 1]:
+        rivals[pair.difference.outcome].append(names[pair.second])
+    beaten = rivals.pop("better", [])
+    if not rivals:
         sentences = [f"{names[0]} is better than {beaten[0] if len(beaten) == 1 else 'every other variant'}."]
     else:
-        reservations = [f"cannot be told apart from {listed(level)}"] if level else []
-        reservations += [f"is usually beaten by {listed(ahead)}, which the tests call better"] if ahead else []
+        reservations = [words.format(listed(rivals[key])) for key, words in _RESERVATIONS.items() if key in rivals]
         sentences = [f"{names[0]} has the highest mean score, but {', and '.join(reservations)}."]
         sentences += [f"It is better than {listed(beaten)}."] if beaten else []
     groups = [group for group in comparison.groups(board.rank_order) if 0 not in group]
@@ -73,12 +93,13 @@ def _outcome(board: Board, comparison: Comparison) -> list[str]:
     return sentences
 
 
-def _friedman(test: Friedman, comparison: Comparison) -> str:
+def _friedman(comparison: Comparison) -> list[str]:
+    if (test := comparison.friedman) is None:
+        return []
     meaning = "the variants are not all alike" if test.p_value <= ALPHA else "no evidence that any variant differs"
     if test.p_value <= ALPHA and all(pair.better is None for pair in comparison.pairs):
         meaning += ", but the pairwise tests cannot say which differ"
-    p_value = "< 0.0001" if test.p_value < 0.0001 else f"= {test.p_value:.2g}"
-    return f"Friedman test: {meaning} (chi-squared = {test.statistic:.1f}, p {p_value})."
+    return [f"Friedman test: {meaning} (chi-squared = {test.statistic:.1f}, {p_is(test.p_value)})."]
 
 
 def notes(board: Board) -> list[str]:

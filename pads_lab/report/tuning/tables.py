@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from pads_lab.report.phrases import points
 from pads_lab.report.table import Column, Table
 from pads_lab.report.tuning.verdict import Record
 
-_GAIN = Column("gain", "gain", "+z,.1f")
+_GAIN = Column("gain", "gain", points)
 _SCORES = (Column("default", "default", ",.1f"), Column("tuned", "tuned", ",.1f"), _GAIN)
 _MERIT = Column("merit", "merit", "+z.2f")
 
@@ -29,11 +30,12 @@ def study_tables(record: Record) -> dict[str, Table]:
 
 def _test(record: Record) -> Table:
     groups = [("all", record["overall"]), *record["families"].items()]
-    interval = Column("gain", "95% interval", "+z,.1f", ("low", "high"))
+    interval = Column("gain", "95% interval", points, ("low", "high"))
+    counts = (Column(key, key, "d") for key in ("wins", "ties", "losses"))
     return _table(
         "test",
         "Mean score on the test instances",
-        (Column("family", "family"), Column("instances", "instances", "d"), *_SCORES, interval),
+        (Column("family", "family"), Column("instances", "instances", "d"), *_SCORES, interval, *counts),
         [{"family": family, **figures} for family, figures in groups],
         "Intervals are bootstrapped over instances. With two or three, one shows little more than their range.",
     )
