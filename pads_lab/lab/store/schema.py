@@ -1,10 +1,15 @@
 """The tables of the results store. docs/reference/results.md says what each column means."""
 
 import json
+from collections.abc import Iterable
+from typing import Any
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+ADDED_COLUMNS = ("processor", "peak_mb", "clock")  # of the runs; format 1 lacks them
+
+Row = dict[str, Any]
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 
@@ -55,6 +60,17 @@ RUNS = _schema(
     finished_at=pa.timestamp("us", tz="UTC"),
     versions=_TEXT,
     format_version=_WHOLE,
+    processor=_TEXT,
+    peak_mb=_REAL,
+    clock=_TEXT,
 )
 TRACES = _schema(run_id=_TEXT, seconds=_REAL, iteration=_WHOLE, score=_REAL)
 OPERATORS = _schema(run_id=_TEXT, operator=_TEXT, calls=_WHOLE, accepted=_WHOLE, gain=_REAL, seconds=_REAL)
+DETAILS = {"traces": TRACES, "operators": OPERATORS}
+INSTANCES = _schema(instance_digest=_TEXT, instance=_TEXT, family=_TEXT, optimal_score=_WHOLE)  # then the features
+
+
+def as_table(records: Iterable[Row | tuple[Any, ...]], schema: pa.Schema) -> pa.Table:
+    """Dicts, whose missing columns become null, or tuples in the schema's order."""
+    # One conversion for all columns costs a fraction of one for each.
+    return pa.Table.from_arrays(pa.array(list(records), pa.struct(schema)).flatten(), schema=schema)

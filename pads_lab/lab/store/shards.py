@@ -3,15 +3,19 @@
 import errno
 import fcntl
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from pads_lab.errors import InputError, PadsError
-from pads_lab.lab.store.schema import FORMAT_VERSION
+from pads_lab.lab.store.schema import ADDED_COLUMNS, FORMAT_VERSION
+
+Folder = str | os.PathLike[str]
 
 
 def list_shards(folder: Path) -> list[str]:
@@ -24,25 +28,52 @@ def list_shards(folder: Path) -> list[str]:
         raise InputError(f"cannot read the results in {folder}: {error.strerror}") from error
 
 
-def read_shard(path: Path, schema: pa.Schema, columns: Sequence[str] | None = None) -> pa.Table:
-    """One shard, or these columns of it. A shard that does not exist yet is empty."""
-    wanted = schema if columns is None else pa.schema([schema.field(name) for name in columns])
+def is_numbered(shard: str) -> bool:
+    """Whether the store could have given a file this name."""
+    return re.fullmatch(r"\d{6}\.parquet", shard) is not None
+
+
+def numbered_first(shards: Iterable[str]) -> list[str]:
+    """The order in which shards that hold the same run are believed."""
+    return sorted(shards, key=lambda shard: (not is_numbered(shard), shard))
+
+
+def read_stored(path: Path, schema: pa.Schema, columns: Sequence[str] | None = None) -> pa.Table:
+    """A shard with the columns that it has, or these of them. A shard that does not exist yet is empty."""
     try:
         # One read, so that the footer and the pages come from the same file even if a writer replaces it.
         file = pq.ParquetFile(pa.BufferReader(path.read_bytes()))
         table = file.read(None if columns is None else [*columns, "format_version"], use_threads=False)
-        _require_known_format(path, table)
-        return table.select(wanted.names).cast(wanted)
     except FileNotFoundError:
-        return wanted.empty_table()
-    except (OSError, KeyError, pa.ArrowException) as error:
-        raise InputError(f"{path} is damaged or is not a file of results; move it out of the way ({error})") from error
+        return schema.empty_table()
+    except (OSError, pa.ArrowException) as error:
+        raise _damaged(path, error) from error
+    _require_known_format(path, table)
+    if missing := set(columns or schema.names).difference(table.column_names, ADDED_COLUMNS):
+        raise _damaged(path, f"it has no column {min(missing)}")
+    return table
+
+
+def read_shard(path: Path, schema: pa.Schema, columns: Sequence[str] | None = None) -> pa.Table:
+    """A shard, or these columns of it, in the current format."""
+    table = read_stored(path, schema, columns)
+    wanted = schema if columns is None else pa.schema([schema.field(name) for name in columns])
+    for name in set(wanted.names).difference(table.column_names):
+        table = table.append_column(name, pa.nulls(len(table), schema.field(name).type))
+    try:
+        return table.select(wanted.names).cast(wanted)
+    except (KeyError, pa.ArrowException) as error:
+        raise _damaged(path, error) from error
+
+
+def _damaged(path: Path, cause: object) -> InputError:
+    return InputError(f"{path} is damaged or is not a file of results; move it out of the way ({cause})")
 
 
 def _require_known_format(path: Path, table: pa.Table) -> None:
     if "format_version" in table.column_names:
         newest = max(table["format_version"].drop_null().unique().to_pylist(), default=FORMAT_VERSION)
-        if newest != FORMAT_VERSION:
+        if newest not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"{path} is in results format {newest}, which is newer than the format {FORMAT_VERSION} that this "
                 "version of pads_lab reads; upgrade pads_lab, or choose another folder with results=FOLDER"
@@ -91,16 +122,37 @@ class Shards:
         return rows
 
 
+def ids_in(table: pa.Table) -> list[str]:
+    return pc.unique(table["run_id"]).to_pylist()
+
+
+def only(table: pa.Table, run_ids: Iterable[str]) -> pa.Table:
+    return table.filter(_among(table, run_ids))
+
+
+def without(table: pa.Table, run_ids: Collection[str]) -> pa.Table:
+    return table.filter(pc.invert(_among(table, run_ids))) if run_ids else table
+
+
+def _among(table: pa.Table, run_ids: Iterable[str]) -> pa.ChunkedArray:
+    return pc.is_in(table["run_id"], pa.array(list(run_ids), pa.string()))
+
+
 def write_shard(path: Path, table: pa.Table) -> None:
-    """Replace a shard, under the lock. Whatever happens, the disk holds all of the old one or all of the new."""
+    """Replace a shard, under the lock."""
     encoded = pa.BufferOutputStream()
     repetitive = [field.name for field in table.schema if field.type == pa.string()]
     pq.write_table(table, encoded, use_dictionary=repetitive, write_statistics=False)
-    path.parent.mkdir(exist_ok=True)
+    write_file(path, encoded.getvalue())
+
+
+def write_file(path: Path, contents: bytes) -> None:
+    """Replace a file, under the lock. Whatever happens, the disk holds all of the old one or all of the new."""
+    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.parent.parent / ".draft"
     try:
         with open(draft, "wb") as file:
-            file.write(encoded.getvalue())
+            file.write(contents)
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)

@@ -1,57 +1,41 @@
-"""The results store: one row a run, with traces and operator statistics beside it.
+"""Writes to a results folder: one row a run, with traces and operator statistics beside it.
 
-A run stays for good in the shard that it first entered. So one atomic replacement turns a failed row into a finished
-one, and no reader can see a run twice or not at all.
+A run stays in the shard that it first entered. So one atomic replacement turns a failed row into a finished one, and
+no reader can see a run twice or not at all.
 """
 
 import itertools
-import os
 import threading
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from pads_lab.lab.store.schema import FORMAT_VERSION, OPERATORS, RUNS, TRACES
-from pads_lab.lab.store.shards import Shards, list_shards, locked, read_shard, stamp
+from pads_lab.lab.store import instances
+from pads_lab.lab.store.forgotten import new_batch
+from pads_lab.lab.store.index import Entry, Index
+from pads_lab.lab.store.reading import load_operators, load_runs, load_traces, membership, read_details, supersedes
+from pads_lab.lab.store.schema import DETAILS, FORMAT_VERSION, RUNS, Row, as_table
+from pads_lab.lab.store.shards import (
+    Folder,
+    Shards,
+    ids_in,
+    list_shards,
+    locked,
+    only,
+    read_shard,
+    stamp,
+    without,
+    write_file,
+    write_shard,
+)
+from pads_lab.problem.instance import Instance
 
-if TYPE_CHECKING:
-    import pandas as pd
+__all__ = ["SHARD_ROWS", "Row", "Store", "load_operators", "load_runs", "load_traces"]
 
 SHARD_ROWS = 256
-
-Row = dict[str, Any]
-Folder = str | os.PathLike[str]
-
-
-def load_runs(results: Folder, experiment: str | None = None) -> "pd.DataFrame":
-    """One row a run; none if the folder does not exist. Whole numbers are of pandas' nullable type `Int64`.
-
-    Experiments share equal runs. The column `experiments` lists all that planned a run, and is what the argument
-    filters by; the column `experiment` holds only the first.
-    """
-    runs = _load(Path(results, "runs"), RUNS)
-    if experiment is None:
-        return runs
-    return runs.loc[[experiment in names for names in runs["experiments"]]].reset_index(drop=True)
-
-
-def load_traces(results: Folder) -> "pd.DataFrame":
-    """One row a new best answer: run_id, seconds, iteration, score."""
-    return _load(Path(results, "traces"), TRACES)
-
-
-def load_operators(results: Folder) -> "pd.DataFrame":
-    """One row an operator of a run: run_id, operator, calls, accepted, gain, seconds."""
-    return _load(Path(results, "operators"), OPERATORS)
-
-
-def _load(folder: Path, schema: pa.Schema) -> "pd.DataFrame":
-    shards = [read_shard(folder / name, schema) for name in list_shards(folder)]
-    return pa.concat_tables([schema.empty_table(), *shards]).to_pandas()
 
 
 class Store:
@@ -60,35 +44,56 @@ class Store:
     def __init__(self, results: Folder) -> None:
         self.folder = Path(results).expanduser().absolute()
         self._runs = Shards(self.folder / "runs", RUNS)
-        self._details = Shards(self.folder / "traces", TRACES), Shards(self.folder / "operators", OPERATORS)
+        self._details = {table: Shards(self.folder / table, schema) for table, schema in DETAILS.items()}
+        self._removing = self.folder / ".removing"  # there while details may outlast their runs
         self._guard = threading.RLock()
-        self._stamps: dict[str, object] = {}
-        self._sizes: dict[str, int] = {}
-        self._homes: dict[str, str] = {}  # run_id -> shard
-        self._finished: set[str] = set()
-        self._names: dict[tuple[str, str], str] = {}  # variant and purpose -> name
-        self._owners: dict[str, str] = {}  # name -> variant
-        self._refresh()
+        self._locked = False
+        self._instances: tuple[object, set[str]] = (), set()
+        self._index = Index(self.folder)
+        self._index.name_copies()
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Keep out other writers, and know all that they wrote. It may be nested."""
+        with self._guard:
+            if self._locked:
+                yield
+                return
+            with locked(self.folder):
+                self._locked = True
+                try:
+                    self._index.refresh()
+                    if self._removing.exists():
+                        self._drop_loose_details()
+                    yield
+                finally:
+                    self._locked = False
 
     def require_writable(self) -> None:
         """Raise `InputError` now rather than after the first run."""
-        with locked(self.folder):
+        with self.writing():
             return
+
+    def rows(self, run_ids: Iterable[str]) -> dict[str, Row]:
+        """The rows of those of these runs that are recorded, failed or not."""
+        with self._guard:
+            if not self._locked:
+                self._index.refresh()
+            homes = self._index.by_home(run_ids)
+        tables = (only(self._runs.read(shard), ids) for shard, ids in homes.items())
+        return {row["run_id"]: row for table in tables for row in table.to_pylist()}
 
     def finished(self, run_ids: Iterable[str]) -> dict[str, Row]:
         """The rows of those of these runs that have ended well."""
-        with self._guard:
-            self._refresh()
-            shards = self._by_shard(self._finished.intersection(run_ids))
-        tables = (_only(self._runs.read(shard), ids) for shard, ids in shards.items())
-        return {row["run_id"]: row for table in tables for row in table.to_pylist()}
+        return {run_id: row for run_id, row in self.rows(run_ids).items() if row["status"] == "ok"}
 
     def claim_name(self, variant: str, purpose: str, wanted: str) -> str:
         """The name of a variant here: the one that it has, or `wanted`, marked with its hash if another has that."""
         with self._guard:
-            choices = (self._names.get((variant, purpose), wanted), f"{wanted}@{variant[:6]}", f"{wanted}@{variant}")
-            name = next(name for name in choices if self._owners.get(name, variant) == variant)
-            self._owners[name] = variant
+            names, owners = self._index.names, self._index.owners
+            choices = (names.get((variant, purpose), wanted), f"{wanted}@{variant[:6]}", f"{wanted}@{variant}")
+            name = next(name for name in choices if owners.get(name, variant) == variant)
+            owners[name] = variant
             return name
 
     def add(self, row: Row, trace: Iterable[Sequence[Any]] = (), operators: Iterable[Sequence[Any]] = ()) -> Row:
@@ -96,95 +101,125 @@ class Store:
 
         Columns left out are null. `trace` and `operators` hold tuples in their table's order, without the run_id.
         """
-        run_id = row["run_id"]
-        with self._guard, locked(self.folder):
-            self._refresh()
-            shard = self._homes.get(run_id) or self._open_shard()
-            runs = self._runs.read(shard)
-            earlier = _only(runs, [run_id]).to_pylist() if run_id in self._homes else []
-            if earlier and earlier[0]["status"] == "ok":
-                if row.get("experiment"):
-                    self._enrol(shard, {run_id}, row["experiment"])
-                return earlier[0]
-            row = {**dict.fromkeys(RUNS.names), **row, "format_version": FORMAT_VERSION}
-            row["algo"] = self.claim_name(row["variant"], row["purpose"], row["algo"])
-            row.update(_membership(earlier[0]["experiments"] if earlier else [], row["experiment"]))
-            others = runs.filter(pc.not_equal(runs["run_id"], run_id)) if earlier else runs
-            # The row goes last: until it is there the run has not happened, and the next write drops its details.
-            for table, records in zip(self._details, (trace, operators), strict=True):
-                _add_details(table, shard, [(run_id, *record) for record in records], others["run_id"])
-            self._write(shard, others, _table([row], RUNS))
-            return row
+        row = {**dict.fromkeys(RUNS.names), **row, "format_version": FORMAT_VERSION}
+        details = {
+            table: as_table([(row["run_id"], *record) for record in records], DETAILS[table])
+            for table, records in (("traces", trace), ("operators", operators))
+        }
+        return self.add_all([row], details, retried=True)[0]
+
+    def add_all(self, rows: list[Row], details: Mapping[str, pa.Table], retried: bool = False) -> list[Row]:
+        """Record whole rows of different runs, with the tables of their details, and return the rows as stored.
+
+        A run that is recorded already joins the row's experiments. If it had failed, a finished row replaces it, and
+        so does a failed one if `retried`.
+        """
+        with self.writing():
+            earlier, places = self.rows(row["run_id"] for row in rows), self._free_places()
+            stored, entering = [], set()
+            changes: dict[str, list[Row]] = {}
+            for row in rows:
+                run_id, old = row["run_id"], earlier.get(row["run_id"])
+                if old is None or supersedes(row, old) or (retried and old["status"] != "ok"):
+                    entering.add(run_id)
+                    new = row | {"algo": self.claim_name(row["variant"], row["purpose"], row["algo"])}
+                else:
+                    new = old
+                stored.append(new | membership(old or {}, row))
+                if run_id in entering or stored[-1]["experiments"] != new["experiments"]:
+                    changes.setdefault(self._index.homes.get(run_id) or next(places), []).append(stored[-1])
+            for shard, changed in sorted(changes.items()):
+                ids = {row["run_id"] for row in changed}
+                # The rows go last: until they are there the runs have not happened, and the next write drops the rest.
+                for table, records in details.items():
+                    self._replace_details(table, shard, ids & entering, records)
+                self._write(shard, without(self._runs.read(shard), ids & earlier.keys()), as_table(changed, RUNS))
+            return stored
 
     def enrol(self, run_ids: Iterable[str], experiment: str) -> None:
         """Count recorded runs as part of one more experiment."""
-        with self._guard, locked(self.folder):
-            self._refresh()
-            for shard, ids in self._by_shard(run_ids).items():
-                self._enrol(shard, ids, experiment)
+        with self.writing():
+            self.add_all([row | {"experiment": experiment} for row in self.rows(run_ids).values()], {})
 
-    def _enrol(self, shard: str, run_ids: set[str], experiment: str) -> None:
-        rows = self._runs.read(shard).to_pylist()
-        for row in rows:
-            if row["run_id"] in run_ids:
-                row.update(_membership(row["experiments"], experiment))
-        self._write(shard, _table(rows, RUNS))
+    def forget(self, run_ids: Iterable[str]) -> int:
+        """Set aside those of these runs that are recorded, and count them. A sweep then makes them again."""
+        with self.writing():
+            ids = self._index.homes.keys() & run_ids
+            batch = new_batch(self.folder)
+            for shard, entry in self._index.shards.items():
+                if held := entry.ids & ids:
+                    for table in DETAILS:
+                        write_shard(batch / table / shard, read_details(self._index, table, shard, held))
+                    write_shard(batch / "runs" / shard, only(self._runs.read(shard), held))
+            self.remove(ids)
+            return len(ids)
 
-    def _by_shard(self, run_ids: Iterable[str]) -> dict[str, set[str]]:
-        shards = defaultdict(set)
-        for run_id in run_ids:
-            shards[self._homes[run_id]].add(run_id)
-        return shards
+    def remove(self, run_ids: set[str]) -> None:
+        """Delete runs for good. The caller has put them somewhere else."""
+        with self.writing():
+            if shards := [shard for shard, entry in self._index.shards.items() if entry.ids & run_ids]:
+                self._migrate()
+                self._removing.touch()
+                # Copies go first, or one would stand in for its original if this were cut short.
+                for shard in sorted(shards, key=lambda shard: shard not in self._index.copies):
+                    self._runs.write(shard, without(self._runs.read(shard), self._index.shards[shard].ids & run_ids))
+                self._index.refresh()
+                self._drop_loose_details()
 
-    def _open_shard(self) -> str:
-        names = (f"{number:06}.parquet" for number in itertools.count())
-        return next(name for name in names if self._sizes.get(name, 0) < SHARD_ROWS)
+    def has_instance(self, digest: str) -> bool:
+        """Whether the table of instances has a row for this one."""
+        with self._guard:
+            if self._instances[0] != (current := stamp(self.folder / instances.TABLE)):
+                self._instances = current, set(instances.read_instances(self.folder)["instance_digest"].to_pylist())
+            return digest in self._instances[1]
+
+    def add_instance(
+        self, digest: str, name: str, family: str, optimal_score: int | None, features: Mapping[str, float]
+    ) -> None:
+        """Give an instance its row. One that has a row only gains the values that it lacks."""
+        row: Row = {key: None if value is None else float(value) for key, value in features.items()}
+        name = name.encode(errors="replace").decode()  # a file's name need not be valid UTF-8
+        row.update(instance_digest=digest, instance=name, family=family, optimal_score=optimal_score)
+        with self.writing():
+            instances.add_instances(self.folder, [row])
+
+    def keep_instance(self, instance: Instance) -> None:
+        """Keep an instance that no recipe makes, so that its runs can be drawn anywhere. Only the first call writes."""
+        if not (path := instances.kept_path(self.folder, instance.digest)).exists():
+            contents = instances.encode(instance)
+            with self.writing():
+                write_file(path, contents)
+
+    def _free_places(self) -> Iterator[str]:
+        """A shard's name once for each run that it has room for."""
+        for shard in (f"{number:06}.parquet" for number in itertools.count()):
+            if shard not in self._index.copies:
+                entry = self._index.shards.get(shard)
+                yield from itertools.repeat(shard, SHARD_ROWS - (len(entry.ids) if entry else 0))
 
     def _write(self, shard: str, *pieces: pa.Table) -> None:
-        self._index(shard, self._runs.write(shard, *pieces))
-        self._stamps[shard] = stamp(self._runs.folder / shard)
+        self._migrate()
+        self._rewrite(shard, *pieces)
 
-    def _refresh(self) -> None:
-        """Catch up with what other processes have written."""
-        stamps: dict[str, object] = {
-            shard: stamp(f"{self._runs.folder}/{shard}") for shard in list_shards(self._runs.folder)
-        }
-        if self._stamps.keys() - stamps.keys():  # somebody deleted results
-            for known in (self._stamps, self._sizes, self._homes, self._finished, self._names, self._owners):
-                known.clear()
-        for shard, current in stamps.items():
-            if self._stamps.get(shard) != current:
-                self._index(shard, read_shard(self._runs.folder / shard, RUNS, _INDEXED))
-        self._stamps = stamps
+    def _rewrite(self, shard: str, *pieces: pa.Table) -> None:
+        rows = self._runs.write(shard, *pieces)
+        self._index.update({shard: Entry.of(rows, stamp(self._runs.folder / shard))})
 
-    def _index(self, shard: str, runs: pa.Table) -> None:
-        ids, statuses, variants, purposes, names = (runs[column].to_pylist() for column in _INDEXED)
-        self._sizes[shard] = len(ids)
-        self._homes.update(dict.fromkeys(ids, shard))
-        self._finished.update(run_id for run_id, status in zip(ids, statuses, strict=True) if status == "ok")
-        self._names.update(zip(zip(variants, purposes, strict=True), names, strict=True))
-        self._owners.update(zip(names, variants, strict=True))
+    def _migrate(self) -> None:
+        """Give old shards the new columns. pandas takes the columns from the first, so the order is its own."""
+        for shard in sorted(shard for shard, entry in self._index.shards.items() if entry.outdated):
+            self._rewrite(shard, self._runs.read(shard))
 
+    def _replace_details(self, table: str, shard: str, run_ids: set[str], records: pa.Table) -> None:
+        old, new = self._details[table].read(shard), only(records, run_ids)
+        stale = [run_id for run_id in ids_in(old) if run_id in run_ids or run_id not in self._index.homes]
+        if stale or len(new):
+            self._details[table].write(shard, without(old, stale), new)
 
-_INDEXED = ("run_id", "status", "variant", "purpose", "algo")
-
-
-def _table(records: Sequence[Row | tuple[Any, ...]], schema: pa.Schema) -> pa.Table:
-    # One conversion for all columns costs a fraction of one for each.
-    return pa.Table.from_arrays(pa.array(records, pa.struct(schema)).flatten(), schema=schema)
-
-
-def _add_details(table: Shards, shard: str, records: list[tuple[Any, ...]], recorded: pa.ChunkedArray) -> None:
-    old = table.read(shard)
-    kept = old.filter(pc.is_in(old["run_id"], recorded.combine_chunks()))
-    if records or len(kept) < len(old):
-        table.write(shard, kept, _table(records, table.schema))
-
-
-def _only(runs: pa.Table, run_ids: Iterable[str]) -> pa.Table:
-    return runs.filter(pc.is_in(runs["run_id"], pa.array(run_ids, pa.string())))
-
-
-def _membership(experiments: list[str], new: str | None) -> Row:
-    names = [*experiments, new] if new and new not in experiments else experiments
-    return {"experiment": names[0] if names else None, "experiments": names}
+    def _drop_loose_details(self) -> None:
+        for table, schema in DETAILS.items():
+            for shard in list_shards(self.folder / table):
+                ids = ids_in(read_shard(self.folder / table / shard, schema, ["run_id"]))
+                if any(run_id not in self._index.homes for run_id in ids):
+                    self._replace_details(table, shard, set(), schema.empty_table())
+        self._removing.unlink()

@@ -85,7 +85,7 @@ def test_experiments_share_a_run(tmp_path):
 @pytest.mark.parametrize("opener", [Store, load_runs])
 def test_a_newer_format_and_a_damaged_file_are_refused(tmp_path, opener):
     (tmp_path / "runs").mkdir()
-    pq.write_table(pa.table({"format_version": [2], "novelty": ["x"]}), tmp_path / "runs/a.parquet")
+    pq.write_table(pa.table({"format_version": [3], "novelty": ["x"]}), tmp_path / "runs/a.parquet")
     with pytest.raises(InputError, match="newer"):
         opener(tmp_path)
     (tmp_path / "runs/a.parquet").write_bytes(b"PAR1")

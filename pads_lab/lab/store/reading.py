@@ -1,0 +1,127 @@
+"""A results folder's tables as DataFrames. Reading never writes, and gives each run once."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pyarrow as pa
+
+from pads_lab.lab.store.index import Index
+from pads_lab.lab.store.instances import read_instances
+from pads_lab.lab.store.schema import DETAILS, RUNS, Row, as_table
+from pads_lab.lab.store.shards import (
+    Folder,
+    ids_in,
+    is_numbered,
+    list_shards,
+    numbered_first,
+    only,
+    read_shard,
+    without,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def load_runs(results: Folder, experiment: str | None = None) -> "pd.DataFrame":
+    """The recorded runs.
+
+    Args:
+        results: A results folder, of any format. One that does not exist holds no runs.
+        experiment: Keep only the runs that this experiment planned. Experiments share equal runs: the column
+            `experiments` lists all that planned a run, and the column `experiment` holds only the first.
+
+    Returns:
+        One row a run. Whole numbers are of pandas' nullable type `Int64`.
+
+    Raises:
+        InputError: A file is damaged, or was written by a newer version.
+    """
+    folder = Path(results).expanduser().absolute()
+    table = read_runs(folder)
+    runs = each_once(table)
+    names = (name for table in ("runs", *DETAILS, "instances") for name in list_shards(folder / table))
+    if len(runs) < len(table) or not all(map(is_numbered, names)):
+        Index(folder).name_copies()
+    frame = runs.to_pandas()
+    if experiment is None:
+        return frame
+    return frame.loc[[experiment in names for names in frame["experiments"]]].reset_index(drop=True)
+
+
+def load_traces(results: Folder) -> "pd.DataFrame":
+    """One row a new best answer: run_id, seconds, iteration, score."""
+    return _load_details(Path(results).expanduser().absolute(), "traces")
+
+
+def load_operators(results: Folder) -> "pd.DataFrame":
+    """One row an operator of a run: run_id, operator, calls, accepted, gain, seconds."""
+    return _load_details(Path(results).expanduser().absolute(), "operators")
+
+
+def load_instances(results: Folder) -> "pd.DataFrame":
+    """One row an instance: instance_digest, instance, family, optimal_score and one column a feature.
+
+    `optimal_score` is null unless the optimum was planted. Runs of format 1 left no row here.
+    """
+    return read_instances(Path(results).expanduser()).to_pandas()
+
+
+def as_frame(rows: Iterable[Row]) -> "pd.DataFrame":
+    """Rows of runs with the columns and types that `load_runs` gives. Columns left out are null."""
+    return as_table(rows, RUNS).to_pandas()
+
+
+def read_runs(results: Path) -> pa.Table:
+    """The rows of every shard, copies last."""
+    shards = numbered_first(list_shards(results / "runs"))
+    return pa.concat_tables([RUNS.empty_table(), *(read_shard(results / "runs" / shard, RUNS) for shard in shards)])
+
+
+def each_once(runs: pa.Table) -> pa.Table:
+    """Of a run's rows the first that finished, or else the first, as part of the experiments of them all."""
+    counts = runs["run_id"].value_counts()
+    if len(counts) == len(runs):
+        return runs
+    repeated = [count["values"] for count in counts.to_pylist() if count["counts"] > 1]
+    rows: dict[str, Row] = {}
+    for row in only(runs, repeated).to_pylist():
+        first = rows.get(row["run_id"], row)
+        rows[row["run_id"]] = (row if supersedes(row, first) else first) | membership(first, row)
+    return pa.concat_tables([without(runs, repeated), as_table(rows.values(), RUNS)])
+
+
+def supersedes(row: Row, earlier: Row) -> bool:
+    return row["status"] == "ok" != earlier["status"]
+
+
+def membership(*rows: Row) -> Row:
+    """The columns that make a run part of the experiments of all these rows."""
+    named = (name for row in rows for name in (*(row.get("experiments") or ()), row.get("experiment")))
+    names = list(dict.fromkeys(filter(None, named)))
+    return {"experiment": names[0] if names else None, "experiments": names}
+
+
+def read_details(index: Index, table: str, shard: str, run_ids: Iterable[str]) -> pa.Table:
+    """The traces or operators of some runs of a shard, each from one file."""
+    folder, schema, missing = index.results / table, DETAILS[table], set(run_ids)
+    # A syncing tool settles each file alone, so a run's details may be under another name than its row.
+    others = [name for name in list_shards(folder) if {name, shard} & index.copies or not is_numbered(name)]
+    pieces = [schema.empty_table()]
+    for name in dict.fromkeys([shard, *numbered_first(others)]):
+        if missing:
+            pieces.append(only(read_shard(folder / name, schema), missing))
+            missing.difference_update(ids_in(pieces[-1]))
+    return pa.concat_tables(pieces)
+
+
+def _load_details(results: Path, table: str) -> "pd.DataFrame":
+    schema = DETAILS[table]
+    pieces = [read_shard(results / table / shard, schema) for shard in list_shards(results / table)]
+    ids = [run_id for piece in pieces for run_id in ids_in(piece)]
+    if len(set(ids)) < len(ids):
+        index = Index(results)
+        index.name_copies()
+        pieces = [read_details(index, table, *home) for home in index.by_home(index.homes).items()]
+    return pa.concat_tables([schema.empty_table(), *pieces]).to_pandas()
