@@ -1,6 +1,6 @@
 """A results folder's tables as DataFrames. Reading never writes, and gives each run once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from pads_lab.lab.store.instances import read_instances
 from pads_lab.lab.store.schema import DETAILS, RUNS, Row, as_table
 from pads_lab.lab.store.shards import (
     Folder,
+    at_rest,
     ids_in,
     is_numbered,
     list_shards,
@@ -114,6 +115,17 @@ def read_details(index: Index, table: str, shard: str, run_ids: Iterable[str]) -
             pieces.append(only(read_shard(folder / name, schema), missing))
             missing.difference_update(ids_in(pieces[-1]))
     return pa.concat_tables(pieces)
+
+
+def whole_runs(index: Index, run_ids: set[str] | None = None) -> Iterator[tuple[list[Row], dict[str, pa.Table]]]:
+    """Shard by shard, the rows of all runs or of these, with their details. Writers wait only while one is read."""
+    for shard in numbered_first(index.shards):
+        if run_ids is None or index.shards[shard].ids & run_ids:
+            with at_rest(index.results):
+                runs = each_once(read_shard(index.results / "runs" / shard, RUNS))
+                runs = runs if run_ids is None else only(runs, run_ids)
+                details = {table: read_details(index, table, shard, ids_in(runs)) for table in DETAILS}
+            yield runs.to_pylist(), details
 
 
 def _load_details(results: Path, table: str) -> "pd.DataFrame":

@@ -5,7 +5,7 @@ import fcntl
 import os
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import pyarrow as pa
@@ -93,6 +93,15 @@ def locked(results: Path) -> Iterator[None]:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
             raise InputError(f"{fault}. Choose another with results=FOLDER") from error
         raise PadsError(f"{fault}. The runs so far are safe, and the same command resumes from them") from error
+
+
+@contextmanager
+def at_rest(results: Path) -> Iterator[None]:
+    """Keep writers out for a moment, without changing the folder. It may be read-only."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # no lock means that nobody has written here
+            fcntl.flock(stack.enter_context(open(results / ".lock")), fcntl.LOCK_SH)
+        yield
 
 
 def stamp(path: str | Path) -> tuple[int, int, int] | None:

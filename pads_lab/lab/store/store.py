@@ -14,7 +14,7 @@ from typing import Any
 import pyarrow as pa
 
 from pads_lab.lab.store import instances
-from pads_lab.lab.store.forgotten import new_batch
+from pads_lab.lab.store.batches import new_batch
 from pads_lab.lab.store.index import Entry, Index
 from pads_lab.lab.store.reading import load_operators, load_runs, load_traces, membership, read_details, supersedes
 from pads_lab.lab.store.schema import DETAILS, FORMAT_VERSION, RUNS, Row, as_table
@@ -41,7 +41,7 @@ SHARD_ROWS = 256
 class Store:
     """Writes to a results folder. Any number of threads and processes may do so at once."""
 
-    def __init__(self, results: Folder) -> None:
+    def __init__(self, results: Folder, warn: bool = True) -> None:
         self.folder = Path(results).expanduser().absolute()
         self._runs = Shards(self.folder / "runs", RUNS)
         self._details = {table: Shards(self.folder / table, schema) for table, schema in DETAILS.items()}
@@ -50,7 +50,8 @@ class Store:
         self._locked = False
         self._instances: tuple[object, set[str]] = (), set()
         self._index = Index(self.folder)
-        self._index.name_copies()
+        if warn:
+            self._index.name_copies()
 
     @contextmanager
     def writing(self) -> Iterator[None]:

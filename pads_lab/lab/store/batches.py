@@ -2,6 +2,10 @@
 
 from pathlib import Path
 
+import pyarrow as pa
+
+from pads_lab.lab.store.reading import read_runs
+from pads_lab.lab.store.schema import RUNS, Row
 from pads_lab.lab.store.shards import list_shards
 
 
@@ -14,3 +18,13 @@ def batches(results: Path) -> list[Path]:
 def new_batch(results: Path) -> Path:
     """The folder that the next forgotten runs go to."""
     return results / "forgotten" / f"{max((int(batch.name) for batch in batches(results)), default=0) + 1:06}"
+
+
+def read_forgotten(results: Path) -> pa.Table:
+    """The rows that are set aside, the last to be forgotten first. A run that was made again may have several."""
+    return pa.concat_tables([RUNS.empty_table(), *map(read_runs, batches(results))])
+
+
+def attempt(row: Row) -> tuple[object, ...]:
+    """Tells apart the times that one run was made, in whichever folder and under whichever name they are."""
+    return row["run_id"], row["finished_at"], row["status"]
