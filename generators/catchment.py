@@ -8,7 +8,10 @@ from .protocols import Network
 
 
 class Catchments:
-    """Call it with distinct centres to get, for each intersection, the position among them of its nearest one."""
+    """The Voronoi cells of a graph.
+
+    Call it with distinct centres to get, for each intersection, the position among them of its nearest one.
+    """
 
     def __init__(self, network: Network) -> None:
         from scipy.sparse import csr_array

@@ -12,14 +12,22 @@ from pads_lab.problem.arrays import Float64s, Int64s
 from pads_lab.problem.validation import MAX_ROADS
 
 from .protocols import LARGEST_VALUE
-from .sampling import integers, uniform_pairs, wander
+from .sampling import integers, random_walks, uniform_pairs
 
 _PROPOSALS = 12  # rounds in which a family may find roads of its own kind
 
 
 @dataclass(frozen=True)
 class UniformLengths:
-    """Base of the families whose roads are uniformly from `shortest` to `longest` long."""
+    """Base of the families whose roads have uniformly random lengths.
+
+    Args:
+        shortest: The least length of a road.
+        longest: The greatest; lengths are uniform between the two.
+
+    Raises:
+        InputError: If a setting is out of range.
+    """
 
     shortest: int = 1
     longest: int = 1000
@@ -82,7 +90,7 @@ def grow(roads: Int64s, count: int, random: RandomState, propose: Callable[[int]
             more = propose(wanted)
         else:
             starts = integers(random, 0, intersections - 1, 2 * wanted)
-            more = np.column_stack([starts, wander(roads, starts, 3, random)])
+            more = np.column_stack([starts, random_walks(roads, starts, 3, random)])
         roads = distinct(np.concatenate([roads, more]))
     return roads[:count]
 
@@ -93,7 +101,7 @@ def spans(roads: Int64s, coordinates: Float64s) -> Float64s:
     return np.sqrt(x * x + y * y)
 
 
-def lattice(intersections: int, width: int) -> tuple[Int64s, Int64s]:
+def grid_streets(intersections: int, width: int) -> tuple[Int64s, Int64s]:
     """The streets of a grid that is filled row by row, and each intersection's column and row."""
     every = np.arange(intersections)
     across, down = every[:-1][every[1:] % width != 0], every[: max(0, intersections - width)]

@@ -24,7 +24,7 @@ def separate(pairs: Int64s, intersections: int, random: RandomState) -> Int64s:
     return pairs
 
 
-def wander(roads: Int64s, starts: Int64s, steps: int, random: RandomState) -> Int64s:
+def random_walks(roads: Int64s, starts: Int64s, steps: int, random: RandomState) -> Int64s:
     """Where a random walk from each start ends, after a number of roads that is uniform from 0 to `steps`."""
     tails, heads = roads.ravel(), roads[:, ::-1].ravel()
     heads = heads[np.argsort(tails, kind="stable")]

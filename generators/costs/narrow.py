@@ -13,7 +13,15 @@ from ..sampling import integers
 
 @dataclass(frozen=True)
 class Narrow:
-    """Uniform from `low` to `high`."""
+    """Similar costs, uniform in a range.
+
+    Args:
+        low: The least cost.
+        high: The greatest cost.
+
+    Raises:
+        InputError: If a setting is out of range.
+    """
 
     low: int = 500
     high: int = 1500

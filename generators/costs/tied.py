@@ -14,9 +14,16 @@ from ..protocols import LARGEST_VALUE, Network
 
 @dataclass(frozen=True)
 class Tied:
-    """Busy sites are dear, which makes the knapsack hard: cost = 1000 * (1 - share + share * ends / mean ends).
+    """Busy sites are dear, which makes the knapsack hard.
 
-    A site's `ends` are the ends of shipments to which it is the nearest site.
+    cost = 1000 * (1 - share + share * ends / mean ends), where a site's `ends` are the ends of shipments to which it is
+    the nearest site.
+
+    Args:
+        share: How much of the mean cost follows the demand, from 0 to 1.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     share: float = 0.7

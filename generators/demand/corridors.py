@@ -9,15 +9,20 @@ from pads_lab.problem.arguments import require_integer, require_number
 from pads_lab.problem.arrays import Int64s
 
 from ..protocols import Network
-from ..sampling import integers, separate, uniform_pairs, wander
+from ..sampling import integers, random_walks, separate, uniform_pairs
 
 
 @dataclass(frozen=True)
 class Corridors:
-    """A `share` of the trips follow one of `routes` random routes, and the rest are uniform.
+    """Most trips follow one of a few random routes.
 
-    Each end strays from its route's by a random walk of up to `spread` roads. By default there is one route for every
-    40 intersections.
+    Args:
+        routes: How many there are; by default one per 40 intersections.
+        share: The share of the trips that follow a route; the rest are uniform.
+        spread: Each end strays from its route's by a random walk of up to this many roads.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     routes: int | None = None
@@ -33,6 +38,7 @@ class Corridors:
     def __call__(self, network: Network, count: int, random: RandomState) -> Int64s:
         total, heavy = network.intersections, round(self.share * count)
         routes = uniform_pairs(total, self.routes or max(2, total // 40), random)
-        ends = wander(network.roads, routes[integers(random, 0, len(routes) - 1, heavy)].ravel(), self.spread, random)
+        followed = routes[integers(random, 0, len(routes) - 1, heavy)]
+        ends = random_walks(network.roads, followed.ravel(), self.spread, random)
         trips = np.concatenate([ends.reshape(heavy, 2), uniform_pairs(total, count - heavy, random)])
         return separate(trips[random.permutation(count)], total, random)

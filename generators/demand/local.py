@@ -20,8 +20,14 @@ _KINDS = 48  # each costs one shortest-path search
 class Local:
     """A trip ends at the nearest intersection of the kind that it seeks: Stouffer's intervening opportunities (1940).
 
-    One intersection in `reach` is of each kind, so on average about `reach` others are nearer to the start than the end
-    is, on any graph. The default is 2 * sqrt(intersections).
+    A small reach with few pads is hard, because a trip then gains only from a pad close to each of its ends.
+
+    Args:
+        reach: One intersection in `reach` is of each kind, so on average about this many others are nearer to the start
+            than the end is, on any graph. The default is 2 * sqrt(intersections).
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     reach: int | None = None

@@ -14,7 +14,14 @@ from ..sampling import separate
 
 @dataclass(frozen=True)
 class Zipf:
-    """Zipf's law: the intersections are ranked at random, and rank r ends a trip in proportion to r ** -exponent."""
+    """Zipf's law: the intersections are ranked at random, and rank r ends a trip in proportion to r ** -exponent.
+
+    Args:
+        exponent: From 0, which is uniform, to 4, where nearly every trip ends at one hot spot.
+
+    Raises:
+        InputError: If a setting is out of range.
+    """
 
     exponent: float = 1.0
 

@@ -9,14 +9,22 @@ from numpy.random import RandomState
 from pads_lab.problem.arguments import require_number
 
 from ..protocols import LARGEST_VALUE, Network
-from ..roads import UniformLengths, grow, lattice, road_count, spanning_first, spans
+from ..roads import UniformLengths, grid_streets, grow, road_count, spanning_first, spans
 
 
 @dataclass(frozen=True)
 class Grid(UniformLengths):
-    """A grid `aspect` times as wide as it is high, whose blocks are from `shortest` to `longest` long.
+    """A street grid.
 
-    By default every street is there. Fewer `roads` close streets at random, and more add shortcuts across a few blocks.
+    Args:
+        shortest: The least length of a block.
+        longest: The greatest; lengths are uniform between the two.
+        roads: By default every street is there. Fewer close streets at random, and more add shortcuts across a few
+            blocks.
+        aspect: The width over the height.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     roads: int | None = None
@@ -28,7 +36,7 @@ class Grid(UniformLengths):
         super().__post_init__()
 
     def __call__(self, intersections: int, random: RandomState) -> Network:
-        streets, cells = lattice(intersections, math.ceil(math.sqrt(intersections * self.aspect)))
+        streets, cells = grid_streets(intersections, math.ceil(math.sqrt(intersections * self.aspect)))
         count = road_count(self.roads, len(streets), intersections)
         roads = grow(spanning_first(streets[random.permutation(len(streets))], intersections), count, random)
         coordinates = cells.astype(np.float64)

@@ -18,8 +18,15 @@ from ..sampling import integers, uniform_pairs
 class Islands(UniformLengths):
     """Random graphs of equal size, joined by a random tree of bridges and a quarter as many bridges again.
 
-    Roads on an island are from `shortest` to `longest` long, and bridges from half of `bridge` to all of it. By default
-    there are sqrt(intersections) / 2 islands, and 3 roads an intersection.
+    Args:
+        shortest: The least length of a road on an island.
+        longest: The greatest; lengths are uniform between the two.
+        roads: How many there are; by default 3 per intersection.
+        islands: How many there are; by default sqrt(intersections) / 2.
+        bridge: The longest bridge; the shortest is half as long.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     roads: int | None = None
@@ -38,8 +45,8 @@ class Islands(UniformLengths):
         island = np.arange(intersections) * islands // intersections
         first = np.searchsorted(island, np.arange(islands + 1))
         sizes = np.diff(first)
-        room = int((sizes * (sizes - 1) // 2).sum()) + islands - 1
-        count = road_count(self.roads, min(3 * intersections, room), intersections)
+        most = int((sizes * (sizes - 1) // 2).sum()) + islands - 1
+        count = road_count(self.roads, min(3 * intersections, most), intersections)
 
         def inland(wanted: int) -> Int64s:
             starts = integers(random, 0, intersections - 1, wanted)

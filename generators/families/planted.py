@@ -22,7 +22,7 @@ from pads_lab.problem.arguments import require_integer, require_number
 from pads_lab.problem.arrays import Int64s
 
 from ..protocols import LARGEST_VALUE, Network, Plan
-from ..roads import lattice
+from ..roads import grid_streets
 from ..sampling import integers
 
 
@@ -30,7 +30,14 @@ from ..sampling import integers
 class Planted:
     """A street plan with exactly one optimal answer, of `pads` pads. It takes any demand, and sets the costs itself.
 
-    Other sites are dearer by `margin` than the price at which they could tie, so a small margin hides the optimum well.
+    The costs make a Lagrangian bound meet the planted answer's objective; the module's docstring has the proof.
+
+    Args:
+        margin: Other sites are dearer by this share than the cost at which they could tie, so a small margin hides the
+            optimum well.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     margin: float = 0.0
@@ -41,10 +48,10 @@ class Planted:
     def __call__(self, intersections: int, random: RandomState) -> Network:
         # Straight streets at uneven spacings: a distance is |dx| + |dy|, so planting needs no shortest paths.
         width = math.isqrt(intersections - 1) + 1
-        roads, cells = lattice(intersections, width)
+        roads, cells = grid_streets(intersections, width)
         x, y = (np.cumsum(integers(random, 4, 16, width))[cell] for cell in cells.T)
         points = np.column_stack([x, y])
-        return Network(intersections, roads, _apart(points, roads), points.astype(np.float64))
+        return Network(intersections, roads, _manhattan(points, roads), points.astype(np.float64))
 
     def plant(self, network: Network, sites: Int64s, shipments: Int64s, pads: float, random: RandomState) -> Plan:
         require_integer("pads of a planted instance", pads, 2, len(sites))
@@ -58,8 +65,8 @@ class Planted:
         )
         near, second = _two_nearest(points, sites[chosen])
         reach = (near + second) // 2
-        # The ends of a shipment get a = reach if the direct distance allows. Otherwise `near` is a ceiling on a.
-        far = reach[shipments].sum(axis=1) <= _apart(points, shipments)
+        # The ends of a shipment get a = reach if the direct distance allows. Otherwise `near` is an upper bound on a.
+        far = reach[shipments].sum(axis=1) <= _manhattan(points, shipments)
         far_ends, other_ends = (np.bincount(shipments[kind].ravel(), minlength=len(points)) for kind in (far, ~far))
         profit = _profits(points, sites, reach, far_ends) + _profits(points, sites, near, other_ends)
         costs = profit + 1 + (profit * self.margin).astype(np.int64)
@@ -69,7 +76,7 @@ class Planted:
         return Plan(shipments, costs, budget, tuple((chosen + 1).tolist()))
 
 
-def _apart(points: np.ndarray, pairs: Int64s) -> Int64s:
+def _manhattan(points: np.ndarray, pairs: Int64s) -> Int64s:
     return np.abs(points[pairs[:, 0]] - points[pairs[:, 1]]).sum(axis=1, dtype=np.int64)
 
 

@@ -14,7 +14,13 @@ from ..sampling import uniform_pairs
 class Random(UniformLengths):
     """A random recursive tree, filled up with uniform pairs as in the Erdős-Rényi graph G(n, m).
 
-    There are 5 roads an intersection by default, of lengths uniform from `shortest` to `longest`.
+    Args:
+        shortest: The least length of a road.
+        longest: The greatest; lengths are uniform between the two.
+        roads: How many there are; by default 5 per intersection.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     roads: int | None = None

@@ -12,9 +12,15 @@ from ..sampling import integers
 
 @dataclass(frozen=True)
 class ScaleFree(UniformLengths):
-    """Preferential attachment (Barabási and Albert, 1999): a newcomer joins others in proportion to their roads.
+    """Preferential attachment (Barabási and Albert, 1999): a newcomer joins others in proportion to their degree.
 
-    There are 3 roads an intersection by default, of lengths uniform from `shortest` to `longest`.
+    Args:
+        shortest: The least length of a road.
+        longest: The greatest; lengths are uniform between the two.
+        roads: How many there are; by default 3 per intersection.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     roads: int | None = None

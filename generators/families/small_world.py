@@ -16,8 +16,14 @@ from ..sampling import uniform_pairs
 class SmallWorld(UniformLengths):
     """A ring whose intersections join their next few, plus random chords (Newman and Watts, 1999).
 
-    A share `chords` of the roads are chords, as far as the ring leaves room. There are 2 roads an intersection by
-    default, of lengths uniform from `shortest` to `longest`.
+    Args:
+        shortest: The least length of a road.
+        longest: The greatest; lengths are uniform between the two.
+        roads: How many there are; by default 2 per intersection.
+        chords: The share of the roads that are chords, as far as the ring leaves room.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     roads: int | None = None

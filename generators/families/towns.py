@@ -17,11 +17,19 @@ _SIDE = 10**6
 
 @dataclass(frozen=True)
 class Towns:
-    """Towns of unequal size in a square, with a share `rural` of the intersections scattered between them.
+    """Bell-shaped towns of unequal size in a square.
 
-    A town is a bell-shaped cloud, and `spread` is an average town's standard deviation over the spacing of towns. The
-    roads are straight: the shortest spanning tree, then other sides of the Delaunay triangles, shorter ones more
-    likely. By default there are sqrt(intersections) / 3 towns, and 2 roads an intersection.
+    The roads are straight: the minimum spanning tree, then other edges of the Delaunay triangulation, shorter ones more
+    likely.
+
+    Args:
+        roads: How many there are; by default 2 per intersection.
+        towns: How many there are; by default sqrt(intersections) / 3.
+        spread: An average town's standard deviation over the spacing of towns.
+        rural: The share of the intersections that are scattered between the towns.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     roads: int | None = None

@@ -13,10 +13,16 @@ from ..roads import UniformLengths, attach
 
 @dataclass(frozen=True)
 class Tree(UniformLengths):
-    """Each intersection joins one of the `window` before it, by a road from `shortest` to `longest` long.
+    """A random tree, in which each intersection joins one of those just before it.
 
-    A window of 1 gives a path, and one as large as the tree a bushy random recursive tree. The default is a tenth of
-    the intersections.
+    Args:
+        shortest: The least length of a road.
+        longest: The greatest; lengths are uniform between the two.
+        window: Among how many it chooses; by default a tenth of the intersections. 1 gives a path, and a window as
+            large as the tree a bushy random recursive tree.
+
+    Raises:
+        InputError: If a setting is out of range.
     """
 
     window: int | None = None

@@ -9,6 +9,7 @@ import pytest
 
 from pads_lab.errors import PluginError
 from pads_lab.generators.families.tree import Tree
+from pads_lab.generators.protocols import Layout
 from pads_lab.generators.recipe import Recipe
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.planning.instances import instance_configs, load_instance
@@ -42,6 +43,10 @@ def apart(intersections, random):
     return intersections, [[0, 1]], [1], None
 
 
+def astray(intersections, random):
+    return Layout(Tree()(intersections, random), candidates=[intersections])
+
+
 def stays(network, count, random):
     return np.zeros((count, 2), dtype=int)
 
@@ -59,6 +64,7 @@ def fractional(network, sites, shipments, random):
     [
         ("graph", raises, "KeyError"),
         ("graph", apart, "not connected"),
+        ("graph", astray, "candidates must be from 0 to 999"),
         ("demand", stays, "starts where it ends"),
         ("costs", free, "from 1 to"),
         ("costs", fractional, "whole numbers"),

@@ -40,9 +40,40 @@ def test_coordinates_belong_to_the_roads(family, straight):
 
 @pytest.mark.parametrize("family", options("instance"))
 def test_local_trips_pass_about_reach_intersections_on_any_graph(family):
-    instance = generated(family, intersections=200, demand={"name": "local", "reach": 10})
-    between, (start, end) = all_pairs(instance), instance.shipments.T
-    assert (between[start] < between[start, end, None]).sum(axis=1).mean() == pytest.approx(10, abs=2.5)
+    counts = []
+    for seed in range(6):  # on dead ends every start ranks the others alike, so one instance says little
+        instance = generated(family, intersections=120, demand={"name": "local", "reach": 10}, seed=seed)
+        between, (start, end) = all_pairs(instance), instance.shipments.T
+        ahead = between[start, end, None] - between[start]
+        counts.append([(ahead > 0).sum(axis=1).mean(), (ahead >= 0).sum(axis=1).mean()])
+    nearer, as_near = np.mean(counts, axis=0)
+    # Equal roads make many ties.
+    assert nearer <= 10 <= as_near if family in ("lattice", "star") else nearer == pytest.approx(10, abs=2.5)
+
+
+def test_on_a_star_a_shipment_between_leaves_gains_only_from_two_pads():
+    instance = generated("star", intersections=30)
+    between, trips = all_pairs(instance), instance.shipments[(instance.shipments > 0).all(axis=1)]
+    near = between[instance.sites[:10]].min(axis=0)
+    assert degrees(instance)[0] == 29 and instance.sites.tolist() == list(range(1, 30))
+    assert np.array_equal(near[trips].sum(axis=1) < between[tuple(trips.T)], (trips <= 10).all(axis=1))
+
+
+def test_the_sites_of_dead_ends_are_its_farms():
+    instance = generated("dead_ends", farms=0.8)
+    assert len(instance.sites) == 800 and (degrees(instance)[instance.sites] == 1).all()
+    assert np.array_equal(np.isin(instance.roads, instance.sites).any(axis=1), instance.lengths >= 1000)
+
+
+@pytest.mark.parametrize("memberships", [1, 3])
+def test_teams_ship_among_themselves(memberships):
+    demand = {"name": "teams", "size": 8, "memberships": memberships, "share": 1}
+    trades = np.eye(300, dtype=int)
+    start, end = generated("grid", intersections=300, shipments=100000, demand=demand).shipments.T
+    trades[start, end] = trades[end, start] = 1
+    assert np.median(trades.sum(axis=1)) == pytest.approx(1 + 7.8 * memberships, rel=0.15)
+    # Only where teams are disjoint is a partner's partner a partner. A last team of one ships anywhere.
+    assert ((trades @ trades > 0).sum() == trades.sum()) == (memberships == 1)
 
 
 def test_zipf_follows_its_law():

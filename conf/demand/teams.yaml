@@ -1,0 +1,6 @@
+# Teams of intersections that ship among themselves.
+name: teams
+_target_: pads_lab.generators.demand.teams.Teams
+size: 6
+memberships: 1
+share: 0.9

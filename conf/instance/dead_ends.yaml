@@ -1,0 +1,12 @@
+# Farms on long dead ends off a street grid, on which pads pay mostly in pairs.
+name: dead_ends
+_target_: pads_lab.generators.families.dead_ends.DeadEnds
+seed: 0
+intersections: 1000
+sites: null
+shipments: null
+pads: null
+shortest: 10
+longest: 100
+farms: 0.9
+driveway: 2000

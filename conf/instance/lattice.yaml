@@ -1,0 +1,9 @@
+# A torus of unit roads whose optimum, a perfect code, is known by construction.
+name: lattice
+_target_: pads_lab.generators.families.lattice.Lattice
+seed: 0
+intersections: 1000
+sites: null
+shipments: null
+pads: null
+dimensions: 2

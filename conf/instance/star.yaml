@@ -1,0 +1,9 @@
+# A hub with leaves, on which pads pay only in pairs.
+name: star
+_target_: pads_lab.generators.families.star.Star
+seed: 0
+intersections: 1000
+sites: null
+shipments: null
+pads: null
+spread: 0.0
