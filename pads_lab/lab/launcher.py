@@ -7,12 +7,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
+from pads_lab.lab.config.hydra_internals import Callbacks, own_hydra
 from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.executors.local import available_cores, warn_if_crowded
 from pads_lab.lab.experiment import Plan
@@ -29,6 +29,7 @@ def needs_launcher(cfg: DictConfig) -> bool:
     return not cfg.hydra.launcher._target_.endswith(".BasicLauncher") or bool(cfg.hydra.callbacks)
 
 
+@own_hydra()
 def launch(sweep: Sweep, plan: Plan, pending: Collection[str]) -> list[Row]:
     """Make the runs with these ids, and return their rows."""
     jobs = [(overrides, [spec for spec in specs if spec.run_id in pending]) for overrides, specs in plan.jobs]

@@ -11,10 +11,11 @@ from typing import Any, Self
 from pads_lab.errors import InputError
 from pads_lab.lab.build import build_part
 from pads_lab.lab.config.compose import plain
+from pads_lab.lab.config.objects import keys_in
 from pads_lab.lab.executors.job import Job, Report
 from pads_lab.lab.executors.local import Executor, LocalExecutor
 from pads_lab.lab.planning.cases import Cases
-from pads_lab.lab.planning.code import Code, snapshot, targets_in
+from pads_lab.lab.planning.code import Code, code_of, targets_in
 from pads_lab.lab.planning.spec import Budget, RunSpec, Variant
 from pads_lab.lab.store.store import Row, Store
 from pads_lab.problem.arguments import require_integer, require_number
@@ -51,7 +52,7 @@ class Runner:
         )
         self._cache_bytes = int(cache_mb * 2**20)
         self._cases = Cases(notify)
-        self._snapshots: dict[frozenset[str], Code] = {}
+        self._snapshots: dict[object, Code] = {}
         self._variants: dict[str, Variant] = {}
         self._under_way: dict[str, Future[Row]] = {}
         self._threads: ThreadPoolExecutor | None = None
@@ -152,9 +153,9 @@ class Runner:
         key = repr(algorithm)
         with self._guard:
             if key not in self._variants:
-                if (targets := targets_in(algorithm)) not in self._snapshots:
-                    self._snapshots[targets] = snapshot(targets)
-                self._variants[key] = Variant(copy.deepcopy(algorithm), self._snapshots[targets], _answer(algorithm))
+                if (sources := (targets_in(algorithm), *keys_in(algorithm))) not in self._snapshots:
+                    self._snapshots[sources] = code_of(algorithm)
+                self._variants[key] = Variant(copy.deepcopy(algorithm), self._snapshots[sources], _answer(algorithm))
             return self._variants[key]
 
     def _job(self, spec: RunSpec, instance: str | None) -> Job:

@@ -5,13 +5,11 @@ import threading
 import warnings
 from concurrent.futures import as_completed
 
-from hydra._internal.hydra import Hydra
-from hydra._internal.utils import get_args_parser
-
 from pads_lab.cli.arguments import notify, take_config_dirs
 from pads_lab.errors import InputError
+from pads_lab.lab.config.hydra_internals import HYDRA_ERRORS, Hydra, get_args_parser, own_hydra
 from pads_lab.lab.config.overrides import unknown
-from pads_lab.lab.config.sweep import HYDRA_ERRORS, Sweep
+from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.experiment import Plan, planned
 from pads_lab.lab.launcher import launch, needs_launcher
 from pads_lab.lab.planning.spec import RunSpec
@@ -42,6 +40,7 @@ def main(arguments: list[str]) -> int:
         return _run(sweep, plan)
 
 
+@own_hydra()
 def _inspect(sweep: Sweep, parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
     """Hydra's own views of the config; for a sweep, that of its first combination."""
     hydra = Hydra("pads_lab", sweep.loader)

@@ -12,6 +12,8 @@ from pads_lab.errors import InputError
 _PACKAGE = Path(__file__).resolve().parents[2]
 PACKAGED = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
+ConfigDirs = Iterable[str | os.PathLike[str]]
+
 ROLES = ("construct", "operators", "accept", "select", "sites")
 GROUPS = (
     *("algo", *ROLES, "oracle"),
@@ -32,9 +34,7 @@ class Folders:
     own: tuple[Path, ...]
 
     @classmethod
-    def find(
-        cls, config_dirs: Iterable[str | os.PathLike[str]] = (), results: str | os.PathLike[str] = "results"
-    ) -> "Folders":
+    def find(cls, config_dirs: ConfigDirs = (), results: str | os.PathLike[str] = "results") -> "Folders":
         """Those that were named, then ./conf and the results folder's, where they exist."""
         named = [Path(folder).expanduser() for folder in config_dirs]
         for folder in named:

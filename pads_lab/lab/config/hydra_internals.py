@@ -1,63 +1,124 @@
-"""Hydra's loader over conf/, made to let parts be swapped under any algorithm.
+"""All that we use of Hydra's private modules: a loader over conf/ that neither reads nor changes a caller's Hydra.
 
 Hydra's public `compose` goes through a global instance, which a running app, ours or the user's, already holds.
 """
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from hydra import version
+from hydra._internal.callbacks import Callbacks
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
+from hydra._internal.config_repository import ConfigRepository
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path, get_args_parser
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.utils import setup_globals
+from hydra.errors import HydraException
+from hydra.plugins.config_source import ConfigLoadError, ConfigResult
 from hydra.types import RunMode
-from omegaconf import DictConfig, open_dict
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
 
-from pads_lab.lab.config.folders import PACKAGED, ROLES
-from pads_lab.lab.config.overrides import Override
+from pads_lab.lab.config import objects, origins
+from pads_lab.lab.config.checks import require_header
+from pads_lab.lab.config.folders import PACKAGED, Folders
+
+__all__ = ["HYDRA_ERRORS", "BasicSweeper", "Callbacks", "Hydra", "Loader", "get_args_parser", "own_hydra"]
+
+HYDRA_ERRORS = (HydraException, OmegaConfBaseException, YAMLError, OSError, ValueError)
+_GLOBALS = threading.RLock()
+
+
+@contextmanager
+def own_hydra() -> Iterator[None]:
+    """Give Hydra's global state our values, and put the caller's back afterwards."""
+    with _GLOBALS:
+        base, running = version.VersionBase.instance(), HydraConfig.instance()
+        before = base.version_base, running.cfg
+        version.setbase("1.3")
+        if not OmegaConf.has_resolver("now"):
+            setup_globals()
+        try:
+            yield
+        finally:
+            base.version_base, running.cfg = before
+
+
+def local_interpolations(text: str) -> str:
+    """`${hydra:job.name}` would read the running app's config. Ours is in the same tree, under `hydra`."""
+    return text.replace("${hydra:", "${hydra.")
+
+
+class _NoSchemas:
+    """Hydra would check a file against any class of the same name, such as `config`, that the caller has stored."""
+
+    def load_config(self, config_path: str) -> ConfigResult:
+        raise ConfigLoadError(config_path)
+
+
+class _Repository(ConfigRepository):
+    def get_schema_source(self) -> Any:
+        return _NoSchemas()
+
+    def config_exists(self, config_path: str) -> bool:
+        return objects.find(*config_path.partition("/")[::2]) is not None or super().config_exists(config_path)
+
+    def load_config(self, config_path: str) -> ConfigResult | None:
+        if option := objects.find(*config_path.partition("/")[::2]):
+            return ConfigResult("pads_lab", "memory://", OmegaConf.create(option.contents), {"package": None}, [])
+        loaded = super().load_config(config_path)
+        if loaded and loaded.provider.startswith("hydra.searchpath"):  # one of the user's folders
+            file = Path(loaded.path.partition("://")[2], config_path.removesuffix(".yaml") + ".yaml")
+            origins.note_file(file, config_path.partition("/")[0])
+            require_header(file, config_path.partition("/")[0], loaded)
+            if "${hydra:" in str(loaded.config):
+                loaded.config = OmegaConf.create(local_interpolations(OmegaConf.to_yaml(loaded.config)))
+        return loaded
 
 
 class Loader(ConfigLoaderImpl):
-    """Takes overrides that have been through `config.prepare_overrides`."""
+    """Takes overrides that have been through `prepare_overrides`.
 
-    def __init__(self) -> None:
-        if version.getbase() is version._UNSPECIFIED_:
-            version.setbase("1.3")
+    `edit(path, contents, overrides)` may change each file, such as `algo/mine`, before it is merged.
+    """
+
+    def __init__(self, folders: Folders, edit: Callable[[str, DictConfig, list[str]], None]) -> None:
         super().__init__(create_config_search_path(str(PACKAGED)))
-
-    def job(self, primary: str, overrides: Sequence[str]) -> DictConfig:
-        """One job's config, without Hydra's own section."""
-        cfg = self.load_configuration(primary, list(overrides), RunMode.RUN)
-        with open_dict(cfg):
-            del cfg["hydra"]
-        return cfg
+        self.repository = _Repository(self.config_search_path)
+        self._folders, self._edit = folders, edit
 
     def chosen(self, primary: str, overrides: Sequence[str]) -> dict[str, list[str]]:
         """The options picked in each group."""
+        with own_hydra():
+            defaults = self.compute_defaults_list(primary, list(overrides), RunMode.RUN).defaults
         picked: dict[str, list[str]] = {}
-        for default in self.compute_defaults_list(primary, list(overrides), RunMode.RUN).defaults:
+        for default in defaults:
             group, _, option = str(default.config_path).partition("/")
             if option and default.parent in ("config", primary):  # and not what an option includes
                 picked.setdefault(group, []).append(option)
         return picked
 
-    def load_configuration(self, config_name: Any, overrides: list[str], *args: Any, **kwargs: Any) -> DictConfig:
-        self._loading = config_name, overrides
-        return super().load_configuration(config_name, overrides, *args, **kwargs)
+    def get_group_options(self, group_name: str, *arguments: Any, **keywords: Any) -> list[str]:
+        """What `glob(...)` chooses from. Hydra's own list would leave out the user's folders."""
+        return sorted(
+            {*super().get_group_options(group_name, *arguments, **keywords), *self._folders.options(group_name)}
+        )
+
+    def load_configuration(
+        self, config_name: Any, overrides: list[str], *arguments: Any, **keywords: Any
+    ) -> DictConfig:
+        self._overrides = overrides
+        with own_hydra():
+            return super().load_configuration(config_name, overrides, *arguments, **keywords)
 
     def _load_single_config(self, default: Any, repo: Any) -> Any:
-        """An algorithm's file may hold settings for its own parts. They must not reach a part that replaces one."""
         loaded: Any = super()._load_single_config(default, repo)
-        if not default.config_path.startswith("algo/"):
-            return loaded
-        primary, overrides = self._loading
-        for role in [role for role in (*ROLES, "oracle") if role in loaded.config]:
-            others = [text for text in overrides if Override.parse(text).key != role]
-            if others == overrides:
-                continue
-            now = self.chosen(primary, overrides).get(role)
-            if role == "operators" and now:
-                for name in set(loaded.config[role] or ()).difference(now):
-                    del loaded.config[role][name]
-            elif not now or now != self.chosen(primary, others).get(role):
-                del loaded.config[role]
+        if isinstance(loaded.config, DictConfig):
+            self._edit(default.config_path, loaded.config, self._overrides)
         return loaded

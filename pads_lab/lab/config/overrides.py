@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.folders import GROUPS, Folders
+from pads_lab.lab.config import objects
+from pads_lab.lab.config.folders import GROUPS, ConfigDirs, Folders
 
 # Their values are never parsed: commas, brackets and the rest are part of the text.
 _PATH_KEYS = ("results", "instance.path", "suite.folder", "construct.answer")
@@ -78,6 +79,23 @@ def unquote(value: str) -> str:
     return re.sub(r"(\\+)\$\{", lambda m: m[1][: len(m[1]) // 2] + "${", text)
 
 
+def find_folders(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> Folders:
+    """The user's config folders, with the modules beside them made importable."""
+    folders = Folders.find(config_dirs, os.path.expanduser(value_of("results", overrides) or "results"))
+    folders.warn_of_hidden_files()
+    folders.make_modules_importable()
+    return folders
+
+
+def prepare_overrides(overrides: Sequence[str], folders: Folders) -> list[str]:
+    """What to hand to Hydra for a user's KEY=VALUE arguments. The user's folders arrive as `hydra.searchpath`."""
+    prepared = translate(overrides, folders)
+    if folders.own and value_of("hydra.searchpath", overrides) is None:
+        places = ",".join(quote(f"file://{own}", resolved=False) for own in folders.own)
+        prepared.insert(0, f"hydra.searchpath=[{places}]")
+    return prepared
+
+
 def translate(overrides: Sequence[str], folders: Folders) -> list[str]:
     """Check option names, drop the `+` that Hydra would refuse, and quote paths. Translating twice changes nothing."""
     translated: list[Override] = []
@@ -86,6 +104,8 @@ def translate(overrides: Sequence[str], folders: Folders) -> list[str]:
             translated.append(item)
         elif item.key in GROUPS:
             translated.extend(_choose(item.key, item.value, folders))
+        elif item.key.startswith("read."):  # the reader knows its own keys, and a column may have any name
+            translated.append(Override("++", item.key, quote(unquote(item.value))))
         elif item.key in _TEXT_KEYS and item.value != "null" and not _SITE_LIST.fullmatch(str(item)):
             translated.append(Override(_prefix(item, folders), item.key, _text(item.key, item.value)))
         else:
@@ -97,7 +117,7 @@ def _prefix(item: Override, folders: Folders) -> str:
     """Hydra refuses `+` on a key that exists, and lets it add a misspelt one, which nothing would ever read."""
     if item.prefix != "+" or "/" in item.key or "@" in item.key or folders.options(item.key):
         return item.prefix
-    return "++" if "." in item.key else ""  # a part refuses the keys that it does not know
+    return "++" if "." in item.key else ""  # a component refuses the keys that it does not know
 
 
 def _text(key: str, value: str) -> str:
@@ -111,9 +131,24 @@ def _text(key: str, value: str) -> str:
 
 def _paths(value: str) -> list[str]:
     """One path, commas and all, unless it is a sweep over several that exist."""
-    pieces = [unquote(piece) for piece in re.findall(r"""'(?:\\.|[^'\\])*'(?=,|\Z)|[^,]+""", value)]
+    pieces = _pieces(value)
     several = len(pieces) > 1 and not _exists(value) and all(map(_exists, pieces))
     return pieces if several else [unquote(value)]
+
+
+def _pieces(value: str) -> list[str]:
+    return [unquote(piece) for piece in re.findall(r"""'(?:\\.|[^'\\])*'(?=,|\Z)|[^,]+""", value)]
+
+
+def _algorithms(value: str) -> list[str]:
+    """Commas part a sweep's algorithms, unless they stand in a program's path or among its arguments."""
+    pieces = _pieces(value) or [value]
+    return [value] if _exists(value) or (" " in pieces[0] and value[0] != "'") else pieces
+
+
+def _is_program(line: str) -> bool:
+    """A path, as in `./mine`, or a command with arguments, as in `python mine.py`."""
+    return bool(re.match(r"(\.{0,2}|~)/|[\w.+/-]+ +\S", line)) or (os.path.isfile(line) and os.access(line, os.X_OK))
 
 
 def _exists(path: str) -> bool:
@@ -125,7 +160,11 @@ def _choose(group: str, value: str, folders: Folders) -> list[Override]:
         return [Override("", group, "[]")]
     options = folders.options(group)
     names = [name.removesuffix(".yaml") for name in re.findall(r"""[^\[\],'"\s]+""", value)]
-    wrong = [name for name in names if name not in options] if names else [value]
+    wrong = [name for name in names if name not in options and not objects.find(group, name)] if names else [value]
+    lines = _algorithms(value) if wrong and group == "algo" else []
+    if programs := [line for line in lines if line not in options and _is_program(line)]:
+        names = [objects.program_option(line) if line in programs else line for line in lines]
+        return _choose(group, ",".join(names), folders)
     if wrong and group in _PATH_OPTIONS:
         if value == "-" or all(map(_exists, _paths(value))):
             option, key = _PATH_OPTIONS[group]

@@ -1,5 +1,6 @@
 """Makes a worker run exactly the code that a run was planned with."""
 
+import pickle
 import sys
 from collections.abc import Sequence
 from importlib.abc import MetaPathFinder, SourceLoader
@@ -8,6 +9,7 @@ from importlib.util import spec_from_file_location
 from types import ModuleType
 
 from pads_lab.errors import PadsError
+from pads_lab.lab.config import objects
 from pads_lab.lab.planning.code import Code, Module, installed_digest
 
 
@@ -28,6 +30,8 @@ class Snapshots(MetaPathFinder):
                     "worker has another version installed"
                 )
             self._modules[name] = module
+        for key, pickled in code.objects.items():  # afresh for each run, so that none can leave anything in them
+            objects.adopt(key, pickle.loads(pickled))
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         module = self._modules.get(name)

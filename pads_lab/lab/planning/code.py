@@ -1,24 +1,36 @@
-"""Finds the code that an algorithm runs, by following imports from its `_target_`s without executing anything."""
+"""Finds the code that an algorithm runs, by following imports from its `_target_`s."""
 
-import ast
-import hashlib
+import importlib
 import sys
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+import sysconfig
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pads_lab.errors import InputError
+from pads_lab.lab.config import objects
+from pads_lab.lab.config.fingerprint import fingerprint
+from pads_lab.lab.planning.probe import probe
+from pads_lab.lab.planning.syntax import Syntax, digest_of, read_syntax
+from pads_lab.moved import MOVED
+
 _ALWAYS = ("pads_lab.oracles.distances", "pads_lab.search.limits")  # they score and stop every run
 _BYSTANDERS = ("pads_lab.cli.", "pads_lab.report.", "pads_lab.lab.", "pads_lab.api.")  # they decide no answer
-_IMPORTERS = ("import_module", "__import__")
+_PACKAGE = Path(__file__).resolve().parents[2]
 
 
 class Module(NamedTuple):
-    """`source` is set for the user's own modules, which travel with a run. Installed ones only have to match."""
+    """`digest` is of the file, and `behaviour` of what it does.
+
+    `source` is set for the user's own modules, which travel with a run. Installed ones only have to match.
+    """
 
     digest: str
+    behaviour: str
     path: str = ""
     is_package: bool = False
     source: bytes | None = None
@@ -26,85 +38,139 @@ class Module(NamedTuple):
 
 @dataclass(frozen=True)
 class Code:
-    """A snapshot of modules, by name."""
+    """A snapshot of modules by name, of the Python objects in a config (pickled, by key), and of what else was run.
+
+    The last are the behaviours of files that a plug-in loads by their path.
+    """
 
     modules: Mapping[str, Module]
+    objects: Mapping[str, bytes] = field(default_factory=dict)
+    loaded: Sequence[str] = ()
 
     @cached_property
     def digest(self) -> str:
-        return digest_of(repr(sorted((name, module.digest) for name, module in self.modules.items())).encode())
-
-
-def digest_of(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+        behaviours = sorted((name, module.behaviour) for name, module in self.modules.items())
+        return digest_of(repr([behaviours, sorted(self.loaded)]).encode())
 
 
 def targets_in(node: Any) -> frozenset[str]:
-    """The modules that the `_target_`s of a config name."""
+    """The modules that the `_target_`s of a config name, and those that its Python objects use."""
     if isinstance(node, list):
         return frozenset().union(*map(targets_in, node))
     if not isinstance(node, Mapping):
         return frozenset()
+    if node.get("_target_") == objects.RECALL:
+        return fingerprint(objects.recall(node["key"])).modules
     own = {str(node["_target_"]).rpartition(".")[0]} if "_target_" in node else set()
     return targets_in(list(node.values())) | own
 
 
-def snapshot(targets: frozenset[str]) -> Code:
-    """These modules and all that they import from pads_lab, from their own packages and from the user's folders."""
-    packages = {name.partition(".")[0] for name in targets} | {"pads_lab"}
-    modules: dict[str, Module] = {}
-    names = [*_ALWAYS, *sorted(targets)]
-    seen = set(names)
-    for name in names:
-        found = _read_ours(name) if name.partition(".")[0] == "pads_lab" else _read(name, packages)
-        if found is not None:
-            modules[name] = found[0]
-            news = {name.rpartition(".")[0], *found[1]} - seen
-            seen |= news
-            names.extend(news)
-    return Code(modules)
+def code_of(algorithm: Mapping[str, Any]) -> Code:
+    """The modules that an `algorithm_config` needs: from pads_lab, the user's folders and its targets' own packages."""
+    importlib.invalidate_caches()  # a notebook may have written a module since its last run
+    targets, loaded = targets_in(algorithm), []
+    packages = {name.partition(".")[0] for name in targets_in(_without_objects(algorithm))}
+    found = _follow(targets, packages, ())
+    if dynamic := [name for name, (module, syntax) in found.items() if syntax.is_dynamic and module.source]:
+        imported = probe(sorted({*targets, *dynamic}), algorithm)
+        found = _follow(targets, packages, imported.path)
+        known = {str(Path(module.path).absolute()) for module, _ in found.values()}
+        others = [Path(file) for file in imported.files if file not in known and _is_users(Path(file))]
+        _warn_of_lost_imports({name: found[name][1] for name in dynamic if name in found}, imported.path)
+        loaded = [read_syntax(file.read_bytes(), "").behaviour for file in others]
+    pickled = {key: _pickled(key) for key in objects.keys_in(algorithm)}
+    return Code({name: module for name, (module, _) in found.items()}, pickled, loaded)
 
 
 def installed_digest(name: str) -> str | None:
     """The digest of the module that `import name` would load."""
-    spec = _find(name)
+    spec = _find(name, ())
     return digest_of(_content(spec)) if spec else None
 
 
+def _without_objects(node: Any) -> Any:
+    if not isinstance(node, Mapping):
+        return node
+    return {} if node.get("_target_") == objects.RECALL else {key: _without_objects(item) for key, item in node.items()}
+
+
+def _pickled(key: str) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(objects.recall(key)))
+    except Exception as error:
+        name = key.rpartition("-")[0]
+        raise InputError(f"{name} cannot be sent to a worker process, as it cannot be pickled: {error}") from None
+
+
+def _follow(targets: frozenset[str], packages: set[str], path: Sequence[str]) -> dict[str, tuple[Module, Syntax]]:
+    found = {}
+    names = [*_ALWAYS, *sorted(targets)]
+    seen = set(names)
+    for name in (MOVED.get(name, name) for name in names):
+        if entry := _read_ours(name) if name.partition(".")[0] == "pads_lab" else _read(name, packages, path):
+            found[name] = entry
+            news = {name.rpartition(".")[0], *entry[1].imports} - seen
+            seen |= news
+            names.extend(news)
+    return found
+
+
+def _warn_of_lost_imports(modules: Mapping[str, Syntax], path: Sequence[str]) -> None:
+    for name, syntax in modules.items():
+        tops = {imported.partition(".")[0] for imported in syntax.imports} - sys.stdlib_module_names
+        if lost := sorted(top for top in tops if top and not _find(top, path)):
+            warnings.warn(
+                f"{name} imports {lost[0]}, which cannot be found before a run, so editing it will not make a new "
+                "variant: change sys.path at the top of the module, or list the file under `files`",
+                stacklevel=1,
+            )
+
+
 @cache  # as with an import, the first reading holds for the life of the process
-def _read_ours(name: str) -> tuple[Module, frozenset[str]] | None:
-    spec = None if name == "pads_lab" or f"{name}.".startswith(_BYSTANDERS) else _find(name)
+def _read_ours(name: str) -> tuple[Module, Syntax] | None:
+    spec = None if name == "pads_lab" or f"{name}.".startswith(_BYSTANDERS) else _find(name, ())
     if spec is None:
         return None
-    content = _content(spec)
-    return Module(digest_of(content)), _imports(content, spec.parent or "")
+    syntax = read_syntax(content := _content(spec), spec.parent or "")
+    return Module(digest_of(content), syntax.behaviour), syntax
 
 
-def _read(name: str, packages: set[str]) -> tuple[Module, frozenset[str]] | None:
+def _read(name: str, packages: set[str], folders: Sequence[str]) -> tuple[Module, Syntax] | None:
     top = name.partition(".")[0]
-    spec = _find(name) if top and top not in sys.stdlib_module_names else None
+    spec = _find(name, folders) if top and top not in sys.stdlib_module_names and top != "__main__" else None
     if spec is None:
         return None
     is_package = spec.submodule_search_locations is not None
     path = spec.origin or next(iter(spec.submodule_search_locations or ()), "")
-    installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(path).parts)
-    if installed and top not in packages:
+    if (installed := _is_installed(Path(path))) and top not in packages:
         return None
     content = _content(spec)
     is_python = spec.origin is None or path.endswith(".py")
-    module = Module(digest_of(content), path, is_package, content if is_python and not installed else None)
-    return module, _imports(content, spec.parent or "") if is_python else frozenset()
+    syntax = read_syntax(content, spec.parent or "") if is_python else Syntax(digest_of(content))
+    source = content if is_python and not installed else None
+    return Module(digest_of(content), syntax.behaviour, path, is_package, source), syntax
 
 
-def _find(name: str) -> ModuleSpec | None:
-    """Unlike `importlib.util.find_spec`, this imports no parent package."""
+def _is_installed(path: Path) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+
+
+def _is_users(file: Path) -> bool:
+    others = (sysconfig.get_path("stdlib"), _PACKAGE, _PACKAGE.with_name("generators"))
+    return not _is_installed(file) and not any(file.resolve().is_relative_to(Path(top).resolve()) for top in others)
+
+
+def _find(name: str, folders: Sequence[str]) -> ModuleSpec | None:
+    """Unlike `importlib.util.find_spec`, this imports no parent package. `folders` come before the import path."""
     parent, _, last = name.rpartition(".")
     if not parent:
         specs = (finder.find_spec(name, None) for finder in sys.meta_path if hasattr(finder, "find_spec"))
-        return next((spec for spec in specs if spec), None)
+        return PathFinder.find_spec(name, list(folders)) or next((spec for spec in specs if spec), None)
     above = getattr(sys.modules.get(parent), "__path__", None)
     if above is None:
-        above = (spec := _find(parent)) and spec.submodule_search_locations
+        above = (spec := _find(parent, folders)) and spec.submodule_search_locations
     # The bare name spares the finder from looking up a parent that has not been imported.
     if not above or not (spec := PathFinder.find_spec(last, list(above))):
         return None
@@ -117,25 +183,3 @@ def _find(name: str) -> ModuleSpec | None:
 def _content(spec: ModuleSpec) -> bytes:
     get_data = getattr(spec.loader, "get_data", None)
     return get_data(spec.origin) if get_data and spec.origin else b""
-
-
-@lru_cache(maxsize=1024)
-def _imports(source: bytes, package: str) -> frozenset[str]:
-    try:
-        tree = ast.parse(source)
-    except (SyntaxError, ValueError):  # the worker that imports it will say what is wrong
-        return frozenset()
-    return frozenset(name for node in ast.walk(tree) for name in _imported_by(node, package))
-
-
-def _imported_by(node: ast.AST, package: str) -> Iterator[str]:
-    """Names that may be modules."""
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        above = package.rsplit(".", node.level - 1)[0] if node.level else ""
-        base = ".".join(part for part in (above, node.module) if part)
-        yield base
-        yield from (f"{base}.{alias.name}" for alias in node.names)
-    elif isinstance(node, ast.Call) and getattr(node.func, "attr", getattr(node.func, "id", None)) in _IMPORTERS:
-        yield from (str(name.value) for name in node.args[:1] if isinstance(name, ast.Constant))

@@ -12,14 +12,16 @@ from pads_lab.errors import InputError
 from pads_lab.formats.budget import parse_budget, scaled_budget
 from pads_lab.formats.read import find_instances, read_instance
 from pads_lab.lab.build import Config, build_part
-from pads_lab.lab.config.compose import plain
+from pads_lab.lab.config import objects
 from pads_lab.lab.config.overrides import unknown
+from pads_lab.lab.config.precedence import INSTANCE_OR_SUITE
+from pads_lab.lab.config.values import plain, reading_options, without_spaces
 from pads_lab.lab.planning.suites import DEFAULT_SUITE, Entry, option, packaged_option, part_name, suite_entries
 from pads_lab.problem.instance import Instance
 
 _RECIPE = "pads_lab.generators.recipe.Recipe"
 _SIZES = ("intersections", "sites", "shipments", "pads", "seed")
-_PARTS = ("demand", "costs")
+_COMPONENTS = ("demand", "costs")
 
 
 def instance_configs(cfg: Config) -> list[dict[str, Any]]:
@@ -31,9 +33,7 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
     if instance:
         # An experiment's own suite gives way to an instance, as the default one does.
         if suite and not cfg.get("experiment") and suite != option("suite", DEFAULT_SUITE):
-            raise InputError(
-                "instance= replaces the suite, so the suite's settings cannot apply: leave out one of them"
-            )
+            raise InputError(INSTANCE_OR_SUITE)
         entries = [instance]
     elif not suite:
         raise InputError("there is nothing to run on: choose instance=NAME or suite=NAME")
@@ -48,15 +48,23 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
         if cfg.get("costs") and 0 < len(priced) < len(entries):
             warnings.warn("costs= leaves out the suite's planted instances, which set their own", stacklevel=1)
             entries = priced
-    shared = {key: plain(cfg[key]) for key in (*_PARTS, "budget") if cfg.get(key) is not None}
-    configs = [(_file_config if "path" in entry else _recipe_config)({**entry, **shared}) for entry in entries]
+    shared = {key: plain(cfg[key]) for key in (*_COMPONENTS, "budget") if cfg.get(key) is not None}
+    reading = reading_options({"read": plain(cfg.get("read"))})
+    if reading and not any("path" in entry for entry in entries):
+        raise InputError(f"read.{next(iter(reading))} says how a file is read, and there is no file here")
+    configs = [_config({**entry, **shared}, reading) for entry in entries]
     return [config for index, config in enumerate(configs) if config not in configs[:index]]
 
 
 def load_instance(config: Config, notify: Callable[[str], None] | None = None) -> Instance:
     """Read or generate the instance of one of `instance_configs`."""
     if "path" in config:
-        return read_instance(config["path"], config.get("budget"), notify)
+        return read_instance(config["path"], config.get("budget"), notify, **reading_options(config))
+    if "object" in config:
+        instance: Instance = objects.recall(config["object"])
+        digits = instance.units.cost_digits if instance.units else 0
+        budget = instance.budget if config["budget"] is None else scaled_budget(parse_budget(config["budget"]), digits)
+        return instance if budget == instance.budget else dataclasses.replace(instance, budget=budget)
     return generate_instance(config)[0]
 
 
@@ -76,21 +84,26 @@ def generate_instance(config: Config) -> tuple[Instance, tuple[int, ...] | None]
     return instance, optimum
 
 
-def _file_config(entry: Entry) -> dict[str, Any]:
-    for key in _PARTS:
+def _config(entry: Entry, reading: Mapping[str, Any]) -> dict[str, Any]:
+    source = next((key for key in ("path", "object") if key in entry), None)
+    if source is None:
+        return _recipe_config(entry)
+    for key in _COMPONENTS:
         if key in entry:
-            raise InputError(f"{key}= is for generated instances, and {entry['path']} has its own")
-    _refuse_other_keys("instance", entry, ("path", "budget"))
-    return {"path": str(entry["path"]), "budget": entry.get("budget")}
+            raise InputError(f"{key}= is for generated instances, and {entry[source]} has its own")
+    _refuse_other_keys("instance", entry, (source, "budget", "read"))
+    options = {**(entry.get("read") or {}), **reading}
+    return {source: str(entry[source]), "budget": entry.get("budget")} | ({"read": options} if options else {})
 
 
 def _recipe_config(entry: Entry) -> dict[str, Any]:
-    own = (*_SIZES, *_PARTS, "budget")
+    own = (*_SIZES, *_COMPONENTS, "budget")
     config = {key: entry[key] for key in own if entry.get(key) is not None}
     config["graph"] = {key: value for key, value in entry.items() if key not in own}
-    for key in _PARTS:
+    for key in _COMPONENTS:
         if key in config and not isinstance(config[key], Mapping):
             config[key] = option(key, config[key])
+    config = without_spaces(config)
     if "budget" in config:
         parse_budget(config["budget"])
     return {"name": _name(config), "family": part_name(config["graph"]), **config}
@@ -99,16 +112,17 @@ def _recipe_config(entry: Entry) -> dict[str, Any]:
 def _name(config: Config) -> str:
     """Such as `grid-8000-local-unit-pads20-seed3`, with a hash of all settings if those words leave any out."""
     words = [part_name(config["graph"]), config.get("intersections")]
-    words += [part_name(config[key]) for key in _PARTS if key in config]
+    words += [part_name(config[key]) for key in _COMPONENTS if key in config]
     words += [f"{key}{config[key]}" for key in ("sites", "shipments", "pads", "budget", "seed") if key in config]
-    parts = {"instance": config["graph"], **{key: config[key] for key in _PARTS if key in config}}
+    parts = {"instance": config["graph"], **{key: config[key] for key in _COMPONENTS if key in config}}
     if not all(_is_as_packaged(group, part) for group, part in parts.items()):
         words.append(hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:6])
     return re.sub(r"[^\w.-]", "_", "-".join(str(word) for word in words if word is not None))
 
 
 def _is_as_packaged(group: str, part: Config) -> bool:
-    return part == {key: value for key, value in packaged_option(group, part_name(part)).items() if key not in _SIZES}
+    packaged = without_spaces(packaged_option(group, part_name(part)))
+    return part == {key: value for key, value in packaged.items() if key not in _SIZES}
 
 
 def _refuse_other_keys(place: str, node: Config, known: tuple[str, ...]) -> None:

@@ -10,23 +10,25 @@ from typing import Any, NamedTuple
 from omegaconf import DictConfig, OmegaConf
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.compose import plain
-from pads_lab.lab.config.folders import ROLES, tuned_folder
+from pads_lab.lab.config import objects
+from pads_lab.lab.config.folders import tuned_folder
 from pads_lab.lab.config.overrides import Override, quote
+from pads_lab.lab.config.precedence import COMPONENTS
 from pads_lab.lab.config.sweep import Point, Sweep
+from pads_lab.lab.config.values import plain
 
-_PARTS = (*ROLES, "oracle")
-_DATA = ("instance", "suite", "demand", "costs", "budget")
+_DATA = ("instance", "suite", "demand", "costs", "budget", "read")
 _PATHS = ("instance.path", "suite.folder")  # they arrive in quotes, which most do not need
+_OBJECT = re.compile(r"\bobject_[0-9a-f]{12}\b")
 _LONGEST = 100  # characters; the store marks names that come out equal
 
 
 class Label(NamedTuple):
-    """`stem` is the name without the differences."""
+    """`stem` is the name without the differences. No `command` can repeat a run with Python objects."""
 
     stem: str
     name: str
-    command: str
+    command: str | None
 
 
 def label(sweep: Sweep, point: Point) -> Label:
@@ -35,19 +37,31 @@ def label(sweep: Sweep, point: Point) -> Label:
     choices, reference = _choices(sweep, point, f"algo={option}")
     changes = list(_changes(_settings(reference), _settings(cfg)))
     given = plain(cfg.name) or (cfg.algo.get("name") != reference.algo.get("name") and cfg.algo.get("name"))
-    stem = str(given or option)
-    words = ",".join(re.sub(r"^\+*(algo\.)?", "", word) for word in (*choices, *changes))
+    stem = str(given or _shown(f"algo={option}").partition("=")[2])
+    words = ",".join(re.sub(r"^\+*(algo\.)?", "", _shown(word)) for word in (*choices, *changes))
     words = words if len(words) <= _LONGEST else f"{words[:_LONGEST].rpartition(',')[0] or words[:_LONGEST]},..."
     command = ["pads-lab", *_places(sweep, cfg, option), f"algo={option}", *choices, *changes]
     command += [f"name={_value(stem)}"] if given else []
-    command += [*_data(point, reference), *_budget(cfg, reference)]
-    return Label(stem, stem if given or not words else f"{stem}({words})", shlex.join(command))
+    command += [*_data(point, reference), *_limits(cfg, reference)]
+    typed = [_shown(word, typed=True) for word in command]
+    line = None if any(_OBJECT.search(word) for word in typed) else shlex.join(typed)
+    return Label(stem, stem if given or not words else f"{stem}({words})", line)
+
+
+def _shown(word: str, typed: bool = False) -> str:
+    """An override with each option that no file holds under its label, or as a command line gives it."""
+
+    def text(match: re.Match[str]) -> str:
+        option = objects.find(word.partition("=")[0], match[0])
+        return (option and (option.typed if typed else option.label)) or match[0]
+
+    return _OBJECT.sub(text, word)
 
 
 def _choices(sweep: Sweep, point: Point, algo: str) -> tuple[list[str], DictConfig]:
     """The options that replace the algorithm's own, and the config that has them and no other change."""
     cfg, stock = point.cfg, sweep.reference(algo)
-    chosen = {role: cfg.hydra.runtime.choices.get(role) for role in _PARTS if role != "operators"}
+    chosen = {role: cfg.hydra.runtime.choices.get(role) for role in COMPONENTS if role != "operators"}
     choices = [
         f"{role}={option if option and cfg[role] else 'null'}"
         for role, option in chosen.items()
@@ -64,8 +78,8 @@ def _choices(sweep: Sweep, point: Point, algo: str) -> tuple[list[str], DictConf
 
 
 def _settings(cfg: DictConfig) -> dict[str, Any]:
-    # Unresolved, or a setting that follows `${time_limit}` would put the budget into the name.
-    settings: dict[str, Any] = {key: OmegaConf.to_container(cfg[key]) for key in ("algo", *_PARTS) if cfg[key]}
+    # Unresolved, or a setting that follows `${time_limit}` would put the limit into the name.
+    settings: dict[str, Any] = {key: OmegaConf.to_container(cfg[key]) for key in ("algo", *COMPONENTS) if cfg[key]}
     settings["algo"].pop("name", None)
     return settings
 
@@ -110,11 +124,13 @@ def _data(point: Point, reference: DictConfig) -> list[str]:
     settings = [
         f"{item.key}={_value(OmegaConf.select(point.cfg, item.key))}" if item.key in _PATHS else str(item)
         for item in typed
-        if item.key.partition(".")[0] in _DATA and not groups.get(item.key)
+        if item.key.partition(".")[0] in _DATA and not groups.get(item.key) and item.value not in ("[]", "null")
     ]
     return [*(f"{group}={name}" for group, name in chosen.items() if name), *settings]
 
 
-def _budget(cfg: DictConfig, reference: DictConfig) -> list[str]:
-    changed = [key for key in ("patience", "target_score", "threads") if cfg[key] != reference[key]]
+def _limits(cfg: DictConfig, reference: DictConfig) -> list[str]:
+    changed = [
+        key for key in ("patience", "target_score", "enumerate", "clock", "threads") if cfg[key] != reference[key]
+    ]
     return [f"{key}={_value(cfg[key])}" for key in ("time_limit" if cfg.iterations is None else "iterations", *changed)]

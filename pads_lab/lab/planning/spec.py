@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pads_lab.lab.planning.code import Code, digest_of
+from pads_lab.lab.planning.code import Code
+from pads_lab.lab.planning.syntax import digest_of
 
 
 class Budget(NamedTuple):

@@ -6,8 +6,9 @@ from pads_lab.errors import InputError
 from pads_lab.lab.build import algorithm_config
 from pads_lab.lab.config import cache as config_cache
 from pads_lab.lab.config.cache import solve_settings
-from pads_lab.lab.config.compose import compose, prepare_overrides
+from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.overrides import hide_passwords
+from pads_lab.lab.config.sweep import Sweep
 
 AWKWARD = ["a b", "é,ü", "x=[1]", "it's", '"q"', "${x}", "back\\", "a\\'b", "(1)", "007", "*", "{a:b}"]
 
@@ -25,7 +26,7 @@ def write(path, text):
 
 def test_a_plus_makes_no_difference():
     plain = ["algo=sa", "accept=threshold", "seed=3", "algo.reward=0.5"]
-    assert compose([f"+{override}" for override in plain]) == compose(plain)
+    assert solve_settings([f"+{override}" for override in plain]) == solve_settings(plain)
 
 
 def test_parts_swap_and_unset():
@@ -41,13 +42,13 @@ def test_awkward_paths_arrive_unchanged(folder, name):
     overrides = ["algo=sa", "construct=given", *typed]
     cfg = compose(overrides)
     assert {cfg.instance.path, cfg.suite.folder, cfg.results, cfg.construct.answer, cfg.name} == {name}
-    assert prepare_overrides(prepare_overrides(overrides)) == prepare_overrides(overrides)
+    assert Sweep(Sweep(overrides).overrides).overrides == Sweep(overrides).overrides
 
 
 def test_several_files_make_a_sweep(folder):
     write(folder / "a.txt", "")
     write(folder / "b c.txt", "")
-    assert prepare_overrides(["instance=a.txt,b c.txt"]) == ["instance=file", "instance.path='a.txt','b c.txt'"]
+    assert Sweep(["instance=a.txt,b c.txt"]).overrides == ["instance=file", "instance.path='a.txt','b c.txt'"]
 
 
 @pytest.mark.parametrize(

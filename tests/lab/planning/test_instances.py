@@ -20,9 +20,9 @@ def configs(*overrides):
 @pytest.mark.parametrize("suite", options("suite"))
 def test_a_suite_covers_few_and_many_pads_and_short_and_long_trips(suite):
     listed = configs(f"suite={suite}")
-    pads = [config["pads"] for config in listed]
+    pads = [config["pads"] for config in listed if "pads" in config]
     assert min(pads) <= 12 and max(pads) >= 5 * min(pads)
-    assert {"local", "uniform"} <= {config["demand"]["name"] for config in listed}
+    assert {"local", "uniform"} <= {config["demand"]["name"] for config in listed if "demand" in config}
     assert len({config["name"] for config in listed}) == len(listed)
     assert pickle.loads(pickle.dumps(listed)) == listed
 

@@ -1,0 +1,62 @@
+"""Mistakes that Hydra would let pass, or would report in its own terms."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from pads_lab.errors import InputError
+from pads_lab.lab.config.folders import GROUPS, PACKAGED, ROLES, Folders
+from pads_lab.lab.config.overrides import Override, unknown
+
+
+@cache
+def known_keys() -> frozenset[str]:
+    """The top-level keys that some verb reads."""
+    files = (OmegaConf.load(PACKAGED / f"{name}.yaml") for name in ("config", "tune"))
+    return frozenset({*GROUPS, *(str(key) for file in files for key in file)} - {"defaults"})
+
+
+def require_header(file: Path, group: str, loaded: Any) -> None:
+    """Without its header, the keys of an algorithm's or experiment's file would land below the group's name."""
+    if loaded.header["package"] is not None or not isinstance(loaded.config, DictConfig):
+        return
+    keys = set(loaded.config)
+    # An algorithm's file may do without, if it holds just the engine's own settings.
+    outer = "algo" in keys or ("_target_" not in keys and keys & {*ROLES, "oracle", "time_limit", "iterations"})
+    if group == "experiment" or (
+        group == "algo" and (outer or any(item.is_override() for item in loaded.defaults_list))
+    ):
+        raise InputError(f"{file} must start with the line `# @package _global_`")
+
+
+def refuse_unused_keys(cfg: DictConfig, folders: Folders, overrides: Sequence[str]) -> None:
+    """Raise `InputError` for a top-level key that a file adds, unless the lab or a `${...}` reads it."""
+    for key in sorted(map(str, set(cfg) - known_keys())):
+        files = (file.read_text(errors="replace") for own in folders.own for file in own.rglob("*.yaml"))
+        reference = re.compile(rf"\$\{{(?:[^}}]*[\s:,'\"{{])?\.*{re.escape(key)}(?![\w-])")
+        if not any(map(reference.search, overrides)) and not any(map(reference.search, files)):
+            raise unknown("key", key, known_keys() - {"hydra"})
+
+
+def refuse_unknown_overrides(cfg: DictConfig, overrides: Sequence[Override]) -> None:
+    """Name the first override whose key `cfg` lacks."""
+    tree = OmegaConf.to_container(cfg)
+    for item in overrides:
+        if item.prefix or item.key in GROUPS or item.key.startswith("hydra"):
+            continue
+        node: Any = tree
+        path = item.key.split(".")
+        for depth, key in enumerate(path):
+            above = ".".join(path[:depth])
+            if node is None and above in GROUPS:
+                raise InputError(f"{item.key} has nothing to apply to: choose one with {above}=NAME")
+            if not isinstance(node, Mapping):
+                break
+            if key not in node:
+                names = [f"{above}.{name}".lstrip(".") for name in node if name not in ("_target_", "space", "hydra")]
+                raise unknown("key", ".".join(path[: depth + 1]), names)
+            node = node[key]
