@@ -8,7 +8,11 @@ from typing import TYPE_CHECKING, Any
 from pads_lab.moved import Redirect
 
 if TYPE_CHECKING:
-    from pads_lab.api.solving import evaluate, from_tables, read, solve
+    from pads_lab.api.instances import generate, read, write
+    from pads_lab.api.plotting import plot
+    from pads_lab.api.running import run
+    from pads_lab.api.solving import bound, evaluate, solve
+    from pads_lab.api.tables import from_tables
     from pads_lab.errors import InfeasibleError, InputError, PadsError, PluginError
     from pads_lab.oracles.distances import Oracle
     from pads_lab.problem.instance import Instance
@@ -38,21 +42,29 @@ __all__ = [
     "Selector",
     "SiteSource",
     "Solution",
+    "bound",
     "evaluate",
     "from_tables",
+    "generate",
+    "plot",
     "read",
+    "run",
     "solve",
+    "write",
 ]
 
 # Each name is imported at its first use, so that `import pads_lab` costs nothing.
 _HOMES = {
-    "api.solving": ("evaluate", "from_tables", "read", "solve"),
+    "api.solving": ("bound", "evaluate", "solve"),
+    "api.instances": ("generate", "read", "write"),
+    "api.plotting": ("plot",),
+    "api.running": ("run",),
     "api.comparing": ("compare",),
     "api.features": ("features",),
     "api.hunting": ("hunt",),
     "api.ranking": ("leaderboard",),
     "api.results": ("forget", "merge", "show"),
-    "api.tables": ("from_graph", "to_tables"),
+    "api.tables": ("from_graph", "from_tables", "to_tables"),
     "api.tuning": ("tune",),
     "api.verifying": ("verify",),
     "lab.programs.program": ("Program",),

@@ -1,77 +1,99 @@
-"""The functions of the Python API. Import them from `pads_lab`."""
+"""One answer to one instance: finding it, scoring it and proving how good it is."""
 
-import os
-import warnings
-from collections.abc import Iterable
-from numbers import Number
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from pads_lab.api.instances import require_instance
+from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
+from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
-from pads_lab.formats.read import read_instance as read
-from pads_lab.formats.tables import from_tables
 from pads_lab.lab.config.cache import solve_settings
-from pads_lab.lab.config.folders import ROLES
-from pads_lab.lab.config.overrides import quote
-from pads_lab.lab.solver import Solver, find_distances
+from pads_lab.lab.config.origins import naming_files
+from pads_lab.lab.config.overrides import Override, is_override
+from pads_lab.lab.solver import Solver, find_distances, search_and_prove
 from pads_lab.native.clock import process_time
 from pads_lab.oracles.auto import AutoOracle
 from pads_lab.problem.instance import Instance
-from pads_lab.problem.solution import Solution, feasible_sites
-
-__all__ = ["evaluate", "from_tables", "read", "solve"]
+from pads_lab.problem.solution import NewBest, Solution, feasible_sites
 
 
+@naming_files()
 def solve(
     instance: Instance,
-    algo: str = "default",
-    *,
-    time_limit: float = 4.0,
-    iterations: int | None = None,
-    seed: int = 0,
-    threads: int = 1,
-    config_dir: str | os.PathLike[str] | None = None,
+    algo: Any = None,
+    *overrides: str,
+    on_best: Callable[[NewBest], object] | None = None,
+    config_dir: ConfigDir = None,
     **keys: Any,
 ) -> Solution:
-    """Search for a good answer within `time_limit` seconds, distances included, or for `iterations` moves.
+    """Search for a good answer.
 
-    `keys` are any other keys of the command line, as in `accept="late_acceptance"`, `operators=["swap", "close"]` or
-    `**{"accept.start": 0.1}`. A role also takes a part that you built, and `operators` a dict of them by name.
+    Args:
+        instance: What `read`, `generate` or `from_tables` gives.
+        algo: An algorithm's name, an engine or a `Program`. The default is `"default"`.
+        overrides: Keys as on the command line, such as `"accept.start=0.1"`.
+        on_best: Called with each new best answer, as a `NewBest`.
+        config_dir: More folders of YAML files and modules, besides `./conf`.
+        keys: Any key of the command line, such as `seed=1`, `threads=2`, `accept="late_acceptance"` or
+            `operators=["swap", "close"]`. `time_limit` is in seconds, 4 by default, and includes the distances.
+            `iterations` replaces it and makes the answer repeatable. A role also takes a component that you built,
+            and `operators` a list of them, or a dict of them by name.
+
+    Returns:
+        The best answer, scored exactly. Its `trace` ends on that score.
+
+    Raises:
+        InputError: If a key or a value is wrong.
+        PluginError: If a component of your own fails.
     """
     started = process_time()
-    _require_instance(instance)
-    if wrong := [key for key in ("budget", "suite") if key in keys]:
-        raise InputError(f"solve takes no {wrong[0]}: that is settled by the instance, as in read(path, budget=...)")
-    parts = {role: keys.pop(role) for role in ROLES if role in keys and not _is_setting(keys[role])}
-    keys |= {"algo": algo, "time_limit": time_limit, "iterations": iterations, "seed": seed, "threads": threads}
-    overrides = [f"{key}={_as_override(key, value)}" for key, value in keys.items()]
-    settings = solve_settings(overrides, [] if config_dir is None else [config_dir]) | parts
+    settings = _settings("solve", instance, algo, overrides, config_dir, keys)
     solver = Solver(settings)
-    return solver.search(find_distances(settings, instance), started, lambda text: warnings.warn(text, stacklevel=4))
+    return solver.search(find_distances(settings, instance), started, warn, on_best=on_best)
+
+
+@naming_files()
+def bound(instance: Instance, algo: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys: Any) -> Solution:
+    """Find an answer, and prove how much better any answer can be.
+
+    The arguments and errors are those of `solve`. Part of `time_limit` goes to the search and the rest to the proof,
+    which ends early if it shows that the answer is optimal.
+
+    Returns:
+        The best answer, with `objective_bound`, `score_bound` and `optimal`.
+    """
+    started = process_time()
+    settings = _settings("bound", instance, algo, overrides, config_dir, keys)
+    Solver(settings)  # refuses a wrong setting before the distances are computed
+    return search_and_prove(settings, find_distances(settings, instance), started, warn)
 
 
 def evaluate(instance: Instance, sites: Iterable[int] | Solution) -> Solution:
-    """Score an answer exactly. Sites are numbered from 1. Raises `InfeasibleError` with the rule that is broken."""
-    _require_instance(instance)
+    """Score an answer exactly.
+
+    Args:
+        instance: What `read`, `generate` or `from_tables` gives.
+        sites: The sites that get a pad, numbered from 1, or a `Solution`.
+
+    Returns:
+        The answer with its cost, objective and score.
+
+    Raises:
+        InfeasibleError: With the rule that the answer breaks.
+    """
+    require_instance(instance)
     chosen = feasible_sites(instance, sites.sites if isinstance(sites, Solution) else sites)
     return AutoOracle()(instance).evaluate(chosen)
 
 
-def _require_instance(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, as pads_lab.read gives, not {type(instance).__name__}")
-
-
-def _is_setting(value: object) -> bool:
-    if isinstance(value, list | tuple):
-        return all(map(_is_setting, value))
-    return value is None or isinstance(value, str | Number | os.PathLike)
-
-
-def _as_override(key: str, value: Any) -> str:
-    if not _is_setting(value):
-        raise InputError(f"{key} takes a number, a name, a path or a list of those, not {value!r}")
-    if isinstance(value, list | tuple):
-        return f"[{','.join(_as_override(key, item) for item in value)}]"
-    if isinstance(value, str | os.PathLike):
-        return str(value) if str(value).isidentifier() else quote(os.fspath(value))
-    return "null" if value is None else str(value)
+def _settings(
+    verb: str, instance: Instance, algo: Any, overrides: Sequence[str], config_dir: ConfigDir, keys: dict[str, Any]
+) -> dict[str, Any]:
+    require_instance(instance)
+    if isinstance(algo, str) and is_override(algo) and not algo.startswith((".", "/", "~")):
+        algo, overrides = None, (algo, *overrides)
+    given = as_overrides(overrides, keys if algo is None else {"algo": algo, **keys})
+    for key in (Override.parse(text).key.partition(".")[0] for text in given):
+        if key in ("budget", "suite", "instance", "read"):
+            raise InputError(f"{verb} takes no {key}: that is settled by the instance, as in read(path, budget=...)")
+    return solve_settings(given, config_dirs(config_dir))

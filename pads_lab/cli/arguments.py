@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.overrides import Override, hide_passwords, is_override, unknown
+from pads_lab.lab.config.overrides import Override, hide_passwords, is_override, unknown, unquote
+from pads_lab.lab.config.values import reading_options
 
 _COMMON = """
   --config-dir DIR  look for your own YAML files and modules in DIR, as well as in ./conf
@@ -72,6 +73,16 @@ def take_config_dirs(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
         else:
             raise InputError("--config-dir needs a folder")
     return rest, folders
+
+
+def reading_keys(verb: str, overrides: Sequence[str], others: Sequence[str]) -> dict[str, str]:
+    """The reader's options, for a verb that composes no config. Any key but `read.*` and `others` is refused."""
+    items = list(map(Override.parse, overrides))
+    for item in items:
+        if item.key not in others and not item.key.startswith("read."):
+            raise unknown(f"key for {verb}", item.key, others)
+    options = {item.key.removeprefix("read."): unquote(item.value) for item in items if item.key not in others}
+    return reading_options({"read": options})
 
 
 def note_idle_keys(overrides: Sequence[str], verb: str) -> None:

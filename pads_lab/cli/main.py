@@ -1,7 +1,9 @@
 """The entry point: picks the verb, and turns errors into messages and exit statuses."""
 
+import contextlib
 import importlib
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -9,7 +11,9 @@ from collections.abc import Sequence
 from pads_lab import __version__
 from pads_lab.cli.arguments import HelpShown, notify
 from pads_lab.cli.process import PROGRAM
+from pads_lab.cli.signals import Terminated, handling, terminate
 from pads_lab.errors import InputError, PadsError
+from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.overrides import is_override, unknown
 from pads_lab.native.clock import COMPILING
 
@@ -47,10 +51,11 @@ verbs (each has its own --help):
 {verbs}
 
 keys:
-  algo, construct, operators, accept, select, sites, oracle   the algorithm and its parts
-  instance, demand, costs, suite, budget                      what is solved
+  algo, construct, operators, accept, select, sites, oracle   the algorithm and its components
+  instance, demand, costs, suite, budget, read.KEY            what is solved
   time_limit, iterations, patience, target_score              when a run stops
   seed, seeds, threads, workers, executor                     how it is run
+  enumerate, clock, rerun                                     what a run does, and whether it is made again
   experiment, name, results                                   what it is called and where it is kept
 
 flags:
@@ -75,7 +80,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _report_errors(arguments: list[str]) -> int:
     COMPILING.on_first = lambda: notify("compiling, which is not charged to the time limit (see `pads-lab warmup`)")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), naming_files():
             warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
             status = _dispatch(arguments)
         sys.stdout.flush()
@@ -84,9 +89,9 @@ def _report_errors(arguments: list[str]) -> int:
     except PadsError as error:
         notify(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         notify("interrupted")
-        return 130
+        return 128 + (signal.SIGTERM if isinstance(interrupt, Terminated) else signal.SIGINT)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
@@ -106,7 +111,9 @@ def _dispatch(arguments: list[str]) -> int:
         print(_HELP.format(verbs="\n".join(lines)))
         return 0
     module = "experiments.run" if position is None else VERBS[arguments.pop(position)][0]
-    return importlib.import_module(f"pads_lab.cli.{module}").main(arguments)
+    # These verbs only wait for their workers. The others run compiled code, which a handler could not stop.
+    with handling(signal.SIGTERM, terminate) if module.startswith("experiments.") else contextlib.nullcontext():
+        return importlib.import_module(f"pads_lab.cli.{module}").main(arguments)
 
 
 def _verb_position(arguments: list[str]) -> int | None:

@@ -10,8 +10,8 @@ from omegaconf import DictConfig
 
 from pads_lab.errors import InputError
 from pads_lab.lab.build import algorithm_config, build_limits
-from pads_lab.lab.config.compose import plain
 from pads_lab.lab.config.sweep import Point, Sweep
+from pads_lab.lab.config.values import plain
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.naming import Label, label
 from pads_lab.lab.planning.spec import RunSpec

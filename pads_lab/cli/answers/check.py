@@ -14,6 +14,7 @@ FILE or ANSWER may be - for standard input.
 
   budget=AMOUNT     replaces the instance's budget
   oracle=NAME       how distances are found; oracle=scipy shares no code with the fast ones
+  read.KEY=VALUE    how the file is read, such as read.count=volume
   --json            print JSON, in the input's names and units
 """
 
@@ -24,14 +25,14 @@ def main(arguments: list[str]) -> int:
         raise InputError("only one of FILE and ANSWER can be standard input")
     note_idle_keys(parsed.overrides, "check")
     with PROGRAM.starting_up():
+        from pads_lab.api.instances import read_as_set
         from pads_lab.formats.answer import describe, read_answer
-        from pads_lab.formats.read import read_instance
         from pads_lab.lab.config.cache import solve_settings
         from pads_lab.lab.solver import find_distances
         from pads_lab.problem.solution import feasible_sites
 
         settings = solve_settings(parsed.overrides, parsed.config_dirs)
-        instance = read_instance(parsed.files[0], settings["budget"], notify)
+        instance = read_as_set(parsed.files[0], settings, notify)
     try:
         sites = feasible_sites(instance, read_answer(parsed.files[1]))
     except InfeasibleError as error:

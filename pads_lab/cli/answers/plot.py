@@ -1,13 +1,14 @@
 """`plot`: a picture of an answer."""
 
+import io
 import re
 from pathlib import Path
 
 from pads_lab.cli.arguments import notify, parse_arguments
-from pads_lab.cli.instances.generate import instance_overrides
 from pads_lab.errors import InputError
-from pads_lab.lab.config.compose import compose, plain
+from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.overrides import Override, value_of
+from pads_lab.lab.config.values import plain
 
 USAGE = """
 usage: pads-lab plot FILE [ANSWER] [KEY=VALUE ...]
@@ -19,6 +20,7 @@ FILE or ANSWER may be - for standard input.
   output=PATH       a .png, .svg or .pdf file (default: results/plots/NAME.png)
   instance=FAMILY   a generated instance with its coordinates, in place of FILE; its keys are those of generate
   budget=AMOUNT     replaces the instance's budget
+  read.KEY=VALUE    how the file is read, such as read.count=volume
   oracle=NAME       how distances are found
 """
 
@@ -32,11 +34,13 @@ def main(arguments: list[str]) -> int:
         raise InputError(f"output must end in {', '.join(_SUFFIXES)}, not {output!r}")
     if parsed.files == ["-", "-"]:
         raise InputError("only one of FILE and ANSWER can be standard input")
-    overrides = instance_overrides("plot", parsed.overrides, ("output", "oracle", "threads"))
+
+    from pads_lab.api.instances import instance_overrides, write_file
+
+    overrides = instance_overrides("plot", parsed.overrides, ("output", "oracle", "threads", "read"))
     cfg = compose([item for item in overrides if Override.parse(item).key != "output"], parsed.config_dirs)
-    settings = plain(
-        {key: cfg[key] for key in ("instance", "demand", "costs", "budget", "oracle", "threads", "results")}
-    )
+    keys = ("instance", "demand", "costs", "budget", "read", "oracle", "threads", "results")
+    settings = plain({key: cfg[key] for key in keys})
     files = list(parsed.files)
     if value_of("instance", overrides) in (None, "null"):
         if not files:
@@ -47,22 +51,17 @@ def main(arguments: list[str]) -> int:
     elif len(files) > 1:
         raise InputError("give FILE or instance=, not both")
 
+    from pads_lab.api.plotting import plot_as_set
     from pads_lab.formats.answer import read_answer
     from pads_lab.lab.planning.instances import instance_configs, load_instance
-    from pads_lab.lab.solver import find_distances
     from pads_lab.problem.solution import feasible_sites
-    from pads_lab.report.picture.render import render
 
     instance = load_instance(instance_configs(settings)[0], notify)
-    sites = feasible_sites(instance, read_answer(files[0]) if files else ())
-    distances = find_distances(settings, instance)
+    figure = plot_as_set(instance, feasible_sites(instance, read_answer(files[0]) if files else ()), settings)
     name = re.sub(r"[^\w.-]|^\.", "_", instance.name)[:200]
     path = Path(output).expanduser() if output else Path(settings["results"], "plots", f"{name}.png")
-    picture = render(distances, distances.evaluate(sites), path.suffix.lower()[1:])
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(picture)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix.lower()[1:], dpi=140)
+    write_file(path, picture.getvalue())
     print(path)
     return 0

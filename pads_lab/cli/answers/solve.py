@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 import json
 import signal
 import sys
-import threading
-import time
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from pads_lab.cli.answers.output import report_quality
 from pads_lab.cli.arguments import Arguments, note_idle_keys, notify, parse_arguments
 from pads_lab.cli.process import PROGRAM
+from pads_lab.cli.signals import CtrlC, handling
 from pads_lab.errors import InputError
-from pads_lab.lab.config.compose import CONTEST_TIME_LIMIT
 from pads_lab.native.clock import process_time
 
 if TYPE_CHECKING:
@@ -27,53 +24,26 @@ usage: pads-lab solve [FILE] [--json] [KEY=VALUE ...]
 Answers one instance, from standard input if there is no FILE. Only the answer goes to standard output.
 Ctrl-C prints the best answer so far.
 
-  +algo=NAME        the algorithm (default: default); its parts swap as in accept=late_acceptance
+  +algo=NAME        the algorithm (default: default); its components swap as in accept=late_acceptance
   time_limit=4      seconds for the whole process, start-up and reading included
-  iterations=N      a budget that replaces the clock and makes the answer repeatable
+  iterations=N      replaces the clock and makes the answer repeatable
   seed=0            seeds the search
   threads=1         threads for distances and search
   budget=AMOUNT     replaces the instance's budget
+  read.KEY=VALUE    how the file is read, such as read.count=volume
   instance=FAMILY   a generated instance, in place of FILE
   --json            print the answer and its totals as JSON, in the input's names and units
 """
 
 _EXIT_SECONDS = 0.17  # kept back for printing, for leaving, and for a busy machine
-_PATIENT_SECONDS = 1.0  # a second Ctrl-C within this time is a bounce of the first
-
-
-class _CtrlC:
-    """During the search, Ctrl-C asks it to stop. Before it, or pressed again later, it abandons the work."""
-
-    def __init__(self) -> None:
-        self.event = threading.Event()
-        self.searching = False
-        self._first = 0.0
-
-    def __call__(self, *_: object) -> None:
-        again = self.event.is_set()
-        self._first = self._first or time.monotonic()
-        self.event.set()
-        if time.monotonic() - self._first > _PATIENT_SECONDS if again else not self.searching:
-            raise KeyboardInterrupt
-
-    @contextlib.contextmanager
-    def installed(self) -> Iterator[None]:
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        previous = signal.signal(signal.SIGINT, self)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, previous)
 
 
 def main(arguments: list[str]) -> int:
     started = PROGRAM.started()
     parsed = parse_arguments(arguments, USAGE, files=["[FILE]"], flags=["--json"])
     note_idle_keys(parsed.overrides, "solve")
-    ctrl_c = _CtrlC()
-    with ctrl_c.installed():
+    ctrl_c = CtrlC()
+    with handling(signal.SIGINT, ctrl_c):
         try:
             instance, solution = _solve(parsed, started, ctrl_c)
         except BaseException:
@@ -86,17 +56,17 @@ def main(arguments: list[str]) -> int:
 
         sys.stdout.write(f"{json.dumps(describe(instance, solution))}\n" if parsed.flags else write_answer(solution))
         sys.stdout.flush()
-        notify(("interrupted: " if ctrl_c.event.is_set() else "") + _quality(solution))
+        report_quality(solution, ctrl_c.event.is_set())
     return 0
 
 
-def _solve(parsed: Arguments, started: float, ctrl_c: _CtrlC) -> tuple[Instance, Solution]:
+def _solve(parsed: Arguments, started: float, ctrl_c: CtrlC) -> tuple[Instance, Solution]:
     with PROGRAM.starting_up():
-        from pads_lab.formats.read import read_instance
+        from pads_lab.api.instances import read_as_set
         from pads_lab.lab.config.cache import solve_settings
         from pads_lab.lab.solver import Solver, find_distances
 
-        settings = solve_settings([CONTEST_TIME_LIMIT, *parsed.overrides], parsed.config_dirs)
+        settings = solve_settings(parsed.overrides, parsed.config_dirs)
         solver = Solver(settings)
         if settings["instances"]:
             from pads_lab.lab.planning.instances import load_instance
@@ -108,17 +78,8 @@ def _solve(parsed: Arguments, started: float, ctrl_c: _CtrlC) -> tuple[Instance,
             source = parsed.files[0] if parsed.files else "-"
             if typed := source == "-" and sys.stdin is not None and sys.stdin.isatty():
                 notify("reading the instance from standard input")
-            instance = read_instance(source, settings["budget"], notify)
+            instance = read_as_set(source, settings, notify)
             started = process_time() if typed else started
     distances = find_distances(settings, instance)
     ctrl_c.searching = True
     return instance, solver.search(distances, started, notify, _EXIT_SECONDS, ctrl_c.event)
-
-
-def _quality(solution: Solution) -> str:
-    if solution.score_bound is None:
-        return f"score {solution.score}"
-    if solution.optimal:
-        return f"score {solution.score}, proven optimal"
-    gap = solution.score_bound - solution.score
-    return f"score {solution.score}, at most {gap} points from optimal (proven bound {solution.score_bound})"

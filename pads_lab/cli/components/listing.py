@@ -6,9 +6,8 @@ import textwrap
 from pathlib import Path
 
 from pads_lab.cli.arguments import parse_arguments
-from pads_lab.lab.config.compose import find_folders
 from pads_lab.lab.config.folders import GROUPS, PACKAGED
-from pads_lab.lab.config.overrides import unknown
+from pads_lab.lab.config.overrides import find_folders, unknown
 
 USAGE = """
 usage: pads-lab list [GROUP] [--json] [results=FOLDER]

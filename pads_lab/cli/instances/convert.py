@@ -2,37 +2,34 @@
 
 import sys
 
-from pads_lab.cli.arguments import notify, parse_arguments
+from pads_lab.cli.arguments import notify, parse_arguments, reading_keys
 from pads_lab.errors import InputError
-from pads_lab.lab.config.overrides import Override, unknown, value_of
+from pads_lab.lab.config.overrides import value_of
 
 USAGE = """
 usage: pads-lab convert FILE [KEY=VALUE ...]
 
 Writes an instance to standard output in the contest format, and what had to change to standard error.
-FILE is a contest, OR-Library or TNTP file, a folder of CSV tables, or - for standard input.
+FILE is anything that solve reads, or - for standard input.
 
   budget=AMOUNT     replaces the instance's budget; TNTP files and tables need it
   shipments=N       write at most N, sampled by weight (default: 100000, or the input's rows if they are more)
   seed=N            picks the sample (default: 0)
+  read.KEY=VALUE    how the file is read, such as read.count=volume
 """
 KEYS = ("budget", "shipments", "seed")
 
 
 def main(arguments: list[str]) -> int:
     parsed = parse_arguments(arguments, USAGE, files=["FILE"])
-    for override in map(Override.parse, parsed.overrides):
-        if override.key not in KEYS:
-            raise unknown("key for convert", override.key, KEYS)
+    reading = reading_keys("convert", parsed.overrides, KEYS)
     budget, shipments, seed = (_given(key, parsed.overrides) for key in KEYS)
     most, sample = _whole("shipments", shipments), _whole("seed", seed) or 0
 
-    from pads_lab.formats.contest import write_contest
-    from pads_lab.formats.fitting import fit_contest
-    from pads_lab.formats.read import read_instance
+    from pads_lab.api.instances import read, write
 
-    instance = read_instance(parsed.files[0], budget, notify)
-    sys.stdout.write(write_contest(fit_contest(instance, lambda note: notify(f"convert: {note}"), most, sample)))
+    instance = read(parsed.files[0], budget, notify, **reading)
+    write(instance, sys.stdout, shipments=most, seed=sample, notify=lambda note: notify(f"convert: {note}"))
     return 0
 
 

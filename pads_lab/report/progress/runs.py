@@ -9,25 +9,15 @@ from statistics import fmean
 from typing import Self
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
 from pads_lab.lab.planning.spec import RunSpec
 from pads_lab.lab.store.store import Row
+from pads_lab.report.progress.bar import Bar, say
 from pads_lab.report.text import counted, listed, printable
 
-_LOG_SECONDS = 10  # between lines of progress when no terminal shows a bar
 _CAUSES_SHOWN = 10
-
-
-def _console(stderr: bool = False) -> Console:
-    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 240
-    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
-
-
-def _say(line: str, stderr: bool = False) -> None:
-    print(printable(line), file=sys.stderr if stderr else sys.stdout, flush=True)
 
 
 def show_plan(specs: Sequence[RunSpec], names: Sequence[str], done: int) -> None:
@@ -35,36 +25,28 @@ def show_plan(specs: Sequence[RunSpec], names: Sequence[str], done: int) -> None
     limits = listed(list(dict.fromkeys(str(spec.budget) for spec in specs)))
     shape = f"{counted(len(names), 'variant')}, {counted(len(instances), 'instance')}, {counted(len(seeds), 'seed')}"
     todo = f"{done:,} already finished, {len(specs) - done:,} to run"
-    _say(f"Plan: {counted(len(specs), 'run')} ({shape}) of {limits}; {todo}", stderr=True)
-    _say(f"Variants: {listed(names, 24)}", stderr=True)
+    say(f"Plan: {counted(len(specs), 'run')} ({shape}) of {limits}; {todo}")
+    say(f"Variants: {listed(names, 24)}")
 
 
 class SweepProgress:
-    """A bar with the time left, or a line now and then if standard error is not a terminal."""
+    """A bar with the time left, and a line for each of the first failures."""
 
     def __init__(self, pending: Sequence[RunSpec], workers: int) -> None:
-        # Until the first run ends, only the budgets tell how long the rest will take.
+        # Until the first run ends, only the limits tell how long the rest will take.
         self._weights = {spec.run_id: spec.budget.time_limit or 1.0 for spec in pending}
         self._total = self._left = sum(self._weights.values())
         self._guess = self._total / workers if all(spec.budget.time_limit for spec in pending) else None
         self._count, self._failed = len(pending), 0
-        self._started = self._logged = time.monotonic()
-        console = _console(stderr=True)
-        columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
-        self._bar = Progress(
-            *columns, console=console, disable=not console.is_terminal, refresh_per_second=2, redirect_stdout=False
-        )
-        self._task = self._bar.add_task(self._status(), total=self._count)
+        self._started = time.monotonic()
+        self._bar = Bar("runs", self._count, self._status())
 
     def __enter__(self) -> Self:
-        self._bar.start()
-        self._log()
+        self._bar.__enter__()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if not self._bar.disable:
-            self._bar.stop()
-        self._log()
+        self._bar.__exit__()
 
     @property
     def waiting(self) -> list[str]:
@@ -77,21 +59,14 @@ class SweepProgress:
         if row["status"] != "ok":
             self._failed += 1
             if self._failed <= _CAUSES_SHOWN:
-                _say(f"failed: {row['algo']} on {row['instance']}, seed {row['seed']}: {_cause(row)}", stderr=True)
-        self._bar.update(self._task, advance=1, description=self._status())
-        if time.monotonic() - self._logged > _LOG_SECONDS and self._weights:
-            self._log()
+                say(f"failed: {row['algo']} on {row['instance']}, seed {row['seed']}: {_cause(row)}")
+        self._bar.update(self._count - len(self._weights), self._status())
 
     def _status(self) -> str:
         spent = self._total - self._left
         seconds = (time.monotonic() - self._started) * self._left / spent if spent > 0 else self._guess
         left = "time left unknown" if seconds is None else f"{timedelta(seconds=round(min(seconds, 1e12)))} left"
         return f"{left}, {self._failed:,} failed" if self._failed else left
-
-    def _log(self) -> None:
-        self._logged = time.monotonic()
-        if self._bar.disable:
-            _say(f"{self._count - len(self._weights):,}/{self._count:,} runs, {self._status()}", stderr=True)
 
 
 def show_summary(rows: Sequence[Row], skipped: int, results: str) -> None:
@@ -113,15 +88,21 @@ def show_summary(rows: Sequence[Row], skipped: int, results: str) -> None:
         table.add_row(*(Text(printable(name)) for name in names[:2]), *_figures(group))
     if not by_variant and len(groups) > 1:
         table.add_row("", "all", *_figures(rows), style="bold")
-    _console().print(table)
-    causes = Counter((row["algo"], _cause(row)) for row in rows if row["status"] != "ok")
-    for (algo, cause), count in causes.most_common(_CAUSES_SHOWN):
-        _say(f"{algo} failed {counted(count, 'time')}: {cause}")
-    failed = causes.total()
+    width = None if sys.stdout.isatty() else 240
+    Console(width=width, markup=False, emoji=False, highlight=False).print(table)
+    failed = sum(row["status"] != "ok" for row in rows)
     counts = f"{len(rows) - skipped - failed:,} finished, {skipped:,} skipped, {failed:,} failed"
-    _say(f"{counted(len(rows), 'run')}: {counts}. Rows are in {results}/runs.")
+    lines = [*failures(rows), f"{counted(len(rows), 'run')}: {counts}. Rows are in {results}/runs."]
     if failed:
-        _say("The column `error` has the details. The same command tries the failed runs again.")
+        lines.append("The column `error` has the details. The same command tries the failed runs again.")
+    print("\n".join(map(printable, lines)), flush=True)
+
+
+def failures(rows: Sequence[Row]) -> list[str]:
+    """A line for each of the commonest ways in which a variant failed."""
+    causes = Counter((row["algo"], _cause(row)) for row in rows if row["status"] != "ok")
+    commonest = causes.most_common(_CAUSES_SHOWN)
+    return [f"{algo} failed {counted(count, 'time')}: {cause}" for (algo, cause), count in commonest]
 
 
 def _figures(rows: Sequence[Row]) -> list[str]:

@@ -26,7 +26,7 @@ def test_the_planted_answer_spends_the_whole_budget(capsys):
     ("arguments", "message"),
     [
         ("", "needs instance=FAMILY"),
-        ("instance=grid --answer", "only for instance=planted"),
+        ("instance=grid --answer", "only where it is planted"),
         ("instance=grid suite=train", "unknown key for generate 'suite'"),
         ("instance=grid seed=1 instance.seed=2", "same setting"),
         ("instance=grid seed=x", "seed must be a whole number"),
