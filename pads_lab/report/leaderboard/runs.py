@@ -20,6 +20,11 @@ def read_runs(results: Path) -> pd.DataFrame:
             f"the results folder {results} {state}. Record some runs first, as in `pads-lab -m algo=greedy,sa`, "
             "or name another folder with results=FOLDER"
         )
+    return comparable(runs)
+
+
+def comparable(runs: pd.DataFrame) -> pd.DataFrame:
+    """These rows of the store as `read_runs` gives them. Every row and every column is kept."""
     runs = runs.sort_values("finished_at", kind="stable", na_position="first", ignore_index=True)
     runs = runs.fillna({"instance": "?", "family": "?", "limit": "?", "purpose": "experiment", "seed": 0})
     runs = runs.astype({"seed": "int64", "score": float, "score_bound": float})

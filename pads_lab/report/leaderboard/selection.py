@@ -15,7 +15,18 @@ FILTERS = ("experiment", "family", "instance", "algo", "name", "purpose", "limit
 
 
 def select(runs: pd.DataFrame, filters: Mapping[str, str]) -> pd.DataFrame:
-    """The runs that pass every filter, one row for each variant, instance, seed and budget."""
+    """The runs that pass every filter, one row for each variant, instance, seed and limit."""
+    # The same instance can be reached through two configs. The latest finished run then stands for both.
+    runs = matching(runs, filters).sort_values("ok", kind="stable")
+    return runs.drop_duplicates(["algo", "instance", "seed", "limit"], keep="last").sort_index()
+
+
+def matching(runs: pd.DataFrame, filters: Mapping[str, str]) -> pd.DataFrame:
+    """Every run that passes every filter.
+
+    Raises:
+        InputError: If none does. The message lists the values that are recorded.
+    """
     if "purpose" not in filters:
         runs = runs[runs["purpose"] != "tuning"]
         if runs.empty:
@@ -26,9 +37,7 @@ def select(runs: pd.DataFrame, filters: Mapping[str, str]) -> pd.DataFrame:
     if not passed.any():
         asked = listed([printable(f"{key}={value}") for key, value in filters.items()])
         raise InputError(f"no run has {asked} together")
-    # The same instance can be reached through two configs. The latest finished run then stands for both.
-    runs = runs[passed].sort_values("ok", kind="stable")
-    return runs.drop_duplicates(["algo", "instance", "seed", "limit"], keep="last").sort_index()
+    return runs[passed]
 
 
 def split_list(value: str) -> list[str]:
