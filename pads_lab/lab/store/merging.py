@@ -11,10 +11,11 @@ from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import KEPT, add_instances, read_instances
 from pads_lab.lab.store.reading import supersedes, whole_runs
 from pads_lab.lab.store.schema import Row
-from pads_lab.lab.store.shards import list_shards, write_file
+from pads_lab.lab.store.shards import list_shards, stamp, write_file
 from pads_lab.lab.store.store import Store
 
 _MERGED = ("runs", "traces", "operators", "instances", KEPT, "conf")
+_REDRAWN = ("plots", "leaderboard.html")  # made from the runs, so nobody misses them
 
 
 @dataclass
@@ -56,7 +57,7 @@ def merge_folder(source: Index, store: Store) -> Tally:
                 tally.returned.update({row["run_id"]} & forgotten.ids)
                 if kept["algo"] != row["algo"]:
                     tally.renamed[row["algo"]] = kept["algo"]
-    tally.left = [name for name in list_shards(source.results) if name not in _MERGED]
+    tally.left = [name for name in list_shards(source.results) if name not in (*_MERGED, *_REDRAWN)]
     return tally
 
 
@@ -65,12 +66,12 @@ class _Forgotten:
 
     def __init__(self, results: Path) -> None:
         self._results = results
-        self._batches: list[Path] = []
+        self._batches: list[object] = []
         self.attempts: set[tuple[object, ...]] = set()
         self.ids: set[object] = set()
 
     def refresh(self) -> None:
-        if (current := batches(self._results)) != self._batches:
+        if (current := [(batch, stamp(batch / "runs")) for batch in batches(self._results)]) != self._batches:
             self._batches = current
             self.attempts = set(map(attempt, read_forgotten(self._results).to_pylist()))
             self.ids = {run_id for run_id, *_ in self.attempts}

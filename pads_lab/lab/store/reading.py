@@ -1,11 +1,12 @@
 """A results folder's tables as DataFrames. Reading never writes, and gives each run once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
+from pads_lab.errors import InputError
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import read_instances
 from pads_lab.lab.store.schema import DETAILS, RUNS, Row, as_table
@@ -45,7 +46,7 @@ def load_runs(results: Folder, experiment: str | None = None) -> "pd.DataFrame":
     names = (name for table in ("runs", *DETAILS, "instances") for name in list_shards(folder / table))
     if len(runs) < len(table) or not all(map(is_numbered, names)):
         Index(folder).name_copies()
-    frame = runs.to_pandas()
+    frame = _frame(runs, folder)
     if experiment is None:
         return frame
     return frame.loc[[experiment in names for names in frame["experiments"]]].reset_index(drop=True)
@@ -69,9 +70,16 @@ def load_instances(results: Folder) -> "pd.DataFrame":
     return read_instances(Path(results).expanduser()).to_pandas()
 
 
-def as_frame(rows: Iterable[Row]) -> "pd.DataFrame":
-    """Rows of runs with the columns and types that `load_runs` gives. Columns left out are null."""
-    return as_table(rows, RUNS).to_pandas()
+def as_frame(rows: Iterable[Row], results: Folder | None = None) -> "pd.DataFrame":
+    """Rows of runs in the folder `results`, with the columns and types that `load_runs` gives. Others are null."""
+    return _frame(as_table(rows, RUNS), results)
+
+
+def _frame(runs: pa.Table, results: Folder | None) -> "pd.DataFrame":
+    frame = runs.to_pandas()
+    if results is not None:  # pandas hands `attrs` on to a row, which `show` can then look up
+        frame.attrs["results"] = str(Path(results).expanduser().absolute())
+    return frame
 
 
 def read_runs(results: Path) -> pa.Table:
@@ -93,7 +101,20 @@ def each_once(runs: pa.Table) -> pa.Table:
     return pa.concat_tables([without(runs, repeated), as_table(rows.values(), RUNS)])
 
 
+def find_run(prefix: str, run_ids: Collection[str]) -> str:
+    """The one id that begins with these letters. Raises `InputError` if there is none, or several."""
+    found = [prefix] if prefix in run_ids else sorted(name for name in run_ids if name.startswith(prefix.lower()))
+    if not found or not prefix:
+        raise InputError(f"no run has an id that begins with {prefix!r}")
+    if len(found) > 1:
+        raise InputError(
+            f"{len(found):,} runs have an id that begins with {prefix!r}, such as {' and '.join(found[:2])}"
+        )
+    return found[0]
+
+
 def supersedes(row: Row, earlier: Row) -> bool:
+    """Whether a row takes the place of an earlier one of its run: only a finished one does, and only of a failure."""
     return row["status"] == "ok" != earlier["status"]
 
 
