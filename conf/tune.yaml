@@ -10,5 +10,5 @@ trials: 40 # the study's total, so that repeating a command resumes it
 finalists: 3 # how many of the best trials race again on fresh seeds
 families: null # such as [grid,towns]
 per_family: false # one study a family, and a table of each winner on every family
-test_suite: test # where the winner meets the default
+test_suite: null # where the winner meets the default: NAME_test for suite=NAME_train if there is one, or else test
 pin: true # whether a value set on the command line is kept, or is only where tuning starts

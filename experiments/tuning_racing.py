@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pads_lab.lab.tuning.arena import Entrant
+from pads_lab.lab.tuning.evaluation import Candidate
 from pads_lab.report.statistics import mean_intervals
 
 from .tuning_recovery import BAD_STARTS, SMALL, shipped, study_of
@@ -35,8 +35,8 @@ def measure(overrides: Sequence[str], share: float) -> tuple[int, int, float]:
         allowed = share * len(trials) * len(trials[0].intermediate_values)
         kept = [trial for trial, runs in zip(trials, spent, strict=True) if runs <= allowed]
         best = max(kept, key=lambda trial: (len(trial.intermediate_values), trial.value))
-        entrants = [shipped(), Entrant(str(best.number), best.params)]
-        good, tuned = study.arena.scores("test", entrants, study.suites.test, study.seeds.test).mean(axis=(1, 2))
+        candidates = [shipped(), Candidate(str(best.number), best.params)]
+        good, tuned = study.evaluator.scores("test", candidates, study.suites.test, study.seeds.test).mean(axis=(1, 2))
     return len(kept), spent[len(kept) - 1], tuned - good
 
 

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from pads_lab.lab.tuning.arena import DEFAULT, Entrant
+from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate
 from pads_lab.lab.tuning.session import Session
 from pads_lab.lab.tuning.space import compose_space
 from pads_lab.lab.tuning.study import Study
@@ -32,8 +32,8 @@ def study_of(overrides: Sequence[str]) -> Iterator[Study]:
         yield session.study(session.name)
 
 
-def shipped() -> Entrant:
-    return Entrant("shipped", compose_space(["algo=sa"]).defaults)
+def shipped() -> Candidate:
+    return Candidate("shipped", compose_space(["algo=sa"]).defaults)
 
 
 def main() -> None:
@@ -48,8 +48,8 @@ def main() -> None:
             with tempfile.TemporaryDirectory() as results:
                 keys = [*settings, *SMALL, f"seed={100 * seed}", f"results={results}", *options.overrides]
                 with study_of(keys) as study:
-                    entrants = [shipped(), DEFAULT, Entrant("winner", study.record()["params"])]
-                    scores = study.arena.scores("test", entrants, study.suites.test, study.seeds.test)
+                    candidates = [shipped(), DEFAULT, Candidate("winner", study.record()["params"])]
+                    scores = study.evaluator.scores("test", candidates, study.suites.test, study.seeds.test)
             good, bad, tuned = scores.mean(axis=(1, 2))
             figures = (
                 f"{good:,.0f} | {bad:,.0f} | {tuned:,.0f} | {good - bad:,.0f} | {(tuned - bad) / (good - bad):.1%}"

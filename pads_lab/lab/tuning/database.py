@@ -101,6 +101,7 @@ def open_database(url: str | None, results: Path) -> Iterator[Database]:
         if url is None or url.startswith("sqlite:///"):
             file = results / "studies.db" if url is None else Path(url.removeprefix("sqlite:///"))
             place, dialect = str(file), "sqlite:///studies.db"
+            file = file.absolute()  # a study that is handed to the caller outlives a change of folder
 
             def connect() -> Any:
                 return sqlite3.connect(file, timeout=60, check_same_thread=False)

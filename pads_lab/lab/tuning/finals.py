@@ -8,9 +8,8 @@ import numpy as np
 import optuna
 from optuna.trial import FrozenTrial
 
-from pads_lab.lab.tuning.arena import DEFAULT, Arena, Entrant
+from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser
 from pads_lab.lab.tuning.suites import Instances, Suites
-from pads_lab.lab.tuning.yardstick import Yardstick
 
 _ABLATION_STEPS = 6
 _FEWEST_FOR_IMPORTANCE = 8
@@ -20,57 +19,62 @@ class Seeds(NamedTuple):
     """No stage that judges shares a seed with a stage that chose."""
 
     trials: range
-    yardstick: range
+    default: range
     final: range
     ablation: range
     test: range
 
     @classmethod
     def starting_at(cls, first: int, count: int) -> "Seeds":
-        yardstick = range(first, first + max(count, 3))
-        final = range(yardstick.stop, yardstick.stop + max(count, 2))
+        default = range(first, first + max(count, 3))
+        final = range(default.stop, default.stop + max(count, 2))
         ablation = range(final.stop, final.stop + count)
         test = range(ablation.stop, ablation.stop + max(count, 3))
-        return cls(range(first, first + count), yardstick, final, ablation, test)
+        return cls(range(first, first + count), default, final, ablation, test)
 
 
 def hold_finals(
-    arena: Arena, trials: Sequence[FrozenTrial], finalists: int, suites: Suites, seeds: Seeds, yardstick: Yardstick
+    evaluator: Evaluator,
+    trials: Sequence[FrozenTrial],
+    finalists: int,
+    suites: Suites,
+    seeds: Seeds,
+    normaliser: Normaliser,
 ) -> dict[str, Any]:
     """The finalists, winner first, with the test's scores, the importances and the ablation, as plain data."""
-    best = _best_few(arena, trials, finalists)
-    entrants = [Entrant(str(trial.number), trial.params) for trial in best]
-    scores = arena.scores("final", entrants, suites.train, seeds.final)
+    best = _best_few(evaluator, trials, finalists)
+    candidates = [Candidate(str(trial.number), trial.params) for trial in best]
+    scores = evaluator.scores("final", candidates, suites.train, seeds.final)
     results: list[dict[str, Any]] = [
-        {"trial": trial.number, "merit": trial.value, "final_merit": yardstick.mean_merit(own), "params": trial.params}
+        {"trial": trial.number, "merit": trial.value, "final_merit": normaliser.mean_value(own), "params": trial.params}
         for trial, own in zip(best, scores, strict=True)
     ]
     results.sort(key=lambda result: -result["final_merit"])
-    winner = Entrant(str(results[0]["trial"]), results[0]["params"]) if results else DEFAULT
+    winner = Candidate(str(results[0]["trial"]), results[0]["params"]) if results else DEFAULT
     importance = _importance(trials)
     return {
         "finalists": results,
-        "test": meet_default(arena, "test", winner, suites.test, seeds.test),
+        "test": meet_default(evaluator, "test", winner, suites.test, seeds.test),
         "importance": importance,
-        "ablation": _ablation(arena, winner, importance, suites.train, seeds.ablation, yardstick),
+        "ablation": _ablation(evaluator, winner, importance, suites.train, seeds.ablation, normaliser),
     }
 
 
 def meet_default(
-    arena: Arena, stage: str, entrant: Entrant, instances: Instances, seeds: range
+    evaluator: Evaluator, stage: str, candidate: Candidate, instances: Instances, seeds: range
 ) -> list[dict[str, Any]]:
     """One row an instance, with both mean scores. A failed run scores 0, and is counted."""
-    scores = arena.scores(stage, [DEFAULT, entrant], instances, seeds)
+    scores = evaluator.scores(stage, [DEFAULT, candidate], instances, seeds)
     means, failed = np.nan_to_num(scores).mean(axis=2), np.isnan(scores).sum(axis=(0, 2))
-    cases = [arena.spec(DEFAULT, instance, 0).case for instance in instances]
+    cases = [evaluator.spec(DEFAULT, instance, 0).case for instance in instances]
     return [
         {"instance": case.name, "family": case.family, "default": default, "tuned": tuned, "failed": count}
         for case, default, tuned, count in zip(cases, *means.tolist(), failed.tolist(), strict=True)
     ]
 
 
-def _best_few(arena: Arena, trials: Sequence[FrozenTrial], count: int) -> list[FrozenTrial]:
-    """Distinct settings other than the default. A dropped trial ranks below those that lasted longer."""
+def _best_few(evaluator: Evaluator, trials: Sequence[FrozenTrial], count: int) -> list[FrozenTrial]:
+    """Distinct settings other than the default. A pruned trial ranks below those that lasted longer."""
     ranked = sorted(
         (trial for trial in trials if trial.value is not None),
         key=lambda trial: (len(trial.intermediate_values), trial.value),
@@ -78,13 +82,13 @@ def _best_few(arena: Arena, trials: Sequence[FrozenTrial], count: int) -> list[F
     )
     distinct: dict[str, FrozenTrial] = {}
     for trial in ranked:
-        if changes := arena.space.changes(trial.params):
+        if changes := evaluator.space.changes(trial.params):
             distinct.setdefault(repr(changes), trial)
     return list(distinct.values())[:count]
 
 
 def _importance(trials: Sequence[FrozenTrial]) -> dict[str, float]:
-    """PED-ANOVA (Watanabe, Bansal and Hutter, 2023), with dropped trials at their partial means.
+    """PED-ANOVA (Watanabe, Bansal and Hutter, 2023), with pruned trials at their partial means.
 
     Left out, they would leave only good trials, among which the parameters that matter most vary least.
     """
@@ -104,20 +108,27 @@ def _importance(trials: Sequence[FrozenTrial]) -> dict[str, float]:
 
 
 def _ablation(
-    arena: Arena, winner: Entrant, importance: dict[str, float], instances: Instances, seeds: range, stick: Yardstick
+    evaluator: Evaluator,
+    winner: Candidate,
+    importance: dict[str, float],
+    instances: Instances,
+    seeds: range,
+    normaliser: Normaliser,
 ) -> list[dict[str, Any]]:
-    """The winner's changes, added to the default one at a time: choices of parts first, then by importance."""
-    parts = {slot.key for slot in arena.space.slots}
-    names = sorted(arena.space.changes(winner.params), key=lambda name: (name not in parts, -importance.get(name, 0)))
+    """The winner's changes, added to the default one at a time: choices of components first, then by importance."""
+    components = {slot.key for slot in evaluator.space.slots}
+    names = sorted(
+        evaluator.space.changes(winner.params), key=lambda name: (name not in components, -importance.get(name, 0))
+    )
     if not names:
         return []
     counts = [*range(min(len(names), _ABLATION_STEPS)), len(names)]
     between = [
-        Entrant(f"{winner.mark}/{count}", {name: winner.params[name] for name in names[:count]})
+        Candidate(f"{winner.mark}/{count}", {name: winner.params[name] for name in names[:count]})
         for count in counts[1:-1]
     ]
-    scores = arena.scores("ablation", [DEFAULT, *between, winner], instances, seeds)
+    scores = evaluator.scores("ablation", [DEFAULT, *between, winner], instances, seeds)
     return [
-        {"changes": names[before:count], "merit": stick.mean_merit(own), "score": float(np.nan_to_num(own).mean())}
+        {"changes": names[before:count], "merit": normaliser.mean_value(own), "score": float(np.nan_to_num(own).mean())}
         for before, count, own in zip([0, *counts], counts, scores, strict=False)
     ]

@@ -11,12 +11,15 @@ from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.problem.arguments import require_number
 
-_DIGITS = 4  # more than any race can resolve, and few enough to read
+ENTRY_KEYS = ("low", "high", "log", "choices")
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """`name` is what the study calls it, and `path` leads to it from the root of the config."""
+    """`name` is what the study calls it, and `path` leads to it from the root of the config.
+
+    The last step of `path` is its key in the space, which may have dots, as in `settings.heat`.
+    """
 
     name: str
     path: tuple[str, ...]
@@ -53,12 +56,16 @@ class Parameter:
             return self.default in self.choices
         return isinstance(self.default, int | float) and self.low <= self.default <= self.high
 
+    @property
+    def is_whole(self) -> bool:
+        return not self.choices and isinstance(self.low, int) and isinstance(self.high, int)
+
     def suggest(self, trial: Trial) -> Any:
         """A value as the study stores it."""
         if self.choices:
             return trial.suggest_categorical(self.name, [label(choice) for choice in self.choices])
-        if isinstance(self.low, int) and isinstance(self.high, int):
-            return trial.suggest_int(self.name, self.low, self.high, log=self.log)
+        if self.is_whole:
+            return trial.suggest_int(self.name, int(self.low), int(self.high), log=self.log)
         return trial.suggest_float(self.name, self.low, self.high, log=self.log)
 
     def setting(self, params: Mapping[str, Any]) -> Any:
@@ -68,7 +75,7 @@ class Parameter:
             return self.default
         if self.choices:
             return next(choice for choice in self.choices if label(choice) == value)
-        return min(max(float(f"{value:.{_DIGITS}g}"), self.low), self.high) if isinstance(value, float) else value
+        return value
 
 
 def label(value: Any) -> Any:
@@ -77,17 +84,38 @@ def label(value: Any) -> Any:
 
 
 def entries(node: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any, Any]]:
-    """The path, default and entry of everything in the spaces of `node` and of the parts inside it."""
+    """The path, default and entry of everything in the spaces of `node` and of the components inside it."""
     if not isinstance(node, Mapping):
         return
     place, space = ".".join(path), node.get("space") or {}
     if not isinstance(space, Mapping):
         raise InputError(f"{place}.space must map settings to ranges, not {space!r}")
-    for key, entry in space.items():
-        if key not in node:
+    for key, entry in _flattened(space, node).items():
+        holder, last = holder_of(node, key)
+        if not isinstance(holder, Mapping) or last not in holder:
             raise InputError(f"{place}.space.{key} has no default: set {place}.{key}, or correct the name")
         if entry is not None:
-            yield (*path, key), node[key], entry
+            yield (*path, key), holder[last], entry
     for key, value in node.items():
         if key != "space":
             yield from entries(value, (*path, key))
+
+
+def holder_of(node: Any, key: str) -> tuple[Any, str]:
+    """The mapping inside `node` that holds the setting `key`, which may have dots, and its name there."""
+    while isinstance(node, Mapping) and key not in node and "." in key:
+        first, _, key = key.partition(".")
+        node = node.get(first)
+    return node, key
+
+
+def _flattened(space: Mapping[Any, Any], node: Mapping[Any, Any]) -> dict[str, Any]:
+    """`settings: {heat: ...}` as `settings.heat`. That is how an override arrives, so it adds to the dotted entry."""
+    flat: dict[str, Any] = {}
+    for key, entry in space.items():
+        nested = isinstance(entry, Mapping) and isinstance(node.get(key), Mapping) and "choices" not in entry
+        inner = {f"{key}.{name}": own for name, own in _flattened(entry, node[key]).items()} if nested else {}
+        for name, own in (inner or {str(key): entry}).items():
+            both = isinstance(own, Mapping) and isinstance(flat.get(name), Mapping)
+            flat[name] = {**flat[name], **own} if both else own
+    return flat

@@ -15,8 +15,8 @@ from pads_lab.lab.config.compose import compose, find_folders
 from pads_lab.lab.config.folders import ROLES
 from pads_lab.lab.config.overrides import Override, value_of
 from pads_lab.lab.runner import Runner
-from pads_lab.lab.tuning.arena import DEFAULT, Arena, Entrant, Progress
 from pads_lab.lab.tuning.database import open_database
+from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Progress
 from pads_lab.lab.tuning.finals import Seeds
 from pads_lab.lab.tuning.space import compose_space
 from pads_lab.lab.tuning.study import Study
@@ -38,7 +38,7 @@ class Session:
             raise InputError("tune takes one algorithm, not an experiment: use +algo=NAME, with suite= or families=")
         overrides = [str(item) for item in items]
         default_suite = [] if any(item.key in ("instance", "suite") for item in items) else ["suite=train"]
-        # The space decides which part an override is meant for.
+        # The space decides which component an override is meant for.
         general = [str(item) for item in items if "." not in item.key or item.key.partition(".")[0] not in ROLES]
         self.cfg = cfg = compose([*default_suite, *general], config_dirs, "tune")
         for key in ("per_family", "pin"):
@@ -66,12 +66,12 @@ class Session:
         warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
         with Runner(self.cfg, notify) as runner:
             runner.store.require_writable()
-            self._arena = Arena(runner, self.space, self.cfg, self._arguments, progress)
+            self._evaluator = Evaluator(runner, self.space, self.cfg, self._arguments, progress)
             with open_database(None if self._url == "null" else self._url, self.results) as self._database:
                 yield
 
     def study(self, name: str) -> Study:
-        return Study(name, self._arena, self._database, self.suites[name], self.cfg)
+        return Study(name, self._evaluator, self._database, self.suites[name], self.cfg)
 
     def record(self, name: str) -> dict[str, Any]:
         """A finished study's record, with the commands that repeat it and that run its winner."""
@@ -83,13 +83,13 @@ class Session:
 
     def transfer(self, records: Sequence[dict[str, Any]]) -> dict[str, dict[str, float]]:
         """Each winner's mean gain over the default on each family's test instances, with the first test seed."""
-        entrants = [Entrant(record["name"], record["params"]) for record in records]
-        gains: dict[str, dict[str, float]] = {entrant.mark: {} for entrant in entrants}
+        candidates = [Candidate(record["name"], record["params"]) for record in records]
+        gains: dict[str, dict[str, float]] = {candidate.mark: {} for candidate in candidates}
         seeds = Seeds.starting_at(self.cfg.seed, self.cfg.seeds).test[:1]
         for suites in self.suites.values():
             family = family_of(suites.test[0])
-            scores = self._arena.scores(f"winners on {family}", [DEFAULT, *entrants], suites.test, seeds)
+            scores = self._evaluator.scores(f"winners on {family}", [DEFAULT, *candidates], suites.test, seeds)
             default, *means = np.nan_to_num(scores).mean(axis=(1, 2)).tolist()
-            for entrant, mean in zip(entrants, means, strict=True):
-                gains[entrant.mark][family] = mean - default
+            for candidate, mean in zip(candidates, means, strict=True):
+                gains[candidate.mark][family] = mean - default
         return gains

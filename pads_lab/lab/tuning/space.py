@@ -1,7 +1,7 @@
-"""An algorithm's search space, composed from the `space` keys of its parts."""
+"""An algorithm's search space, composed from the `space` keys of its components."""
 
 import copy
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -12,7 +12,7 @@ from pads_lab.errors import InputError
 from pads_lab.lab.config.compose import ConfigDirs, chosen_options, compose, plain
 from pads_lab.lab.config.folders import ROLES
 from pads_lab.lab.config.overrides import Override
-from pads_lab.lab.tuning.parameter import Parameter, entries, label
+from pads_lab.lab.tuning.parameter import ENTRY_KEYS, Parameter, entries, holder_of, label
 
 Params = Mapping[str, Any]
 
@@ -52,7 +52,7 @@ class Space:
 
     @property
     def parameters(self) -> dict[str, Parameter]:
-        """All of them, the conditional ones too. Choices of parts come first."""
+        """All of them, the conditional ones too. Choices of components come first."""
         choices = [slot.choice for slot in self.slots if slot.choice]
         others = [parameter for slot in self.slots for option in slot.options for parameter in option.parameters]
         return {parameter.name: parameter for parameter in (*choices, *others)}
@@ -60,12 +60,18 @@ class Space:
     @property
     def defaults(self) -> dict[str, Any]:
         """The params of trial 0. A default outside its range cannot be one of them, but applies all the same."""
-        return {item.name: label(item.default) for item in self._active({}) if item.holds_default}
+        return self.completed({})
 
-    def suggest(self, trial: Trial, only_defaults: bool = False) -> dict[str, Any]:
+    def completed(self, params: Params) -> dict[str, Any]:
+        """Those of `params` that apply, and the defaults of the others that a trial can hold."""
+        kept = (item for item in self._active(params) if item.name in params or item.holds_default)
+        return {item.name: params.get(item.name, label(item.default)) for item in kept}
+
+    def suggest(self, trial: Trial, only: Container[str] | None = None) -> dict[str, Any]:
+        """Ask `trial` for each parameter that applies, or for those of them that `only` names."""
         params: dict[str, Any] = {}
         for parameter in self._active(params):
-            if parameter.holds_default or not only_defaults:
+            if only is None or parameter.name in only:
                 params[parameter.name] = parameter.suggest(trial)
         return params
 
@@ -84,7 +90,8 @@ class Space:
         for slot in self.slots:
             for parameter in slot.option(params).parameters:
                 *above, key = parameter.path
-                reduce(dict.__getitem__, above, config)[key] = parameter.setting(params)
+                holder, last = holder_of(reduce(dict.__getitem__, above, config), key)
+                holder[last] = parameter.setting(params)
         return config
 
     def _active(self, params: Params) -> Iterator[Parameter]:
@@ -97,16 +104,16 @@ class Space:
 
 def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: bool = True) -> Space:
     """The space of the algorithm that `overrides` describe. With `pin`, what they set is not tuned."""
-    given = [Override.parse(text) for text in overrides]
+    given = [_reaching_dotted_keys(Override.parse(text)) for text in overrides]
     pins = {item.key for item in given} if pin else set()
-    of_parts = [item for item in given if "." in item.key and item.key.split(".")[0] in ROLES]
-    outline = [item for item in given if item not in of_parts]
+    of_roles = [item for item in given if "." in item.key and item.key.split(".")[0] in ROLES]
+    general = [item for item in given if item not in of_roles]
 
     def node_of(key: str, *more: Override) -> Any:
-        return plain(compose([str(item) for item in (*outline, *more)], config_dirs, "tune").get(key))
+        return plain(compose([str(item) for item in (*general, *more)], config_dirs, "tune").get(key))
 
-    cfg = compose([str(item) for item in outline], config_dirs, "tune")
-    chosen = chosen_options([str(item) for item in outline], config_dirs, "tune")
+    cfg = compose([str(item) for item in general], config_dirs, "tune")
+    chosen = chosen_options([str(item) for item in general], config_dirs, "tune")
     algo = plain(cfg.algo)
     choices = {key: entry for key, entry in (algo.get("space") or {}).items() if key in ROLES and entry is not None}
     slots, pinned = [], []
@@ -116,8 +123,8 @@ def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: b
         if key in choices and key not in pins:
             choice = Parameter.parse(key, ("algo", key), default, choices[key])
             if not choice.choices:
-                raise InputError(f"algo.space.{key} chooses a part, so it must be {{choices: [...]}}")
-        own = [item for item in of_parts if item.key.startswith(f"{key}.")]
+                raise InputError(f"algo.space.{key} chooses a component, so it must be {{choices: [...]}}")
+        own = [item for item in of_roles if item.key.startswith(f"{key}.")]
         nodes = _nodes(key, default, plain(cfg.get(key)), choice, own, node_of)
         options = []
         for name, node in nodes:
@@ -133,9 +140,16 @@ def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: b
         slots.append(Slot(key, tuple(options), choice))
     space = Space(tuple(slots), tuple(dict.fromkeys([*(key for key in choices if key in pins), *pinned])))
     if not space.parameters:
-        cause = f"all is pinned ({', '.join(space.pinned)})" if space.pinned else "none of its parts has a `space`"
+        cause = f"all is pinned ({', '.join(space.pinned)})" if space.pinned else "none of its components has a `space`"
         raise InputError(f"algo={space.algo} has nothing to tune: {cause}")
     return space
+
+
+def _reaching_dotted_keys(item: Override) -> Override:
+    """Hydra finds no `settings.heat` in a space, as it splits at dots. So such an override adds a nested entry."""
+    steps = item.key.partition(".space.")[2].split(".")
+    dotted = len(steps) - (steps[-1] in ENTRY_KEYS) > 1
+    return item._replace(prefix="++") if dotted and item.prefix != "~" else item
 
 
 def _nodes(
@@ -143,7 +157,7 @@ def _nodes(
 ) -> list[tuple[Any, Any]]:
     """The name and config of each option of a slot, the default first, with the overrides in `own` applied.
 
-    An override is meant for the default part if that has the setting, and otherwise for each choice that has it.
+    An override is meant for the default component if that has the setting, and otherwise for each choice that has it.
     """
     nodes, unused = [], [item for item in own if not _has(node, item)]
     for name in [name for name in choice.choices if name != default] if choice else []:

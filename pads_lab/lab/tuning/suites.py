@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config.compose import ConfigDirs, compose, plain
+from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import quote
 from pads_lab.lab.planning.instances import instance_configs
 
@@ -32,7 +33,8 @@ def choose_suites(cfg: Mapping[Any, Any], config_dirs: ConfigDirs = (), families
         first = instance_configs(cfg)[0].get("seed", 0)
         drawn = [instance_configs(shared | {"instance": instance | {"seed": first + n}})[0] for n in range(2 * ENOUGH)]
         return Suites(drawn[:ENOUGH], drawn[ENOUGH:])
-    test_suite = plain(compose([f"suite={quote(str(cfg['test_suite']))}"], config_dirs).suite)
+    name = cfg["test_suite"] or _partner({} if instance else suite, Folders.find(config_dirs))
+    test_suite = plain(compose([f"suite={quote(str(name))}"], config_dirs).suite)
     if not instance and suite and suite.get("intersections") and "instances" in test_suite:
         test_suite["intersections"] = suite["intersections"]
     train = _of_families(suite, families, shared) if families else instance_configs(cfg)
@@ -46,6 +48,12 @@ def named_families(cfg: Mapping[Any, Any]) -> list[str] | None:
     if named == []:
         raise InputError("families must name at least one family")
     return named and list(dict.fromkeys(map(str, named if isinstance(named, list) else [named])))
+
+
+def _partner(suite: Mapping[str, Any] | None, folders: Folders) -> str:
+    """`NAME_test` for the suite `NAME_train` or `NAME`, if there is one, and otherwise `test`."""
+    name = str((suite or {}).get("name")).removesuffix("_train") + "_test"
+    return name if name in folders.options("suite") else "test"
 
 
 def _of_families(suite: dict[str, Any], families: list[str], shared: dict[str, Any]) -> Instances:

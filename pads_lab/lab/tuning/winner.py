@@ -43,7 +43,7 @@ def write_winner(file: Path, space: Space, params: Params, remark: str) -> None:
 
 
 def _without_repeats(node: Any, own: Any) -> Any:
-    """A part's settings, without the class and the space that its own file gives."""
+    """A component's settings, without the class and the space that its own file gives."""
     if not isinstance(node, dict) or not isinstance(own, dict):
         return node
     repeats = [key for key in ("_target_", "space") if node.get(key) == own.get(key)]
