@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from pads_lab.formats.integers import Integers
-from pads_lab.formats.source import Origin, Source, counted, read_source
+from pads_lab.formats.text.integers import Integers
+from pads_lab.formats.text.source import Origin, Source, counted, read_source
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.solution import Solution
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from pads_lab.errors import InputError
-from pads_lab.formats.source import quoted
+from pads_lab.formats.text.source import quoted
 from pads_lab.problem.validation import MAX_BUDGET
 
 Budget: TypeAlias = int | float | str | Decimal

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pads_lab.errors import InputError
-from pads_lab.formats.source import Notify, quoted
+from pads_lab.formats.text.source import Notify, quoted
 
 _FROM = "source origin start src tail u s a node1 intersection1 init", "pickup"
 _TO = "target destination end dest dst head v t b node2 intersection2 term", "dropoff"

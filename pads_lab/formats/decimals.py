@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pads_lab.formats.columns import Table
-from pads_lab.formats.source import quoted
+from pads_lab.formats.text.source import quoted
 from pads_lab.problem.arrays import Float64s
 
 POINT, COMMA = ".", ","

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from pads_lab.errors import InputError
-from pads_lab.formats.integers import Integers
-from pads_lab.formats.source import read_head
+from pads_lab.formats.text.integers import Integers
+from pads_lab.formats.text.source import read_head
 
 TABLES = ("roads", "sites", "shipments")
 NET = re.compile(r"(.*)_net(?:work)?((?:[_.].*)?)", re.IGNORECASE)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.formats.columns import AMOUNTS, Table, choose_columns
-from pads_lab.formats.source import Notify
+from pads_lab.formats.text.source import Notify
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series

@@ -9,9 +9,9 @@ from pads_lab.errors import InputError
 from pads_lab.formats.budget import Budget, parse_budget
 from pads_lab.formats.contest import has_contest_length, read_contest
 from pads_lab.formats.folders import bare_name, instances_in, is_table, is_tntp
-from pads_lab.formats.integers import Integers
-from pads_lab.formats.numbered import screen_header
-from pads_lab.formats.source import Notify, Origin, read_source
+from pads_lab.formats.text.integers import Integers
+from pads_lab.formats.text.numbered import screen_header
+from pads_lab.formats.text.source import Notify, Origin, read_source
 from pads_lab.problem.instance import Instance
 
 
@@ -49,7 +49,7 @@ def _read(origin: Origin, budget: Decimal | None, notify: Notify) -> Instance:
     named_tntp = path is not None and is_tntp(path)
     source = read_source(origin, None if named_tntp else screen_header)
     if named_tntp or re.search(r"(?mi)^[ \t\"]*<(NUMBER|FIRST|END).(OF|THRU)", source.text[:4096]):
-        from pads_lab.formats.tntp import read_tntp
+        from pads_lab.formats.tntp.network import read_tntp
 
         return read_tntp(source, path, budget, notify)
     numbers, name = Integers(source), Path(bare_name(Path(source.name))).stem

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pads_lab.formats.source import Notify, counted
+from pads_lab.formats.text.source import Notify, counted
 from pads_lab.problem.arrays import Float64s, Int64s
 
 MAX_DIGITS = 18

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 
 from pads_lab.formats.columns import AMOUNTS, Table, choose_columns, match_columns, missing_columns
-from pads_lab.formats.source import Notify, Source, counted
+from pads_lab.formats.text.source import Notify, Source, counted
 from pads_lab.problem.validation import MAX_ROADS, MAX_SHIPMENTS, MAX_SITES
 
 SEPARATORS = ",;\t| "

@@ -17,8 +17,8 @@ from pads_lab.formats.folders import TABLES, find_table
 from pads_lab.formats.frames import frame_table
 from pads_lab.formats.routes import distances_from
 from pads_lab.formats.scaling import Scaled, fit_sums, fits
-from pads_lab.formats.source import Notify, counted, quoted, read_source
 from pads_lab.formats.spreadsheet import read_table
+from pads_lab.formats.text.source import Notify, counted, quoted, read_source
 from pads_lab.problem.arrays import Float64s, Int32s
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.validation import MAX_COST, MAX_LENGTH, MAX_WEIGHT, RowError

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.source import Source, counted, quoted
+from pads_lab.formats.text.source import Source, counted, quoted
 from pads_lab.problem.arrays import Int64s
 
 _PLAIN = b"0123456789 \t\n"

@@ -4,8 +4,8 @@ from itertools import islice
 
 import numpy as np
 
-from pads_lab.formats.integers import Integers
-from pads_lab.formats.source import Source
+from pads_lab.formats.text.integers import Integers
+from pads_lab.formats.text.source import Source
 from pads_lab.problem.arrays import Int64s
 from pads_lab.problem.validation import MAX_INTERSECTIONS, MAX_ROADS, MAX_SHIPMENTS, MAX_SITES
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pads_lab.formats.source import Source, quoted
+from pads_lab.formats.text.source import Source, quoted
 from pads_lab.problem.arrays import Float64s, Int64s
 from pads_lab.problem.validation import MAX_LENGTH, MAX_ROADS, MAX_WEIGHT
 

@@ -11,9 +11,9 @@ from pads_lab.formats.budget import scaled_budget
 from pads_lab.formats.folders import NET, bare_name, find_file
 from pads_lab.formats.routes import one_road_a_pair
 from pads_lab.formats.scaling import Scaled, fit_sums
-from pads_lab.formats.source import Notify, Source, counted, read_source
-from pads_lab.formats.tntp_files import Pairs, node_number, parse_coordinates, parse_links, parse_trips
-from pads_lab.formats.zones import ZonedRoads
+from pads_lab.formats.text.source import Notify, Source, counted, read_source
+from pads_lab.formats.tntp.files import Pairs, node_number, parse_coordinates, parse_links, parse_trips
+from pads_lab.formats.tntp.zones import ZonedRoads
 from pads_lab.problem.arrays import Bools, Float64s, Int32s, Int64s
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.validation import MAX_LENGTH, MAX_WEIGHT, components

@@ -1,0 +1,1 @@
+"""TNTP road networks: parsing their files, and keeping routes out of their zones."""
