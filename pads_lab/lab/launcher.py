@@ -35,7 +35,7 @@ def launch(sweep: Sweep, plan: Plan, pending: Collection[str]) -> list[Row]:
     jobs = [(overrides, [spec for spec in specs if spec.run_id in pending]) for overrides, specs in plan.jobs]
     jobs = [job for job in jobs if job[1]]
     if (count := plan.cfg.hydra.launcher.get("n_jobs")) is not None:
-        cores, threads = available_cores(), max(spec.budget.threads for spec in plan.runs())
+        cores, threads = available_cores(), max(spec.limits.threads for spec in plan.runs())
         processes = min(len(jobs), count if count > 0 else cores + 1 + count)
         warn_if_crowded(processes * plan.settings["workers"], threads, cores)
     callbacks = Callbacks(plan.cfg)

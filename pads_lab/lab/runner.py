@@ -1,27 +1,32 @@
 """Makes runs on an executor and records them, skipping those that are done."""
 
 import copy
+import pickle
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
 from pads_lab.errors import InputError
 from pads_lab.lab.build import build_part
-from pads_lab.lab.config.compose import plain
 from pads_lab.lab.config.objects import keys_in
+from pads_lab.lab.config.values import plain
 from pads_lab.lab.executors.job import Job, Report
 from pads_lab.lab.executors.local import Executor, LocalExecutor
-from pads_lab.lab.planning.cases import Cases
+from pads_lab.lab.planning.cases import Cases, is_recipe
 from pads_lab.lab.planning.code import Code, code_of, targets_in
-from pads_lab.lab.planning.spec import Budget, RunSpec, Variant
+from pads_lab.lab.planning.spec import CLOCKS, Case, RunLimits, RunSpec, Variant
+from pads_lab.lab.solver import ENUMERATED
 from pads_lab.lab.store.store import Row, Store
 from pads_lab.problem.arguments import require_integer, require_number
 from pads_lab.search.limits import Limits
 
-SETTINGS = ("results", "workers", "executor", "timeout", "setup_timeout", "cache_mb")
+_REQUIRED = ("results", "workers", "executor", "timeout", "setup_timeout", "cache_mb")
+_OPTIONAL = {"enumerate": True, "clock": "search", "rerun": False}
+SETTINGS = (*_REQUIRED, *_OPTIONAL)
 
 
 class Runner:
@@ -36,7 +41,14 @@ class Runner:
     """
 
     def __init__(self, cfg: Mapping[Any, Any], notify: Callable[[str], None] | None = None) -> None:
-        results, workers, executor, self._timeout, self._setup_timeout, cache_mb = (plain(cfg[key]) for key in SETTINGS)
+        results, workers, executor, self._timeout, self._setup_timeout, cache_mb = (
+            plain(cfg[key]) for key in _REQUIRED
+        )
+        self._enumerate, self._clock, self._rerun = (cfg.get(key, usual) for key, usual in _OPTIONAL.items())
+        if self._clock not in CLOCKS:
+            raise InputError(f"clock must be {' or '.join(CLOCKS)}, not {self._clock!r}")
+        if not isinstance(self._rerun, bool):
+            raise InputError(f"rerun must be true or false, not {self._rerun!r}")
         require_integer("workers", workers, 1, 4096)
         require_number("cache_mb", cache_mb, 0)
         require_number("setup_timeout", self._setup_timeout, 1)
@@ -52,6 +64,10 @@ class Runner:
         )
         self._cache_bytes = int(cache_mb * 2**20)
         self._cases = Cases(notify)
+        self._notify = notify or (lambda _message: None)
+        self._said: set[str] = set()
+        self._kept: set[str] = set()  # the digests of instances
+        self._renewed: dict[str, list[str]] = {}  # under `rerun`: the runs asked for, with their earlier experiments
         self._snapshots: dict[object, Code] = {}
         self._variants: dict[str, Variant] = {}
         self._under_way: dict[str, Future[Row]] = {}
@@ -86,9 +102,10 @@ class Runner:
         require_integer("threads", threads, 1, 1024)
         variant = self._variant(algorithm)
         time_limit = limits.time_limit if limits.iterations is None else None
-        budget = Budget(time_limit, limits.iterations, limits.patience, limits.target_score, threads)
+        stops = time_limit, limits.iterations, limits.patience, limits.target_score
+        allowed = RunLimits(*stops, threads, limits.enumerate and bool(self._enumerate), self._clock)
         name = name or f"{algorithm['algo'].get('name', 'algo')}@{variant.digest[:6]}"
-        return RunSpec(variant, self._cases.case(instance), int(seed), budget, purpose, name, command, experiment)
+        return RunSpec(variant, self._cases.case(instance), int(seed), allowed, purpose, name, command, experiment)
 
     def check(self, specs: Iterable[RunSpec]) -> None:
         """Build each variant once, on a worker, and raise `InputError` if its config is wrong. Nothing is recorded."""
@@ -107,6 +124,8 @@ class Runner:
     def submit_all(self, specs: Iterable[RunSpec]) -> list[Future[Row]]:
         """A future a spec. Runs start in this order, and cancelling the future of one that has not started drops it."""
         specs = list(specs)
+        if self._rerun:
+            self._set_aside(specs)
         finished = self.finished(specs)
         futures = []
         with self._guard:
@@ -121,8 +140,14 @@ class Runner:
         return futures
 
     def finished(self, specs: list[RunSpec]) -> dict[str, Row]:
-        """The rows of the runs that are done, by run_id. From now on they count as part of their specs' experiments."""
-        rows = self.store.finished(spec.run_id for spec in specs)
+        """The rows of the runs that are done, by run_id. From now on they count as part of their specs' experiments.
+
+        Under `rerun`, a run is done only once this runner has been given it.
+        """
+        rows = self.store.finished(spec.run_id for spec in specs if not self._rerun or spec.run_id in self._renewed)
+        with suppress(InputError, OSError):  # a folder that cannot be written still gives its rows
+            for case in {spec.case for spec in specs if spec.run_id in rows}:
+                self._keep(case)
         for experiment in {spec.experiment for spec in specs if spec.experiment}:
             planned = {spec.run_id for spec in specs if spec.experiment == experiment} & rows.keys()
             if joining := [run_id for run_id in planned if experiment not in rows[run_id]["experiments"]]:
@@ -146,8 +171,27 @@ class Runner:
                 raise RuntimeError("the runner is closed")
             if self._threads is None:
                 self.store.require_writable()
-                self._threads = ThreadPoolExecutor(self._executor.start(spec.budget.threads), "run")
+                self._threads = ThreadPoolExecutor(self._executor.start(spec.limits.threads), "run")
             return self._threads
+
+    def _set_aside(self, specs: list[RunSpec]) -> None:
+        with self._guard:
+            run_ids = {spec.run_id for spec in specs} - self._renewed.keys()
+            if old := self.store.rows(run_ids):
+                self.store.forget(old)
+                self._say_once("rerun=true: the recorded runs are set aside, as `pads-lab forget` does, and made again")
+            self._renewed.update({run_id: old[run_id]["experiments"] if run_id in old else [] for run_id in run_ids})
+
+    def _say_once(self, message: str) -> None:
+        with self._guard:
+            if message not in self._said:
+                self._said.add(message)
+                self._notify(message)
+
+    def _keep(self, case: Case) -> None:
+        if case.digest not in self._kept and not is_recipe(case):
+            self.store.keep_instance(pickle.loads(self._cases.pickled(case)))
+            self._kept.add(case.digest)
 
     def _variant(self, algorithm: dict[str, Any]) -> Variant:
         key = repr(algorithm)
@@ -158,10 +202,10 @@ class Runner:
                 self._variants[key] = Variant(copy.deepcopy(algorithm), self._snapshots[sources], _answer(algorithm))
             return self._variants[key]
 
-    def _job(self, spec: RunSpec, instance: str | None) -> Job:
-        return Job(
-            spec.variant, instance, spec.seed, spec.budget, self._timeout, self._setup_timeout, self._cache_bytes
-        )
+    def _job(self, spec: RunSpec, case: Case | None) -> Job:
+        describe = case is not None and not self.store.has_instance(case.digest)
+        timeouts = self._timeout, self._setup_timeout
+        return Job(spec.variant, case, spec.seed, spec.limits, *timeouts, self._cache_bytes, describe)
 
     def _make(self, spec: RunSpec) -> Row:
         try:
@@ -173,14 +217,21 @@ class Runner:
 
     def _execute(self, spec: RunSpec) -> Report:
         try:
-            return self._executor.run(self._job(spec, spec.case.digest), lambda: self._cases.pickled(spec.case))
+            return self._executor.run(self._job(spec, spec.case), lambda: self._cases.pickled(spec.case))
         except InputError as error:  # the instance can no longer be read
             return Report(error=str(error))
 
     def _record(self, spec: RunSpec, report: Report) -> Row:
-        row = spec.columns() | report.columns
+        case = spec.case
+        with suppress(InputError):  # its file has gone or changed
+            self._keep(case)
+        if report.description:
+            self.store.add_instance(case.digest, case.name, case.family, *report.description)
+        if report.enumerated:
+            self._say_once(ENUMERATED)
+        row = spec.columns() | report.columns | {"experiments": self._renewed.get(spec.run_id)}
         row.update(status="ok" if report.error is None else "failed", error=report.error)
-        row.update(versions=report.versions, finished_at=datetime.now(UTC))
+        row.update(versions=report.versions, processor=report.processor, finished_at=datetime.now(UTC))
         # A file's name need not be valid UTF-8, but Parquet's text must.
         row = {
             key: text.encode(errors="replace").decode() if isinstance(text, str) else text for key, text in row.items()

@@ -5,13 +5,17 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 import pytest
 
+from pads_lab import evaluate
 from pads_lab.errors import InputError
 from pads_lab.formats.read import read_instance
 from pads_lab.lab.build import algorithm_config
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.executors.local import available_cores
+from pads_lab.lab.planning.instances import generate_instance, instance_configs
 from pads_lab.lab.planning.lru import Lru
 from pads_lab.lab.runner import Runner
+from pads_lab.lab.solver import ENUMERATED
+from pads_lab.lab.store.instances import read_instances
 from pads_lab.lab.store.store import load_operators, load_traces
 from pads_lab.search.limits import Limits
 from tests.reference import all_pairs, objective
@@ -113,3 +117,39 @@ def test_the_cache_drops_the_least_recently_used_but_keeps_the_latest():
     for key in ["aa", "bb", "aa", "cc", "aa", "bb", "oversized", "oversized", "aa"]:
         cache.get(key, lambda key=key: made.append(key) or key)
     assert made == ["aa", "bb", "cc", "bb", "oversized", "aa"]
+
+
+def test_a_row_knows_its_machine_and_an_instance_is_recorded_once(user, cfg, runner):
+    (planted,) = instance_configs(compose(["instance=planted", "instance.intersections=300", "instance.shipments=500"]))
+    rows = [runner.run(runner.spec(guess(cfg), where, seed, ONE_STEP)) for where in (FARM, planted) for seed in (0, 1)]
+    assert all(row["processor"] and 30 < row["peak_mb"] < 2000 and row["clock"] == "search" for row in rows)
+
+    instance, optimum = generate_instance(planted)
+    farm, made = read_instances(user / "results").to_pylist()
+    assert (farm["optimal_score"], farm["intersections"]) == (None, read_instance("farm.txt").intersections)
+    assert made["optimal_score"] == evaluate(instance, optimum).score
+    assert [path.stem for path in (user / "results/inputs").iterdir()] == [farm["instance_digest"]]
+
+
+def test_enumeration_is_announced_once_and_can_be_turned_off(user):
+    (user / "tiny.txt").write_text("3 2 3 1 2\n1 2 4\n2 3 4\n1 1\n2 1\n3 1\n1 3\n")
+    tiny, said, rows = {"path": "tiny.txt", "budget": None}, [], []
+    for key in ("enumerate=true", "enumerate=false"):
+        with Runner(cfg := compose(["algo=sa", key]), said.append) as runner:
+            rows += [
+                runner.run(runner.spec(algorithm_config(cfg), tiny, seed, Limits(iterations=9))) for seed in (0, 1)
+            ]
+    assert said.count(ENUMERATED) == 1
+    assert [row["iterations_done"] > 0 for row in rows] == [False, False, True, True]
+    assert len({row["run_id"] for row in rows}) == 4
+
+
+def test_rerun_makes_each_run_once_more_and_keeps_its_experiments(user, cfg, runner):
+    first = runner.run(runner.spec(guess(cfg), FARM, 0, ONE_STEP, experiment="early"))
+    with Runner(compose(["algo=guess", "rerun=true"])) as again:
+        spec = again.spec(guess(cfg), FARM, 0, ONE_STEP)
+        assert again.finished([spec]) == {} and len(runs(user)) == 1
+        rows = [again.run(spec), again.run(spec)]
+    assert started_seeds(user) == [0, 0] and len(runs(user)) == 1
+    assert rows[0] == rows[1] and rows[0]["finished_at"] > first["finished_at"]
+    assert rows[0]["experiments"] == ["early"]

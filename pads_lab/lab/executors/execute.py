@@ -16,10 +16,12 @@ import numpy as np
 from pads_lab.errors import InputError, PadsError, PluginError
 from pads_lab.lab.build import build_engine, build_oracle
 from pads_lab.lab.executors.code_loader import Snapshots
-from pads_lab.lab.executors.job import Job, Report
+from pads_lab.lab.executors.job import Description, Job, Report
+from pads_lab.lab.executors.machine import peak_bytes, reset_peak_memory
 from pads_lab.lab.executors.watch import CpuClock, Watch
+from pads_lab.lab.features import features_of
 from pads_lab.lab.planning.lru import Lru
-from pads_lab.lab.planning.spec import Variant
+from pads_lab.lab.planning.spec import Case, Variant
 from pads_lab.native.clock import search_time
 from pads_lab.oracles.distances import Distances, Oracle
 from pads_lab.search.limits import Limits
@@ -50,24 +52,35 @@ class Bench:
 
     def _run(self, job: Job, config: dict[str, Any], watch: Watch) -> Report:
         engine, oracle = build_engine(config), build_oracle(config)
-        if job.instance is None:
+        if job.case is None:
             return Report()
         watch.start_setup()
+        reset_peak_memory()
         before = search_time()
         self._distances.capacity = job.cache_bytes
         key = job.instance, json.dumps(config["oracle"], default=str)
-        distances = self._distances.get(key, lambda: self._measure(oracle, job.budget.threads))
+        held, is_known = self._distances.size, key in self._distances
+        distances = self._distances.get(key, lambda: self._measure(oracle, job.limits.threads))
+        setup_seconds = search_time() - before
+        others = held - is_known * _size_of(distances)  # distances kept for other runs are not this one's memory
+        description = _describe(job.case, distances) if job.describe else None
         watch.start_search()
-        time_limit, iterations, patience, target_score, threads = job.budget
-        limits = Limits(time_limit, iterations, patience, target_score, interrupt=watch)
+        time_limit, iterations, patience, target_score, threads, enumerate_, _ = job.limits
+        limits = Limits(time_limit, iterations, patience, target_score, interrupt=watch, enumerate=enumerate_)
         start, cpu_start = search_time(), self._cpu_time()
         outcome = engine.run(distances, limits, job.seed, threads)
         times = {"seconds": search_time() - start, "cpu_seconds": self._cpu_time() - cpu_start}
-        return _report(outcome, distances, setup_seconds=start - before, **times)
+        peak_mb = (peak_bytes() - others) / 2**20
+        report = _report(outcome, distances, setup_seconds=setup_seconds, peak_mb=peak_mb, **times)
+        return dataclasses.replace(report, description=description)
 
     def _measure(self, oracle: Oracle, threads: int) -> Distances:
         # Building the instance anew makes its arrays read-only again, which is the type that kernels are compiled for.
         return oracle(dataclasses.replace(pickle.loads(self._fetch())), threads)
+
+
+def _describe(case: Case, distances: Distances) -> Description:
+    return Description(None if case.optimum is None else distances.evaluate(case.optimum).score, features_of(distances))
 
 
 def _with_local_files(variant: Variant, files: ExitStack) -> dict[str, Any]:
@@ -84,7 +97,7 @@ def _report(outcome: Outcome, distances: Distances, **times: float) -> Report:
     if not isinstance(outcome, Outcome):
         raise PluginError(f"the engine returned {type(outcome).__name__}, not an Outcome")
     if outcome.stopped_by == "interrupt":
-        raise PadsError("the run was interrupted before its budget was spent")
+        raise PadsError("the run was interrupted before it reached its limit")
     solution = distances.evaluate(outcome.solution.sites)
     if (bound := outcome.solution.objective_bound) is not None and bound <= solution.objective:
         solution = dataclasses.replace(solution, objective_bound=bound)
@@ -96,7 +109,7 @@ def _report(outcome: Outcome, distances: Distances, **times: float) -> Report:
         (str(name), _whole(calls), _whole(accepted), float(gain), float(seconds))
         for name, calls, accepted, gain, seconds in outcome.operators
     ]
-    return Report(columns, trace, operators)
+    return Report(columns, trace, operators, enumerated=bool(outcome.enumerated))
 
 
 def _whole(number: int) -> int:

@@ -1,14 +1,10 @@
 """What passes between the runner and a worker."""
 
-import json
-import platform
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import metadata
 from typing import Any, NamedTuple
 
-from pads_lab import __version__
-from pads_lab.lab.planning.spec import Budget, Variant
+from pads_lab.lab.executors import machine
+from pads_lab.lab.planning.spec import Case, RunLimits, Variant
 
 SILENCE = 60.0  # seconds that a run under `iterations` may go without looking at its stop signal
 OVERRUN = 10.0  # seconds that a timed run may take beyond twice its limit
@@ -16,22 +12,31 @@ OVERRUN = 10.0  # seconds that a timed run may take beyond twice its limit
 
 @dataclass(frozen=True)
 class Job:
-    """A run to make on the instance with this digest. Without one, the variant is only built, to check its config."""
+    """A run to make. Without a case, the variant is only built, to check its config.
+
+    With `describe`, the report has the instance's `Description` too.
+    """
 
     variant: Variant
-    instance: str | None
+    case: Case | None
     seed: int
-    budget: Budget
+    limits: RunLimits
     timeout: float | None
     setup_timeout: float
     cache_bytes: int
+    describe: bool = False
+
+    @property
+    def instance(self) -> str | None:
+        """The instance's digest."""
+        return self.case.digest if self.case else None
 
 
-@cache
-def _versions() -> str:
-    libraries = {name: metadata.version(name) for name in ("numpy", "numba", "scipy", "highspy")}
-    system = f"{platform.system()} {platform.machine()}"
-    return json.dumps({"pads_lab": __version__, "python": platform.python_version(), **libraries, "system": system})
+class Description(NamedTuple):
+    """What the store keeps of an instance, besides its name."""
+
+    optimal_score: int | None
+    features: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,10 @@ class Report:
     operators: list[tuple[Any, ...]] = field(default_factory=list)
     error: str | None = None
     refused: bool = False
-    versions: str = field(default_factory=_versions)
+    enumerated: bool = False
+    description: Description | None = None
+    versions: str = field(default_factory=machine.versions)
+    processor: str = field(default_factory=machine.processor)
 
 
 class Pulse(NamedTuple):

@@ -29,7 +29,7 @@ class Watch(threading.Event):
         self._allow(self._job.setup_timeout, "computing the distances took over {:g} s (setup_timeout)")
 
     def start_search(self) -> None:
-        timeout, time_limit = self._job.timeout, self._job.budget.time_limit
+        timeout, time_limit = self._job.timeout, self._job.limits.time_limit
         if time_limit is None:
             self._allow(timeout or SILENCE, "the search showed no sign of life for {:g} s (timeout)", renewable=True)
         else:

@@ -7,11 +7,23 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from pads_lab.errors import InputError
-from pads_lab.lab.planning.instances import load_instance
+from pads_lab.lab.planning.instances import generate_instance, load_instance
 from pads_lab.lab.planning.lru import Lru
 from pads_lab.lab.planning.spec import Case
 
 _KEPT_BYTES = 256 << 20
+
+
+def is_recipe(case: Case) -> bool:
+    """Whether its config alone makes the instance again, on any machine: it names packaged generators only."""
+    config = json.loads(case.config)
+    return "graph" in config and all(name.startswith("pads_lab.generators.") for name in _targets(config))
+
+
+def _targets(node: Any) -> list[str]:
+    if not isinstance(node, dict):
+        return []
+    return [name for key, item in node.items() for name in ([str(item)] if key == "_target_" else _targets(item))]
 
 
 class Cases:
@@ -27,8 +39,11 @@ class Cases:
         key = json.dumps(config, default=str)
         with self._guard:
             if key not in self._cases:
-                instance = load_instance(json.loads(key), self._notify)
-                self._cases[key] = Case(instance.name, instance.family, instance.digest, key)
+                if "graph" in (config := json.loads(key)):
+                    instance, optimum = generate_instance(config)
+                else:
+                    instance, optimum = load_instance(config, self._notify), None
+                self._cases[key] = Case(instance.name, instance.family, instance.digest, key, optimum)
                 self._pickles.get(instance.digest, lambda: pickle.dumps(instance))
             return self._cases[key]
 

@@ -14,18 +14,21 @@ class Lru(Generic[Value]):
         self.capacity = capacity
         self._size_of = size_of
         self._entries: OrderedDict[Hashable, tuple[Value, int]] = OrderedDict()
-        self._size = 0
+        self.size = 0
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._entries
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         if key not in self._entries:
             self._trim(keep=0)  # a value that is too large alone must not live on beside the next
             value = make()
             self._entries[key] = value, self._size_of(value)
-            self._size += self._entries[key][1]
+            self.size += self._entries[key][1]
             self._trim(keep=1)
         self._entries.move_to_end(key)
         return self._entries[key][0]
 
     def _trim(self, keep: int) -> None:
-        while self._size > self.capacity and len(self._entries) > keep:
-            self._size -= self._entries.popitem(last=False)[1][1]
+        while self.size > self.capacity and len(self._entries) > keep:
+            self.size -= self._entries.popitem(last=False)[1][1]

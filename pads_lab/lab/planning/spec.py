@@ -8,15 +8,29 @@ from typing import Any, NamedTuple
 from pads_lab.lab.planning.code import Code
 from pads_lab.lab.planning.syntax import digest_of
 
+CLOCKS = ("search", "process")
 
-class Budget(NamedTuple):
-    """What a run may spend. The first four fields are those of `Limits`."""
+
+class RunLimits(NamedTuple):
+    """What a run may use. The first four fields and `enumerate` are those of `Limits`.
+
+    `clock` is what the time covers: the search alone, or a whole process with its start-up, reading and distances.
+    """
 
     time_limit: float | None
     iterations: int | None
     patience: int | None
     target_score: int | None
     threads: int
+    enumerate: bool = True
+    clock: str = "search"
+
+    def identity(self) -> list[Any]:
+        """The fields that have a default count only when they differ from it, so stored runs keep their ids."""
+        changed = {
+            key: getattr(self, key) for key, usual in self._field_defaults.items() if getattr(self, key) != usual
+        }
+        return [*self[: -len(self._field_defaults)], *changed.items()]
 
     def __str__(self) -> str:
         pieces = [f"{self.time_limit:.15g} s" if self.iterations is None else f"{self.iterations} iterations"]
@@ -26,16 +40,19 @@ class Budget(NamedTuple):
             pieces.append(f"target {self.target_score}")
         if self.threads != 1:
             pieces.append(f"{self.threads} threads")
+        if not self.enumerate:
+            pieces.append("no enumeration")
         return ", ".join(pieces)
 
 
 class Case(NamedTuple):
-    """An instance as it was when its runs were planned. `config` is JSON."""
+    """An instance as it was when its runs were planned. `config` is JSON, and `optimum` a planted answer."""
 
     name: str
     family: str
     digest: str
     config: str
+    optimum: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -59,7 +76,7 @@ class RunSpec:
     variant: Variant
     case: Case
     seed: int
-    budget: Budget
+    limits: RunLimits
     purpose: str
     name: str
     command: str | None = None
@@ -68,7 +85,7 @@ class RunSpec:
     @cached_property
     def run_id(self) -> str:
         instance = self.case.name, self.case.family, self.case.digest
-        return _digest(self.variant.digest, instance, self.seed, self.budget, self.purpose)
+        return _digest(self.variant.digest, instance, self.seed, self.limits.identity(), self.purpose)
 
     def columns(self) -> dict[str, Any]:
         """The part of the run's row that is known before it starts."""
@@ -84,10 +101,11 @@ class RunSpec:
             "instance_digest": self.case.digest,
             "instance_config": self.case.config,
             "seed": self.seed,
-            "limit": str(self.budget),
-            "time_limit": self.budget.time_limit,
-            "iterations": self.budget.iterations,
-            "threads": self.budget.threads,
+            "limit": str(self.limits),
+            "time_limit": self.limits.time_limit,
+            "iterations": self.limits.iterations,
+            "threads": self.limits.threads,
+            "clock": self.limits.clock,
             "purpose": self.purpose,
             "experiment": self.experiment,
         }

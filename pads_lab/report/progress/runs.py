@@ -22,7 +22,7 @@ _CAUSES_SHOWN = 10
 
 def show_plan(specs: Sequence[RunSpec], names: Sequence[str], done: int) -> None:
     instances, seeds = {spec.case[:3] for spec in specs}, {spec.seed for spec in specs}
-    limits = listed(list(dict.fromkeys(str(spec.budget) for spec in specs)))
+    limits = listed(list(dict.fromkeys(str(spec.limits) for spec in specs)))
     shape = f"{counted(len(names), 'variant')}, {counted(len(instances), 'instance')}, {counted(len(seeds), 'seed')}"
     todo = f"{done:,} already finished, {len(specs) - done:,} to run"
     say(f"Plan: {counted(len(specs), 'run')} ({shape}) of {limits}; {todo}")
@@ -34,9 +34,9 @@ class SweepProgress:
 
     def __init__(self, pending: Sequence[RunSpec], workers: int) -> None:
         # Until the first run ends, only the limits tell how long the rest will take.
-        self._weights = {spec.run_id: spec.budget.time_limit or 1.0 for spec in pending}
+        self._weights = {spec.run_id: spec.limits.time_limit or 1.0 for spec in pending}
         self._total = self._left = sum(self._weights.values())
-        self._guess = self._total / workers if all(spec.budget.time_limit for spec in pending) else None
+        self._guess = self._total / workers if all(spec.limits.time_limit for spec in pending) else None
         self._count, self._failed = len(pending), 0
         self._started = time.monotonic()
         self._bar = Bar("runs", self._count, self._status())

@@ -93,7 +93,7 @@ def test_a_sweep_is_the_product_of_its_values_without_repeats():
 
 def test_the_command_line_narrows_an_experiment():
     specs = plan("experiment=mine", multirun=False)
-    assert {(spec.name, spec.budget.iterations, spec.seed, spec.experiment) for spec in specs} == {
+    assert {(spec.name, spec.limits.iterations, spec.seed, spec.experiment) for spec in specs} == {
         (name, iterations, seed, "mine") for name in ("guess", "two") for iterations in (5, 6) for seed in (0, 1)
     }
     assert len(plan("+experiment=mine", "iterations=9", "seeds=1", multirun=False)) == 2
