@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pads_lab.moved import Redirect
 
 if TYPE_CHECKING:
+    from pads_lab.api.comparing import compare
     from pads_lab.api.features import features
     from pads_lab.api.instances import generate, read, write
     from pads_lab.api.plotting import plot
@@ -44,6 +45,7 @@ __all__ = [
     "SiteSource",
     "Solution",
     "bound",
+    "compare",
     "evaluate",
     "features",
     "from_tables",

@@ -56,6 +56,11 @@ class Table:
         for row in self.rows.to_dict("records"):
             yield [column.cell(row) for column in self.columns]
 
+    def displayed(self) -> "Table":
+        """Without the columns that are blank from top to bottom."""
+        filled = self.rows.notna().any()
+        return replace(self, columns=[each for each in self.columns if filled[(each.interval or (each.key,))[0]]])
+
     def head(self, most: int) -> "Table":
         """The first rows, with a caption that owns up to the rest."""
         if len(self.rows) <= most:

@@ -1,6 +1,5 @@
 """The verb `leaderboard`: compare the recorded runs."""
 
-import io
 import sys
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from pads_lab.cli.arguments import notify, parse_arguments
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import Override, unknown, unquote
 from pads_lab.problem.arguments import require_number
+from pads_lab.report.console import open_console
 from pads_lab.report.leaderboard.board import build_board
 from pads_lab.report.leaderboard.export import FORMATS, as_json, write_files
 from pads_lab.report.leaderboard.ground import MIN_SHARED
@@ -55,9 +55,7 @@ def main(arguments: list[str]) -> int:
         for sentence in (verdict(board)[0], *notes(board)):
             notify(printable(sentence))
     else:
-        if isinstance(sys.stdout, io.TextIOWrapper):  # a name may hold letters that the terminal's encoding lacks
-            sys.stdout.reconfigure(errors="replace")
-        show(board, tables)
+        show(open_console(), board, tables)
     sys.stdout.flush()
     page, *exports = write_files(board, tables, Path(keys.get("output", results)).expanduser(), formats)
     notify(f"wrote {page}" + (f", and {counted(len(exports), 'more file')} beside it" if exports else ""))

@@ -2,16 +2,21 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from pads_lab.errors import InputError
-from pads_lab.lab.store.store import load_runs
+from pads_lab.lab.store import load_instances, load_runs
 
 
 def read_runs(results: Path) -> pd.DataFrame:
     """Every recorded run, oldest first, with the further columns `ok`, `best_known` and `bound`.
 
-    The last two come from the whole store, so no filter and no choice of budget changes what a gap is measured from.
+    The last two come from the whole store, so no filter and no choice of limit changes what a gap is measured from.
+    Where the optimum was planted, both are that.
+
+    Raises:
+        InputError: If the folder holds no runs.
     """
     runs = load_runs(results)
     if runs.empty:
@@ -20,17 +25,21 @@ def read_runs(results: Path) -> pd.DataFrame:
             f"the results folder {results} {state}. Record some runs first, as in `pads-lab -m algo=greedy,sa`, "
             "or name another folder with results=FOLDER"
         )
-    return comparable(runs)
+    runs = comparable(runs)
+    optima = load_instances(results).set_index("instance_digest")["optimal_score"].astype(float)
+    optimum = runs["instance_digest"].map(optima).groupby(runs["instance"]).transform("max").astype(float)
+    best, bound = np.fmax(runs["best_known"], optimum), np.fmin(runs["bound"], optimum)
+    return runs.assign(best_known=best, bound=bound)
 
 
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
-    """These rows of the store as `read_runs` gives them. Every row and every column is kept."""
+    """These rows of the store as `read_runs` gives them, but for planted optima. Every row and every column is kept."""
     runs = runs.sort_values("finished_at", kind="stable", na_position="first", ignore_index=True)
     runs = runs.fillna({"instance": "?", "family": "?", "limit": "?", "purpose": "experiment", "seed": 0})
     runs = runs.astype({"seed": "int64", "score": float, "score_bound": float})
     runs["ok"] = runs["status"].eq("ok") & runs["score"].notna()
     # Tuning may know a variant by the name of a trial, which must not replace the name that its user gave it.
-    named = runs[["algo", "variant", "purpose"]].sort_values("purpose", kind="stable")
+    named = runs.sort_values("purpose", kind="stable", key=lambda purposes: purposes.ne("experiment"))
     runs["algo"] = _unique_names(named["algo"], named["variant"].fillna(named["algo"]))
 
     # A run that failed before its instance was read has no digest: it belongs with the runs of the same name.

@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from pads_lab.errors import InputError
+from pads_lab.lab.comparing.pairs import PURPOSE
 from pads_lab.report.text import listed, printable
 
 _NUMBERS = ("seed", "time_limit", "iterations", "threads")
-FILTERS = ("experiment", "family", "instance", "algo", "name", "purpose", "limit", *_NUMBERS)
+FILTERS = ("experiment", "family", "instance", "algo", "name", "purpose", "limit", "clock", "processor", *_NUMBERS)
 
 
 def select(runs: pd.DataFrame, filters: Mapping[str, str]) -> pd.DataFrame:
@@ -28,9 +29,7 @@ def matching(runs: pd.DataFrame, filters: Mapping[str, str]) -> pd.DataFrame:
         InputError: If none does. The message lists the values that are recorded.
     """
     if "purpose" not in filters:
-        runs = runs[runs["purpose"] != "tuning"]
-        if runs.empty:
-            raise InputError("all recorded runs belong to tuning, and are left out unless you add purpose=tuning")
+        runs = _of_default_purpose(runs)
     passed = pd.Series(True, runs.index)
     for key, value in filters.items():
         passed &= _passing(runs, key, "*" if (key, value) == ("purpose", "all") else value)
@@ -38,6 +37,17 @@ def matching(runs: pd.DataFrame, filters: Mapping[str, str]) -> pd.DataFrame:
         asked = listed([printable(f"{key}={value}") for key, value in filters.items()])
         raise InputError(f"no run has {asked} together")
     return runs[passed]
+
+
+def _of_default_purpose(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs of sweeps, or in a folder without any, those of `compare`."""
+    for purpose in ("experiment", PURPOSE):
+        if (own := runs["purpose"].eq(purpose)).any():
+            return runs[own]
+    purposes = sorted(set(runs["purpose"]))
+    raise InputError(
+        f"all recorded runs belong to {listed(purposes)}, and are left out unless you add purpose={','.join(purposes)}"
+    )
 
 
 def split_list(value: str) -> list[str]:

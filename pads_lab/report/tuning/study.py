@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from pads_lab.report.leaderboard.terminal import _drawn
+from pads_lab.report.console import drawn
 from pads_lab.report.page import render_page
 from pads_lab.report.table import Table
 from pads_lab.report.text import counted, printable
@@ -50,6 +50,6 @@ def show_study(record: Record) -> None:
 def show_table(table: Table) -> None:
     console = Console(highlight=False)
     console.width = console.width if console.is_terminal else 10_000
-    console.print(Text(f"\n{table.title}", "bold"), _drawn(table), sep="\n")
+    console.print(Text(f"\n{table.title}", "bold"), drawn(table), sep="\n")
     if table.caption:
         console.print(Text(printable(table.caption), "dim"))
