@@ -1,0 +1,3 @@
+from tests.sweeps import user
+
+__all__ = ["user"]
