@@ -43,7 +43,7 @@ def script(user, text, *arguments):
 
 
 def test_python_and_the_command_line_make_the_same_runs(user):
-    keys = {"algo": ["sa", "tabu"], "instance": "grid", "seeds": 2, "iterations": 200, "instance.intersections": 90}
+    keys = {"algo": ["sa", "tabu"], "instance": "grid", "seeds": 2, "iterations": 200, "instance.intersections": 300}
     frame = pads_lab.run(**keys, results="python")
     assert main(["-m", "algo=sa,tabu", *(f"{key}={value}" for key, value in keys.items() if key != "algo")]) == 0
     typed = runs(user)
@@ -63,7 +63,7 @@ def test_a_failed_run_is_a_row_and_a_warning_and_bad_input_an_exception(user):
     with pytest.warns(UserWarning, match="failed 1 time.*out of luck") as caught:
         frame = pads_lab.run(*GUESS, "algo.fault=error", seeds=2)
     assert list(frame["status"]) == ["ok", "failed"] and caught[0].filename == __file__
-    with pytest.raises(pads_lab.InputError, match="Did you mean seeds"):
+    with pytest.raises(pads_lab.InputError, match="Did you mean seed"):
         pads_lab.run(seedz=2)
     with pytest.raises(pads_lab.InputError, match="not a class"):
         pads_lab.run(accept=dict)

@@ -84,6 +84,17 @@ def _settings(file: Path, group: str) -> Iterator[tuple[tuple[str, ...], Any, in
         for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
             yield (*above, str(key.value)), value.value, key.start_mark.line + 1
             yield from walk(value, (*above, str(key.value)))
+            if key.value == "defaults" and isinstance(value, yaml.SequenceNode):
+                for item in value.value:
+                    yield from choices(item)
+
+    def choices(item: Any) -> Iterator[tuple[tuple[str, ...], Any, int]]:
+        """An entry of the defaults list counts as the path from its group to its option."""
+        pairs = item.value if isinstance(item, yaml.MappingNode) else [(None, item)]
+        for key, value in pairs:
+            for option in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                place = group if key is None else str(key.value).split()[-1].strip("/")
+                yield (place, str(option.value).rpartition("/")[2]), None, option.start_mark.line + 1
 
     with suppress(OSError, ValueError, yaml.YAMLError):
         text = file.read_text(encoding="utf-8-sig")

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
+from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
@@ -16,7 +16,7 @@ from pads_lab.lab.config import origins
 from pads_lab.lab.config.checks import refuse_unknown_overrides, refuse_unused_keys
 from pads_lab.lab.config.folders import GROUPS, ConfigDirs
 from pads_lab.lab.config.hydra_internals import HYDRA_ERRORS, BasicSweeper, Loader, local_interpolations
-from pads_lab.lab.config.overrides import Override, find_folders, prepare_overrides, translate
+from pads_lab.lab.config.overrides import Override, find_folders, prepare_overrides, translate, unknown
 from pads_lab.lab.config.precedence import COMPONENTS, drop, is_within, refuse_instance_with_suite, replaced, silenced
 from pads_lab.lab.config.values import explain, plain
 
@@ -33,6 +33,9 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except HYDRA_ERRORS as error:
+        if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
+            group, _, option = error.missing_cfg_file.rpartition("/")
+            raise unknown(group, option, error.options) from None
         raise error if isinstance(error, InputError) else InputError(explain(error)) from None
 
 

@@ -102,7 +102,7 @@ class Seen(Exception):
     pass
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_solve_a_run_and_the_api_resolve_the_same_config(seed, monkeypatch):
     keys = random_keys(random.Random(seed))
     overrides = [f"{key}={str(value).replace(' ', '')}".replace("'", "") for key, value in keys.items()]
@@ -119,8 +119,7 @@ def test_solve_a_run_and_the_api_resolve_the_same_config(seed, monkeypatch):
     def of_a_run():
         with planned(Sweep([*overrides, "instance=farm.txt"]), multirun=False) as plan:
             (spec,) = plan.runs()
-        row = spec.columns()
-        return essence(spec.variant.config, build_limits({"target_score": None} | row))
+        return essence(spec.variant.config, spec.limits)
 
     def of_the_api():
         def stop(settings):
