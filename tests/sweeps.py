@@ -26,12 +26,12 @@ def user(tmp_path, monkeypatch):
     return tmp_path
 
 
-def start(folder, *arguments, **options):
+def start(folder, *arguments, module="pads_lab", stderr=subprocess.STDOUT, **options):
     return subprocess.Popen(
-        [sys.executable, "-m", "pads_lab", *arguments],
+        [sys.executable, "-m", module, *arguments],
         cwd=folder,
         stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        stderr=stderr,
         text=True,
         **options,
     )

@@ -1,6 +1,8 @@
-"""Each layer imports only from the layers below it."""
+"""The layout: each layer imports only from those below it, nothing imports in a circle, and folders stay small."""
 
 import ast
+import graphlib
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
@@ -55,6 +57,42 @@ def test_a_layer_imports_only_from_below(layer):
         if HEIGHT.get(name[1], HEIGHT["api"]) >= HEIGHT[layer]
     ]
     assert not upward
+
+
+def home(name):
+    """The module that a dotted name is, or is defined in."""
+    while name and name not in FILES and (*name, "__init__") not in FILES:
+        name = name[:-1]
+    return name
+
+
+def test_no_folders_or_modules_import_each_other_in_a_circle():
+    """In every folder, its modules and its subfolders, each taken as a whole, must have an order."""
+    needs = defaultdict(set)
+    for module in FILES:
+        if module[-1] == "__init__":  # it passes on the names of its folder
+            continue
+        for target in {home(name) for _, name in imports(module) if name[0] == "pads_lab"}:
+            if fork := next((n for n, (a, b) in enumerate(zip(module, target, strict=False)) if a != b), None):
+                needs[".".join(module[: fork + 1])].add(".".join(target[: fork + 1]))
+    assert "pads_lab.lab.store" in needs["pads_lab.lab.runner"]
+    graphlib.TopologicalSorter(needs).prepare()
+
+
+def test_a_folder_is_small_and_says_what_it_is_for():
+    sizes = Counter(module[:-1] for module in FILES if module[-1] != "__init__" and len(module) > 2)
+    assert not {folder: size for folder, size in sizes.items() if size > 13}
+    for folder in sizes:
+        assert ast.get_docstring(ast.parse(FILES[(*folder, "__init__")].read_text())), folder
+
+
+def test_the_insides_of_hydra_and_numba_are_each_used_in_one_place():
+    for module in FILES:
+        for _, name in imports(module):
+            if name[:2] == ("hydra", "_internal"):
+                assert module[-1] == "hydra_internals", module
+            if name[0] == "llvmlite" or (name[0] == "numba" and name[1:2] in [("core",), ("np",), ("cpython",)]):
+                assert module[1] == "native", module
 
 
 def test_only_the_lab_and_the_layers_above_it_know_hydra():

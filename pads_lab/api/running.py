@@ -48,10 +48,10 @@ def run(*overrides: str, config_dir: ConfigDir = None, **keys: Any) -> "pd.DataF
         InputError: If a key, a value or an instance is wrong. Nothing has been run then.
     """
     sweep = Sweep(as_overrides(overrides, keys, sweeps=True), config_dirs(config_dir))
-    rows = run_sweep(sweep, True, say).rows
+    rows, _, results = run_sweep(sweep, True, say)
     for line in failures(rows):
         warn(line)
-    return as_frame(rows)
+    return as_frame(rows, results)
 
 
 def run_sweep(sweep: Sweep, multirun: bool, notify: Callable[[str], None]) -> Swept:

@@ -52,10 +52,9 @@ def test_python_and_the_command_line_make_the_same_runs(user):
         assert dict(zip(frame["run_id"], frame[column], strict=True)) == dict(
             zip(typed["run_id"], typed[column], strict=True)
         )
-    grid = pads_lab.generate("grid", intersections=90)
-    assert set(pads_lab.run(algo=["sa", "tabu"], instance=grid, seeds=2, iterations=200)["run_id"]) == set(
-        frame["run_id"]
-    )
+    grid = pads_lab.generate("grid", intersections=300)
+    again = pads_lab.run(algo=["sa", "tabu"], instance=grid, seeds=2, iterations=200)
+    assert list(again["run_id"]) == list(frame["run_id"])
     assert pads_lab.solve(grid, "sa", iterations=200).score == frame["score"][0]
 
 

@@ -1,5 +1,6 @@
 """What the main job shows: its plan and progress on standard error, and its summary on standard output."""
 
+import shlex
 import sys
 import time
 from collections import Counter, defaultdict
@@ -94,7 +95,9 @@ def show_summary(rows: Sequence[Row], skipped: int, results: str) -> None:
     counts = f"{len(rows) - skipped - failed:,} finished, {skipped:,} skipped, {failed:,} failed"
     lines = [*failures(rows), f"{counted(len(rows), 'run')}: {counts}. Rows are in {results}/runs."]
     if failed:
-        lines.append("The column `error` has the details. The same command tries the failed runs again.")
+        first = next(row["run_id"] for row in rows if row["status"] != "ok")
+        where = "" if results == "results" else f" {shlex.quote(f'results={results}')}"
+        lines.append(f"`pads-lab show {first}{where}` has the details. The same command tries the failed runs again.")
     print("\n".join(map(printable, lines)), flush=True)
 
 

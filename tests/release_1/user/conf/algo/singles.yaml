@@ -1,0 +1,4 @@
+# @package _global_
+algo:
+  name: singles
+  _target_: theirs.Singles
