@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from pads_lab.errors import InputError
 from pads_lab.formats.read import read_instance
 from pads_lab.lab.build import build_oracle
-from pads_lab.lab.config.cache import solve_settings
 from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.planning.instances import load_instance
+from pads_lab.lab.settings import solve_settings
 from pads_lab.oracles.distances import Oracle
 from pads_lab.problem.instance import Instance
 

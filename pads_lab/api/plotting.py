@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from pads_lab.api.instances import require_instance
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
-from pads_lab.lab.config.cache import solve_settings
 from pads_lab.lab.config.origins import naming_files
+from pads_lab.lab.settings import solve_settings
 from pads_lab.lab.solver import find_distances
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, feasible_sites

@@ -7,9 +7,9 @@ from pads_lab.api.instances import require_instance
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
-from pads_lab.lab.config.cache import solve_settings
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.overrides import Override, is_override
+from pads_lab.lab.settings import solve_settings
 from pads_lab.lab.solver import Solver, find_distances, search_and_prove
 from pads_lab.native.clock import process_time
 from pads_lab.oracles.auto import AutoOracle

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from pads_lab.bounds.prove import prove
 from pads_lab.lab.build import build_engine, build_oracle
-from pads_lab.lab.config.cache import solve_settings
 from pads_lab.lab.config.compose import CONTEST_TIME_LIMIT
 from pads_lab.lab.config.folders import PACKAGED, ROLES, Folders
 from pads_lab.lab.planning.instances import load_instance
 from pads_lab.lab.planning.suites import packaged_option
+from pads_lab.lab.settings import solve_settings
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.search.warmup import rehearse

@@ -1,7 +1,7 @@
 """What was written against release 1 (commit 740342a), or stored by it, works unchanged.
 
 `interface.json` lists that release's exported names with their parameters and members, its config options with their
-keys, and the modules that a plug-in could import. In `user`, that release wrote `wheel.txt`, `printed.txt` and `stored`.
+keys, and the modules that a plug-in could import. That release wrote `wheel.txt`, `printed.txt` and `stored` in `user`.
 """
 
 import importlib

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from pads_lab.lab.build import build_engine, build_part
-from pads_lab.lab.config.cache import solve_settings
 from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.planning.suites import packaged_option
+from pads_lab.lab.settings import solve_settings
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.search.limits import Limits
 from pads_lab.search.model import build_model

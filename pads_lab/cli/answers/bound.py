@@ -33,7 +33,7 @@ def main(arguments: list[str]) -> int:
     with PROGRAM.starting_up():
         from pads_lab.api.instances import read_as_set
         from pads_lab.formats.answer import describe
-        from pads_lab.lab.config.cache import solve_settings
+        from pads_lab.lab.settings import solve_settings
         from pads_lab.lab.solver import Solver, find_distances, search_and_prove
 
         settings = solve_settings(parsed.overrides, parsed.config_dirs)

@@ -27,7 +27,7 @@ def main(arguments: list[str]) -> int:
     with PROGRAM.starting_up():
         from pads_lab.api.instances import read_as_set
         from pads_lab.formats.answer import describe, read_answer
-        from pads_lab.lab.config.cache import solve_settings
+        from pads_lab.lab.settings import solve_settings
         from pads_lab.lab.solver import find_distances
         from pads_lab.problem.solution import feasible_sites
 

@@ -63,7 +63,7 @@ def main(arguments: list[str]) -> int:
 def _solve(parsed: Arguments, started: float, ctrl_c: CtrlC) -> tuple[Instance, Solution]:
     with PROGRAM.starting_up():
         from pads_lab.api.instances import read_as_set
-        from pads_lab.lab.config.cache import solve_settings
+        from pads_lab.lab.settings import solve_settings
         from pads_lab.lab.solver import Solver, find_distances
 
         settings = solve_settings(parsed.overrides, parsed.config_dirs)

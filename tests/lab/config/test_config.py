@@ -3,12 +3,12 @@
 import pytest
 
 from pads_lab.errors import InputError
+from pads_lab.lab import settings as config_cache
 from pads_lab.lab.build import algorithm_config
-from pads_lab.lab.config import cache as config_cache
-from pads_lab.lab.config.cache import solve_settings
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.overrides import hide_passwords
 from pads_lab.lab.config.sweep import Sweep
+from pads_lab.lab.settings import solve_settings
 
 AWKWARD = ["a b", "é,ü", "x=[1]", "it's", '"q"', "${x}", "back\\", "a\\'b", "(1)", "007", "*", "{a:b}"]
 

@@ -8,7 +8,6 @@ import pads_lab
 from pads_lab.api import solving
 from pads_lab.errors import InputError
 from pads_lab.lab.build import algorithm_config, build_limits
-from pads_lab.lab.config.cache import solve_settings
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import PACKAGED
 from pads_lab.lab.config.precedence import COMPONENTS
@@ -17,6 +16,7 @@ from pads_lab.lab.experiment import planned
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.variants import resolve_variant
 from pads_lab.lab.runner import Runner
+from pads_lab.lab.settings import solve_settings
 from tests.reference import random_instance
 
 GLOBAL = "# @package _global_\n"

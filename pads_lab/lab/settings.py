@@ -71,7 +71,7 @@ def _split_numbers(overrides: Sequence[str]) -> tuple[list[str], dict[str, Any]]
 def _key(shape: Sequence[str], folders: Folders) -> str | None:
     if cache_folder() is None or any("hydra" in override for override in shape):
         return None
-    digest = hashlib.sha1(repr((source_key(__name__), source_key(f"{__package__}.sweep"), shape)).encode())
+    digest = hashlib.sha1(repr((source_key(__name__), source_key("pads_lab.lab.config.sweep"), shape)).encode())
     for root in (PACKAGED, *folders.own):
         for count, (folder, below, names) in enumerate(os.walk(root, followlinks=True)):
             if count > _MOST_FOLDERS:
