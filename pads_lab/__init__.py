@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pads_lab.api.features import features
     from pads_lab.api.instances import generate, read, write
     from pads_lab.api.plotting import plot
+    from pads_lab.api.results import forget, merge, show
     from pads_lab.api.running import run
     from pads_lab.api.solving import bound, evaluate, solve
     from pads_lab.api.tables import from_tables
@@ -48,11 +49,14 @@ __all__ = [
     "compare",
     "evaluate",
     "features",
+    "forget",
     "from_tables",
     "generate",
+    "merge",
     "plot",
     "read",
     "run",
+    "show",
     "solve",
     "write",
 ]

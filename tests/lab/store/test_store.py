@@ -1,6 +1,5 @@
 import multiprocessing
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -10,8 +9,7 @@ import pytest
 from pads_lab.errors import InputError
 from pads_lab.lab.store import shards, store
 from pads_lab.lab.store.store import Store, load_operators, load_runs, load_traces
-
-VERSION_1 = Path(__file__).parents[1] / "store_v1"
+from tests.pools import FORMAT_1, contents
 
 
 def row(number, status="ok", **columns):
@@ -20,7 +18,7 @@ def row(number, status="ok", **columns):
 
 def test_the_store_of_format_1_still_opens_and_grows(tmp_path):
     """Never regenerate this fixture: it stands for the folders that users already have."""
-    runs = load_runs(VERSION_1)
+    runs = load_runs(FORMAT_1)
     assert runs.groupby("algo")["status"].agg(list).to_dict() == {
         "greedy": ["ok"] * 4,
         "guess(fault=error)": ["ok", "failed"],
@@ -28,9 +26,20 @@ def test_the_store_of_format_1_still_opens_and_grows(tmp_path):
     }
     example = runs.query("algo == 'sa' and instance == 'farm'").iloc[0]
     assert (example["score"], example["objective"], list(example["sites"])) == (354839, 20, [1, 2])
-    assert set(load_traces(VERSION_1)["run_id"]) | set(load_operators(VERSION_1)["run_id"]) <= set(runs["run_id"])
-    Store(shutil.copytree(VERSION_1, tmp_path / "copy")).add(row(1))
+    assert set(load_traces(FORMAT_1)["run_id"]) | set(load_operators(FORMAT_1)["run_id"]) <= set(runs["run_id"])
+    Store(shutil.copytree(FORMAT_1, tmp_path / "copy")).add(row(1))
     assert len(pd.read_parquet(tmp_path / "copy/runs")) == len(runs) + 1
+
+
+def test_every_value_of_format_1_is_read_and_outlives_the_migration(tmp_path):
+    stored = pd.read_parquet(FORMAT_1 / "runs")
+    pd.testing.assert_frame_equal(load_runs(FORMAT_1)[stored.columns], stored)
+    pd.testing.assert_frame_equal(load_traces(FORMAT_1), pd.read_parquet(FORMAT_1 / "traces"))
+    pd.testing.assert_frame_equal(load_operators(FORMAT_1), pd.read_parquet(FORMAT_1 / "operators"))
+    copy = shutil.copytree(FORMAT_1, tmp_path / "copy")
+    Store(copy).add(row(1, processor="Z80"))
+    assert contents(copy) == contents(copy) | contents(FORMAT_1)
+    assert pd.read_parquet(copy / "runs")["processor"].dropna().tolist() == ["Z80"]
 
 
 def test_a_missing_folder_is_an_empty_store(tmp_path):

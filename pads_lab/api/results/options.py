@@ -1,0 +1,42 @@
+"""The keys of the verbs on results. They compose no config, so their values are plain text."""
+
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pads_lab.errors import InputError
+from pads_lab.lab.config.overrides import Override, unknown, unquote
+
+
+def read_options(overrides: Sequence[str], keys: Mapping[str, Any], known: Collection[str]) -> dict[str, str]:
+    """KEY=VALUE strings and keyword arguments as one mapping. A list becomes `[a,b]`, and None is left out."""
+    parsed = [Override.parse(text) for text in overrides]
+    given = [(item.key, "" if item.prefix == "~" else unquote(item.value)) for item in parsed]
+    given += [(key, _as_text(value)) for key, value in keys.items() if value is not None]
+    options: dict[str, str] = {}
+    for key, value in given:
+        if key not in known:
+            raise unknown("key", key, known)
+        if value in ("", "[]"):
+            raise InputError(f"{key} needs a value")
+        if options.setdefault(key, value) != value:
+            raise InputError(f"{key} is given twice, as {options[key]!r} and as {value!r}")
+    return options
+
+
+def take_folder(options: dict[str, str]) -> Path:
+    """Remove the key `results`, and return the folder."""
+    return Path(options.pop("results", "results")).expanduser()
+
+
+def take_switch(options: dict[str, str], key: str, default: bool = False) -> bool:
+    """Remove a key that is true or false, and return its value."""
+    if (value := options.pop(key, str(default)).lower()) not in ("true", "false"):
+        raise InputError(f"{key} must be true or false, not {value!r}")
+    return value == "true"
+
+
+def _as_text(value: Any) -> str:
+    return f"[{','.join(map(str, value))}]" if pd.api.types.is_list_like(value) else str(value)
