@@ -10,6 +10,7 @@ from pads_lab.moved import Redirect
 if TYPE_CHECKING:
     from pads_lab.api.comparing import compare
     from pads_lab.api.features import features
+    from pads_lab.api.hunting import hunt
     from pads_lab.api.instances import generate, read, write
     from pads_lab.api.plotting import plot
     from pads_lab.api.results import forget, merge, show
@@ -52,6 +53,7 @@ __all__ = [
     "forget",
     "from_tables",
     "generate",
+    "hunt",
     "merge",
     "plot",
     "read",

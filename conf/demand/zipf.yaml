@@ -2,3 +2,5 @@
 name: zipf
 _target_: pads_lab.generators.demand.zipf.Zipf
 exponent: 1.0
+space:
+  exponent: {low: 0.3, high: 1.5}

@@ -10,3 +10,8 @@ roads: null
 aspect: 1.0
 shortest: 100
 longest: 1000
+space:
+  intersections: {low: 500, high: 4000, log: true}
+  pads: {low: 5, high: 150, log: true}
+  aspect: {low: 1.0, high: 30.0, log: true}
+  shortest: {choices: [100, 1000]}

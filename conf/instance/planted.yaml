@@ -7,3 +7,7 @@ sites: null
 shipments: null
 pads: null
 margin: 0.0
+space:
+  intersections: {low: 500, high: 4000, log: true}
+  pads: {low: 5, high: 150, log: true}
+  costs: null # it brings its own

@@ -9,3 +9,7 @@ pads: null
 roads: null
 shortest: 1
 longest: 1000
+space:
+  intersections: {low: 500, high: 4000, log: true}
+  pads: {low: 5, high: 150, log: true}
+  shortest: {choices: [1, 500, 1000]}

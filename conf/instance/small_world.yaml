@@ -10,3 +10,7 @@ roads: null
 chords: 0.02
 shortest: 100
 longest: 1000
+space:
+  intersections: {low: 500, high: 4000, log: true}
+  pads: {low: 5, high: 150, log: true}
+  chords: {low: 0.002, high: 0.3, log: true}

@@ -10,3 +10,8 @@ roads: null
 towns: null
 spread: 0.12
 rural: 0.1
+space:
+  intersections: {low: 500, high: 4000, log: true}
+  pads: {low: 5, high: 150, log: true}
+  spread: {low: 0.03, high: 1.0, log: true}
+  rural: {low: 0.0, high: 0.5}

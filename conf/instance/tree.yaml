@@ -9,3 +9,7 @@ pads: null
 window: null
 shortest: 1
 longest: 1000
+space:
+  intersections: {low: 500, high: 4000, log: true}
+  pads: {low: 5, high: 150, log: true}
+  window: {low: 1, high: 500, log: true}

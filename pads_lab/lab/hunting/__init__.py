@@ -1,0 +1,1 @@
+"""The search for kinds of instance on which one variant loses to another, and the suite that it leaves behind."""

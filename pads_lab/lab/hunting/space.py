@@ -1,0 +1,110 @@
+"""What a hunt may draw: any family, demand and costs, each within the ranges of its file's `space`."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from optuna import Trial
+
+from pads_lab.errors import InputError
+from pads_lab.lab.config.folders import Folders
+from pads_lab.lab.config.overrides import Override, unknown, value_of
+from pads_lab.lab.config.values import plain
+from pads_lab.lab.planning.suites import Entry, option
+from pads_lab.lab.tuning.parameter import Parameter
+
+_COMPONENTS = ("demand", "costs")
+
+
+@dataclass(frozen=True)
+class _Option:
+    """A family, a demand or costs. `fixed` is what the user set, and `brings` the components that it needs none of."""
+
+    fixed: dict[str, Any]
+    parameters: dict[str, Parameter]
+    brings: tuple[str, ...]
+
+    def suggest(self, trial: Trial) -> dict[str, Any]:
+        drawn = {key: item.setting({item.name: item.suggest(trial)}) for key, item in self.parameters.items()}
+        return self.fixed | drawn
+
+
+class Space:
+    """An option or a setting that the user gave is kept, and all else is searched.
+
+    Args:
+        cfg: The composed config.
+        overrides: What the user gave.
+        folders: Where the user's own families, demands and costs are.
+        families: The families to keep to, or None for all.
+
+    Raises:
+        InputError: If a family or a range is wrong, or a suite's file could not name what was given.
+    """
+
+    def __init__(
+        self, cfg: Mapping[Any, Any], overrides: Sequence[str], folders: Folders, families: list[str] | None
+    ) -> None:
+        self._options = {group: _options(group, cfg, overrides, folders) for group in ("instance", *_COMPONENTS)}
+        self._given = {group for group in self._options if cfg[group]}
+        known = self._options["instance"]
+        if families is None:
+            # Given other demand or costs, a family that brings its own would refuse them or lose its point.
+            families = [name for name in known if self._given.isdisjoint(known[name].brings)] or list(known)
+        elif "instance" in self._given:
+            raise InputError("instance= and families= both say where to hunt: leave out one of them")
+        for name in families:
+            if name not in known:
+                raise unknown("family", name, known)
+        self.families = families
+
+    def suggest(self, trial: Trial) -> Entry:
+        """A kind of instance: an entry of a suite, without its seed."""
+        name = trial.suggest_categorical("family", self.families)
+        family = self._options["instance"][name]
+        kind = {"family": name, **family.suggest(trial)}
+        for group in _COMPONENTS:
+            if group in self._given or group not in family.brings:
+                choice = trial.suggest_categorical(group, list(self._options[group]))
+                settings = self._options[group][choice].suggest(trial)
+                kind[group] = {"name": choice, **settings} if settings else choice
+        return kind
+
+
+def _options(group: str, cfg: Mapping[Any, Any], overrides: Sequence[str], folders: Folders) -> dict[str, _Option]:
+    names = [name for name in folders.options(group) if name != "file"]
+    if not cfg[group]:
+        files = {name: _file(group, name) for name in names}
+        return {name: _option(group, name, file, []) for name, file in files.items() if "_target_" in file}
+    if (name := value_of(group, overrides)) not in names or "_target_" not in cfg[group]:
+        raise InputError(f"a hunt writes a suite of generated instances, so {group}= must name a generator's YAML file")
+    typed = [item.key.split(".") for item in map(Override.parse, overrides) if item.prefix != "~"]
+    pinned = [path[1] for path in typed if path[0] == group and path[1:2] not in ([], ["space"])]
+    return {name: _option(group, name, plain(cfg[group]), pinned)}
+
+
+def _file(group: str, name: str) -> Entry:
+    """One that cannot be used as it stands, as when it leaves a value to the command line, must not stop every hunt."""
+    try:
+        return option(group, name)
+    except InputError as error:
+        warnings.warn(f"the hunt leaves out {group}={name}: {error}", stacklevel=1)
+        return {}
+
+
+def _option(group: str, name: str, node: Mapping[str, Any], pinned: list[str]) -> _Option:
+    if not isinstance(space := node.get("space") or {}, Mapping):
+        raise InputError(f"{group}={name}: space must map settings to ranges, not {space!r}")
+    parameters = {}
+    for key, entry in space.items():
+        if entry is None or key in pinned:
+            continue
+        if key not in node or key == "seed":
+            raise InputError(f"{group}={name}: space.{key} is no setting that a hunt can vary")
+        try:
+            parameters[key] = Parameter.parse(f"{group}.{name}.{key}", (group, key), node[key], entry)
+        except InputError as error:
+            raise InputError(f"{group}={name}: {error}") from None
+    brings = tuple(key for key in _COMPONENTS if key in space)
+    return _Option({key: node[key] for key in pinned}, parameters, brings)

@@ -1,0 +1,136 @@
+"""The three stages of a hunt: search, finals and confirmation. No two share an instance or a seed.
+
+The largest of many noisy losses overstates its kind, so only the last stage's figure is reported. Nothing but runs is
+stored: the sampler is seeded, so repeating a hunt replays its trials from the recorded runs, and goes on from there.
+"""
+
+import itertools
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import optuna
+from optuna.trial import TrialState
+
+from pads_lab.errors import PadsError
+from pads_lab.lab.hunting.duel import Duel
+from pads_lab.lab.hunting.space import Space
+from pads_lab.lab.planning.suites import Entry
+from pads_lab.problem.arguments import require_integer
+from pads_lab.problem.arrays import Float64s
+
+_BATCH = 4  # trials at a time. It does not follow `workers`, so that any number of them replays the same hunt
+_FINALISTS, _FINAL_PAIRS = 5, 4
+_KEPT_KINDS, _SUITE_SIZE = 3, 12
+# Where each stage's seeds start. The suite's lie above those of the packaged suites, and below their stride.
+_SUITE_SEED, _FINAL_SEED, _TRIAL_SEED, _SEEDS_PER_HUNT = 901, 10**4, 10**5, 10**7
+
+
+class Catch(NamedTuple):
+    """The entries of the suite, the loss on each (NaN if its pair failed), and the study that led to them."""
+
+    entries: list[Entry]
+    losses: Float64s
+    study: optuna.Study
+
+
+@dataclass(frozen=True)
+class Stages:
+    """The size of a hunt.
+
+    Args:
+        trials: How many kinds of instance are tried.
+        seeds: How many instances of its kind a trial runs.
+        seed: Another one gives another hunt.
+
+    Raises:
+        InputError: If one is out of range.
+    """
+
+    trials: int
+    seeds: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        require_integer("trials", self.trials, 1, 10**4)
+        require_integer("seeds", self.seeds, 1, 100)
+        require_integer("seed", self.seed, 0, 2**32 - 1)
+
+    @property
+    def pairs(self) -> int:
+        """How many pairs of runs the hunt takes at most."""
+        return self.trials * self.seeds + min(self.trials, _FINALISTS) * _FINAL_PAIRS + _SUITE_SIZE
+
+    def run(self, space: Space, duel: Duel) -> Catch:
+        """Hunt.
+
+        Raises:
+            PadsError: If no pair of the search, or none of the confirmation, gives a result.
+        """
+        study = self._search(space, duel)
+        kinds = list(itertools.islice(itertools.cycle(self._finals(study, duel)), _SUITE_SIZE))
+        seeds = self._seeds(_SUITE_SEED, _SUITE_SIZE)
+        if np.isnan(losses := duel.losses(kinds, seeds)).all():
+            raise PadsError(f"no loss can be confirmed: {duel.failures[-1]}")
+        return Catch([kind | {"seed": seed} for kind, seed in zip(kinds, seeds, strict=True)], losses, study)
+
+    def _search(self, space: Space, duel: Duel) -> optuna.Study:
+        """Every family gets a trial, and then the tree-structured Parzen estimator samples where losses were large."""
+        with _quiet():
+            startup = max(2 * _BATCH, len(space.families))
+            sampler = optuna.samplers.TPESampler(
+                n_startup_trials=startup, seed=self.seed, multivariate=True, group=True, constant_liar=True
+            )
+            study = optuna.create_study(direction="maximize", sampler=sampler)
+        for family in np.random.RandomState(self.seed).permutation(space.families).tolist()[: self.trials]:
+            study.enqueue_trial({"family": family})
+        for first in range(0, self.trials, _BATCH):
+            trials = []
+            for _ in range(min(_BATCH, self.trials - first)):
+                trials.append(study.ask())
+                trials[-1].set_user_attr("kind", space.suggest(trials[-1]))
+            kinds = [trial.user_attrs["kind"] for trial in trials]
+            rows = self._repeated(duel, kinds, self.seeds, _TRIAL_SEED + first * self.seeds)
+            with _quiet():
+                for trial, losses in zip(trials, rows, strict=True):
+                    study.tell(trial, *((losses.mean(),) if len(losses) else (None, TrialState.FAIL)))
+        return study
+
+    def _finals(self, study: optuna.Study, duel: Duel) -> list[Entry]:
+        """The kinds whose loss holds up best on more instances: up to three that are nearly as good, or else one."""
+        trials = sorted(study.get_trials(states=[TrialState.COMPLETE]), key=lambda trial: -trial.values[0])
+        kinds = [trial.user_attrs["kind"] for trial in trials]
+        kinds = [kind for index, kind in enumerate(kinds) if kind not in kinds[:index]][:_FINALISTS]
+        sure = [_cautious_mean(losses) for losses in self._repeated(duel, kinds, _FINAL_PAIRS, _FINAL_SEED)]
+        best, *others = np.argsort(np.negative(sure), kind="stable")[:_KEPT_KINDS]
+        return [kinds[best], *(kinds[index] for index in others if sure[index] > max(0, sure[best] / 4))]
+
+    def _repeated(self, duel: Duel, kinds: list[Entry], count: int, first_seed: int) -> list[Float64s]:
+        """For each kind, the losses on those of `count` instances that gave one."""
+        repeated = [kind for kind in kinds for _ in range(count)]
+        losses = duel.losses(repeated, self._seeds(first_seed, len(repeated)))
+        return [row[~np.isnan(row)] for row in losses.reshape(-1, count)]
+
+    def _seeds(self, first: int, count: int) -> list[int]:
+        return [_SEEDS_PER_HUNT * self.seed + first + step for step in range(count)]
+
+
+def _cautious_mean(losses: Float64s) -> float:
+    """The mean less its standard error, so that a steady loss beats one that comes from a single bad run."""
+    return float(losses.mean() - losses.std(ddof=1) / np.sqrt(len(losses))) if len(losses) > 1 else -np.inf
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Optuna logs every trial, and warns of its own experimental settings."""
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)
