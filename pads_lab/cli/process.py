@@ -56,7 +56,7 @@ class Program:
 
 
 def _age() -> float:
-    """Seconds since the process began. Where the system does not tell, its CPU time is a close floor."""
+    """Seconds since the process began. Where the system does not tell, its CPU time is a close lower bound."""
     busy = time.process_time()
     try:
         with open("/proc/self/stat", "rb") as file:

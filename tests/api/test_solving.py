@@ -37,7 +37,7 @@ def test_solve_takes_the_command_lines_keys_and_is_scored_exactly():
     assert pads_lab.evaluate(INSTANCE, solution).objective == solution.objective
 
 
-def test_solve_takes_a_part_that_the_caller_built():
+def test_solve_takes_a_component_that_the_caller_built():
     class First:
         def build(self, state):
             return [0, 1]

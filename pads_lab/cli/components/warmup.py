@@ -12,7 +12,7 @@ from pads_lab.errors import PadsError
 USAGE = """
 usage: pads-lab warmup
 
-Compiles every packaged algorithm, part and oracle into the cache, in two processes, and writes Python's
+Compiles every packaged algorithm, component and oracle into the cache, in two processes, and writes Python's
 bytecode. Without it, each command compiles what it needs at its first start. PADS_LAB_CACHE names the
 cache's folder.
 """
@@ -34,7 +34,7 @@ def main(arguments: list[str]) -> int:
         raise PadsError("no folder can hold compiled code: set PADS_LAB_CACHE to one that you can write to")
     write_bytecode()
     jobs = rehearsals()
-    notify("compiling every algorithm, part and oracle")
+    notify("compiling every algorithm, component and oracle")
     # With the default action, Ctrl-C ends the workers at once and without a traceback.
     count, context = min(2, os.cpu_count() or 1), multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(count, context, signal.signal, (signal.SIGINT, signal.SIG_DFL)) as pool:

@@ -16,7 +16,7 @@ from pads_lab.lab.config import objects
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.precedence import INSTANCE_OR_SUITE
 from pads_lab.lab.config.values import plain, reading_options, without_spaces
-from pads_lab.lab.planning.suites import DEFAULT_SUITE, Entry, option, packaged_option, part_name, suite_entries
+from pads_lab.lab.planning.suites import DEFAULT_SUITE, Entry, component_name, option, packaged_option, suite_entries
 from pads_lab.problem.instance import Instance
 
 _RECIPE = "pads_lab.generators.recipe.Recipe"
@@ -44,7 +44,7 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
             raise InputError(f"suite={suite['folder']}: the folder holds no instance")
     else:
         entries = suite_entries(suite)
-        priced = [entry for entry in entries if part_name(entry) != "planted"]
+        priced = [entry for entry in entries if component_name(entry) != "planted"]
         if cfg.get("costs") and 0 < len(priced) < len(entries):
             warnings.warn("costs= leaves out the suite's planted instances, which set their own", stacklevel=1)
             entries = priced
@@ -70,13 +70,13 @@ def load_instance(config: Config, notify: Callable[[str], None] | None = None) -
 
 def generate_instance(config: Config) -> tuple[Instance, tuple[int, ...] | None]:
     """A generated instance, with its optimal sites (numbered from 1) where they are known by construction."""
-    parts = {
+    components = {
         key: build_part({k: value for k, value in config[key].items() if k != "name"}, place)
         for key, place in (("graph", "instance"), ("demand", "demand"), ("costs", "costs"))
         if key in config
     }
     recipe = build_part(
-        {"_target_": _RECIPE, **{key: config[key] for key in _SIZES if key in config}}, "instance", **parts
+        {"_target_": _RECIPE, **{key: config[key] for key in _SIZES if key in config}}, "instance", **components
     )
     instance, optimum = recipe.generate(config["name"], config["family"])
     if "budget" in config:
@@ -106,23 +106,23 @@ def _recipe_config(entry: Entry) -> dict[str, Any]:
     config = without_spaces(config)
     if "budget" in config:
         parse_budget(config["budget"])
-    return {"name": _name(config), "family": part_name(config["graph"]), **config}
+    return {"name": _name(config), "family": component_name(config["graph"]), **config}
 
 
 def _name(config: Config) -> str:
     """Such as `grid-8000-local-unit-pads20-seed3`, with a hash of all settings if those words leave any out."""
-    words = [part_name(config["graph"]), config.get("intersections")]
-    words += [part_name(config[key]) for key in _COMPONENTS if key in config]
+    words = [component_name(config["graph"]), config.get("intersections")]
+    words += [component_name(config[key]) for key in _COMPONENTS if key in config]
     words += [f"{key}{config[key]}" for key in ("sites", "shipments", "pads", "budget", "seed") if key in config]
-    parts = {"instance": config["graph"], **{key: config[key] for key in _COMPONENTS if key in config}}
-    if not all(_is_as_packaged(group, part) for group, part in parts.items()):
-        words.append(hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:6])
+    components = {"instance": config["graph"], **{key: config[key] for key in _COMPONENTS if key in config}}
+    if not all(_is_as_packaged(group, component) for group, component in components.items()):
+        words.append(hashlib.sha256(json.dumps(components, sort_keys=True, default=str).encode()).hexdigest()[:6])
     return re.sub(r"[^\w.-]", "_", "-".join(str(word) for word in words if word is not None))
 
 
-def _is_as_packaged(group: str, part: Config) -> bool:
-    packaged = without_spaces(packaged_option(group, part_name(part)))
-    return part == {key: value for key, value in packaged.items() if key not in _SIZES}
+def _is_as_packaged(group: str, component: Config) -> bool:
+    packaged = without_spaces(packaged_option(group, component_name(component)))
+    return component == {key: value for key, value in packaged.items() if key not in _SIZES}
 
 
 def _refuse_other_keys(place: str, node: Config, known: tuple[str, ...]) -> None:

@@ -1,6 +1,6 @@
 """Expands a suite into its entries, each shaped like a file of conf/instance with its demand and costs inside.
 
-An entry names its parts instead of listing them as Hydra defaults, so that a command that needs no suite does not pay
+An entry names its components instead of listing them as Hydra defaults, so that a command that needs no suite does not pay
 for composing one.
 """
 
@@ -43,7 +43,7 @@ def suite_entries(suite: Mapping[str, Any]) -> list[Entry]:
     if (wanted := suite.get("families")) is None:
         return entries
     wanted = wanted if isinstance(wanted, list) else [wanted]
-    families = ["file" if "path" in entry else part_name(entry) for entry in entries]
+    families = ["file" if "path" in entry else component_name(entry) for entry in entries]
     for family in wanted or [""]:
         if family not in families:
             raise InputError(
@@ -52,11 +52,11 @@ def suite_entries(suite: Mapping[str, Any]) -> list[Entry]:
     return [entry for entry, family in zip(entries, families, strict=True) if family in wanted]
 
 
-def part_name(part: Mapping[str, Any]) -> str:
+def component_name(component: Mapping[str, Any]) -> str:
     """What a family, a demand or costs are called: their `name`, or else their class."""
-    target = str(part.get("_target_"))
-    kind = part["key"].rpartition("-")[0] if target == objects.RECALL else target.rpartition(".")[2]
-    return str(part.get("name") or kind.lower())
+    target = str(component.get("_target_"))
+    kind = component["key"].rpartition("-")[0] if target == objects.RECALL else target.rpartition(".")[2]
+    return str(component.get("name") or kind.lower())
 
 
 def option(group: str, name: object) -> Entry:
@@ -104,8 +104,8 @@ def _expand(item: Mapping[str, Any], shift: int, size: int | None) -> Entry:
         raise InputError(f"suite.instances: {entry} needs a family or a path")
     entry = option("instance", entry.pop("family")) | entry
     for key in ("demand", "costs"):
-        if isinstance(part := entry.get(key), Mapping) and "_target_" not in part:
-            entry[key] = option(key, part.get("name")) | dict(part)
+        if isinstance(component := entry.get(key), Mapping) and "_target_" not in component:
+            entry[key] = option(key, component.get("name")) | dict(component)
     seed = entry.get("seed", 0)
     require_integer("suite.instances: seed", seed, 0)
     if isinstance(size, int) and all(isinstance(item.get(key), int) for key in ("intersections", "pads")):

@@ -29,7 +29,7 @@ def test_a_plus_makes_no_difference():
     assert solve_settings([f"+{override}" for override in plain]) == solve_settings(plain)
 
 
-def test_parts_swap_and_unset():
+def test_components_swap_and_unset():
     config = algorithm_config(compose(["+algo=sa", "accept=null", "operators=[close,swap]", "operators.swap.weight=2"]))
     assert "accept" not in config and "space" not in str(config)
     assert list(config["operators"]) == ["close", "swap"] and config["operators"]["swap"]["weight"] == 2
@@ -90,7 +90,7 @@ def test_broken_yaml_is_bad_input(folder):
         compose(["algo=broken"])
 
 
-def test_an_algorithms_settings_stay_with_its_own_parts(folder):
+def test_an_algorithms_settings_stay_with_its_own_components(folder):
     own = "accept: {start: 9}\noperators: {swap: {weight: 7}, pair: {weight: 8}}"
     write(folder / "conf" / "algo" / "hot.yaml", f"# @package _global_\ndefaults: [sa, _self_]\n{own}")
     assert compose(["algo=hot", "accept=metropolis"]).accept.start == 9

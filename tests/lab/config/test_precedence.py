@@ -119,7 +119,7 @@ def test_solve_a_run_and_the_api_resolve_the_same_config(seed, monkeypatch):
     def of_a_run():
         with planned(Sweep([*overrides, "instance=farm.txt"]), multirun=False) as plan:
             (spec,) = plan.runs()
-        return essence(spec.variant.config, spec.budget)
+        return essence(spec.variant.config, spec.limits)
 
     def of_the_api():
         def stop(settings):

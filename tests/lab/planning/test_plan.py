@@ -78,7 +78,7 @@ def test_a_given_answer_counts_by_its_content(user):
     assert len(ids) == 2
 
 
-def test_the_code_of_a_run_is_what_its_parts_import():
+def test_the_code_of_a_run_is_what_its_components_import():
     modules = plan("algo=sa")[0].variant.code.modules
     assert {"pads_lab.search.accept.metropolis", "pads_lab.search.state", "pads_lab.problem.solution"} <= set(modules)
     assert not [name for name in modules if name.startswith(("pads_lab.cli", "pads_lab.report", "numpy"))]
