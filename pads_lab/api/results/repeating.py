@@ -15,7 +15,7 @@ from pads_lab.lab.config.overrides import Override, is_override, value_of
 from pads_lab.lab.config.values import without_spaces
 from pads_lab.lab.planning.code import targets_in
 from pads_lab.lab.planning.instances import load_instance
-from pads_lab.lab.planning.suites import option, part_name
+from pads_lab.lab.planning.suites import component_name, option
 from pads_lab.lab.store.instances import kept_instance
 from pads_lab.lab.store.schema import Row
 from pads_lab.problem.instance import Instance
@@ -66,10 +66,12 @@ def _require_known_generators(config: Mapping[str, Any]) -> None:
         raise InputError("the row does not say how its instance was made. Name its file with file=PATH")
     for group, part in _components(config).items():
         if not all(module.startswith(_PACKAGED) for module in targets_in(part)):
-            own = _flat(option(group, part_name(part)))
+            own = _flat(option(group, component_name(part)))
             for key, target in _flat(part).items():
                 if (key.endswith("_target_") or targets_in(target)) and own.get(key) != target:
-                    raise InputError(f"its {group} was made by {target}, which {group}={part_name(part)} does not name")
+                    raise InputError(
+                        f"its {group} was made by {target}, which {group}={component_name(part)} does not name"
+                    )
 
 
 def repeat_command(row: Row, results: Path) -> tuple[str | None, list[str]]:
@@ -107,8 +109,8 @@ def _instance_keys(config: Mapping[str, Any]) -> Iterator[str]:
         raise InputError("the row does not say how it was made")
     else:
         for group, part in _components(config).items():
-            yield f"{group}={part_name(part)}"
-            usual, wanted = _flat(without_spaces(option(group, part_name(part)))), _flat(part)
+            yield f"{group}={component_name(part)}"
+            usual, wanted = _flat(without_spaces(option(group, component_name(part)))), _flat(part)
             for key in usual | wanted:
                 if wanted.get(key) != usual.get(key) and key.partition(".")[0] not in _DATA:
                     prefix = "" if key in usual else "++"
