@@ -1,7 +1,7 @@
 """Expands a suite into its entries, each shaped like a file of conf/instance with its demand and costs inside.
 
-An entry names its components instead of listing them as Hydra defaults, so that a command that needs no suite does not pay
-for composing one.
+An entry names its components instead of listing them as Hydra defaults, so that a command that needs no suite does
+not pay for composing one.
 """
 
 import copy
