@@ -58,7 +58,7 @@ def merge(*folders: Folder | Iterable[Folder], **keys: Any) -> Merged:
     Raises:
         InputError: A folder holds no results, is damaged or is of a newer format, or `results` cannot be written.
     """
-    given = [one for item in folders for one in (item if _is_list(item) else [item])]
+    given = [one for item in folders for one in _as_list(item)]
     overrides = [item for item in given if isinstance(item, str) and is_override(item) and not os.path.exists(item)]
     results = take_folder(read_options(overrides, keys, ["results"]))
     # Every folder is opened first, so that a wrong one stops the merge before it has begun.
@@ -79,8 +79,8 @@ def merge(*folders: Folder | Iterable[Folder], **keys: Any) -> Merged:
     return Merged(tuple(lines), results, sum(gains), total, renamed)
 
 
-def _is_list(item: object) -> bool:
-    return isinstance(item, Iterable) and not isinstance(item, str | bytes)
+def _as_list(item: object) -> list[Any]:
+    return list(item) if isinstance(item, Iterable) and not isinstance(item, str | bytes) else [item]
 
 
 def _open(folders: list[Any], results: Path) -> list[Index]:

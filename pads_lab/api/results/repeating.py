@@ -126,7 +126,7 @@ def _components(recipe: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _flat(node: Mapping[str, Any], place: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in node.items():
         flat |= _flat(value, f"{place}{key}.") if isinstance(value, Mapping) else {f"{place}{key}": value}
     return flat

@@ -212,7 +212,8 @@ def _describe(row: Row, config: Mapping[str, Any], command: str | None, notes: l
     }
     yield from (f"  {name:8}{text}" for name, text in facts.items() if text)
     settings = yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True, default_flow_style=None, width=116)
-    repeat = command and f"{command}\nA run that has finished is skipped, unless you add rerun=true or results=NEW."
+    skipped = "\nA run that has finished is skipped, unless you add rerun=true or results=NEW."
+    repeat = command and command + (skipped if row["status"] == "ok" else "")
     for heading, text in (("Cause", row["error"]), ("Config", config and settings), ("To repeat it", repeat)):
         if text:
             yield from ("", f"{heading}:", *(f"  {line}".rstrip() for line in text.expandtabs().splitlines()))

@@ -82,9 +82,10 @@ def kept_instance(results: Path, digest: str) -> Instance | None:
     path = kept_path(results, digest)
     try:
         with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
-            fields = dict(archive)
+            fields: dict[str, Any] = dict(archive)
         fields.update(json.loads(fields.pop("fields").tobytes()))
-        instance = Instance(**fields | {"units": fields["units"] and Units(**fields["units"])})
+        fields["units"] = fields["units"] and Units(**fields["units"])
+        instance = Instance(**fields)
     except FileNotFoundError:
         return None
     except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:

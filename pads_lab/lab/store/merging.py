@@ -66,7 +66,7 @@ class _Forgotten:
 
     def __init__(self, results: Path) -> None:
         self._results = results
-        self._batches: list[object] = []
+        self._batches: object = []
         self.attempts: set[tuple[object, ...]] = set()
         self.ids: set[object] = set()
 

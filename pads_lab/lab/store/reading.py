@@ -53,19 +53,47 @@ def load_runs(results: Folder, experiment: str | None = None) -> "pd.DataFrame":
 
 
 def load_traces(results: Folder) -> "pd.DataFrame":
-    """One row a new best answer: run_id, seconds, iteration, score."""
+    """How each recorded run's score rose.
+
+    Args:
+        results: A results folder, of any format.
+
+    Returns:
+        One row a new best answer: run_id, seconds, iteration, score.
+
+    Raises:
+        InputError: A file is damaged.
+    """
     return _load_details(Path(results).expanduser().absolute(), "traces")
 
 
 def load_operators(results: Folder) -> "pd.DataFrame":
-    """One row an operator of a run: run_id, operator, calls, accepted, gain, seconds."""
+    """What each operator did in each recorded run.
+
+    Args:
+        results: A results folder, of any format.
+
+    Returns:
+        One row an operator of a run: run_id, operator, calls, accepted, gain, seconds.
+
+    Raises:
+        InputError: A file is damaged.
+    """
     return _load_details(Path(results).expanduser().absolute(), "operators")
 
 
 def load_instances(results: Folder) -> "pd.DataFrame":
-    """One row an instance: instance_digest, instance, family, optimal_score and one column a feature.
+    """The instances that runs were made on. Runs of format 1 left no row here.
 
-    `optimal_score` is null unless the optimum was planted. Runs of format 1 left no row here.
+    Args:
+        results: A results folder, of any format.
+
+    Returns:
+        One row an instance: instance_digest, instance, family, optimal_score and one column a feature.
+        `optimal_score` is null unless the optimum was planted.
+
+    Raises:
+        InputError: A file is damaged.
     """
     return read_instances(Path(results).expanduser()).to_pandas()
 

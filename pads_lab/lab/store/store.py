@@ -39,7 +39,15 @@ SHARD_ROWS = 256
 
 
 class Store:
-    """Writes to a results folder. Any number of threads and processes may do so at once."""
+    """Writes to a results folder. Any number of threads and processes may do so at once.
+
+    Args:
+        results: The folder. It is made by the first write.
+        warn: Whether to name copied shards.
+
+    Raises:
+        InputError: A file is damaged, or was written by a newer version.
+    """
 
     def __init__(self, results: Folder, warn: bool = True) -> None:
         self.folder = Path(results).expanduser().absolute()

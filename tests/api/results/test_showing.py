@@ -12,9 +12,9 @@ from pads_lab.cli.main import main
 from pads_lab.errors import InputError
 from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.planning.instances import instance_configs
-from pads_lab.lab.store import Store, load_runs
+from pads_lab.lab.store import load_instances, load_runs
 from pads_lab.problem.instance import Units
-from tests.pools import FORMAT_1, contents, fill, made_up
+from tests.pools import FORMAT_1, contents, fill
 from tests.sweeps import user
 
 __all__ = ["user"]
@@ -81,18 +81,21 @@ def test_a_file_that_has_changed_is_never_drawn_in_place_of_the_instance(old):
     assert "score 354,839" in pads_lab.show(ON_THE_FARM, file=farm).figure.get_suptitle()
 
 
-@pytest.mark.parametrize("config", [{"path": "gone.txt", "budget": None}, {"object": "gone-1", "budget": None}])
-def test_a_kept_instance_travels_with_a_merge(user, config):
+def test_instances_from_a_file_and_from_an_object_travel_with_a_merge(user):
     farm = pads_lab.read("farm.txt")
     names = [f"corner {number}" for number in range(farm.intersections)]
-    farm = dataclasses.replace(farm, units=Units(names, length_digits=1))
-    row = made_up("a", 0, instance_digest=farm.digest, instance_config=json.dumps(config), objective=20)
-    Store("theirs").keep_instance(farm)
-    Store("theirs").add(row)
+    mine = dataclasses.replace(farm, name="mine", budget=farm.budget + 1, units=Units(names, length_digits=1))
+    for instance in ("farm.txt", mine):
+        pads_lab.run(algo="guess", instance=instance, iterations=1, results="theirs")
     pads_lab.merge("theirs")
     shutil.rmtree("theirs")
-    shown = pads_lab.show("a-000")
-    assert shown.instance.digest == farm.digest and list(shown.instance.units.names) == names and shown.figure
+    Path("farm.txt").unlink()
+    from_file, from_object = pads_lab.show(instance="farm"), pads_lab.show(instance="mine")
+    assert from_file.instance.digest == farm.digest and "needs farm.txt" in str(from_file) and from_file.figure
+    assert from_object.instance is not mine and from_object.instance.units == mine.units and from_object.figure
+    assert from_object.command is None and len(load_instances("results")) == 2
+    again = pads_lab.run(algo="guess", instance=from_object.instance, iterations=1)
+    assert again["run_id"].tolist() == [from_object.row["run_id"]]
 
 
 def test_a_row_cannot_make_show_call_what_it_likes(user):
