@@ -1,30 +1,130 @@
-# Instances on which algorithms end far apart, for leaderboards and comparisons.
+# Forty kinds of instance on which algorithms end far apart, each in three sizes, for leaderboards and comparisons.
 name: hard
 seed: 0 # another value gives other instances of the same kinds
 families: null # such as [star,lattice]
 intersections: null
 instances:
-  - {family: lattice, intersections: 1500, seed: 401}
+  # Lattices, with a planted optimum and many equal moves.
+  - {family: lattice, intersections: 1120, dimensions: 3, seed: 401}
   - {family: lattice, intersections: 1400, dimensions: 3, seed: 402}
-  - {family: lattice, intersections: 1800, dimensions: 4, seed: 403}
-  - {family: star, intersections: 1000, shipments: 10000, demand: uniform, costs: unit, pads: 100, seed: 404}
-  - {family: star, intersections: 1000, shipments: 10000, demand: uniform, costs: narrow, pads: 40, seed: 405}
-  - {family: star, intersections: 800, shipments: 12000, demand: uniform, costs: narrow, pads: 12, seed: 406}
-  - {family: star, intersections: 1500, shipments: 10000, demand: teams, costs: narrow, pads: 150, seed: 407}
-  - {family: star, intersections: 1000, shipments: 10000, demand: {name: teams, memberships: 3}, costs: unit, pads: 150, seed: 408}
-  - {family: star, intersections: 1500, shipments: 10000, demand: {name: teams, size: 4, memberships: 2}, costs: tied, pads: 80, seed: 409}
-  - {family: dead_ends, intersections: 1500, shipments: 10000, demand: teams, costs: narrow, pads: 120, seed: 410}
-  - {family: dead_ends, intersections: 1500, shipments: 10000, demand: {name: teams, size: 12, memberships: 2}, costs: tied, pads: 60, seed: 411}
-  - {family: dead_ends, intersections: 2000, shipments: 12000, demand: {name: teams, size: 4, memberships: 2}, costs: unit, pads: 200, seed: 412}
-  - {family: tree, window: 1, intersections: 3000, shipments: 15000, demand: {name: local, reach: 12}, costs: narrow, pads: 100, seed: 413}
-  - {family: tree, window: 5, intersections: 3000, sites: 2000, shipments: 15000, demand: {name: local, reach: 8}, costs: tied, pads: 150, seed: 414}
-  - {family: towns, intersections: 3000, shipments: 15000, demand: {name: local, reach: 8}, costs: narrow, pads: 60, seed: 415}
-  - {family: towns, intersections: 2500, sites: 2000, shipments: 15000, demand: {name: local, reach: 10}, costs: tied, pads: 150, seed: 416}
-  - {family: grid, intersections: 3000, shipments: 15000, demand: {name: local, reach: 12}, costs: unit, pads: 80, seed: 417}
-  - {family: grid, intersections: 2500, sites: 2000, shipments: 15000, demand: {name: local, reach: 16}, costs: narrow, pads: 30, seed: 418}
-  - {family: grid, shortest: 1, longest: 1, intersections: 1600, sites: 1600, shipments: 15000, demand: uniform, costs: unit, pads: 200, seed: 419}
-  - {family: random, shortest: 1, longest: 1, intersections: 1500, roads: 3000, sites: 1500, shipments: 10000, demand: uniform, costs: unit, pads: 100, seed: 420}
-  - {family: random, shortest: 500, intersections: 2000, roads: 4000, sites: 2000, shipments: 12000, demand: {name: local, reach: 12}, costs: narrow, pads: 120, seed: 421}
-  - {family: small_world, intersections: 2000, shipments: 15000, demand: {name: corridors, routes: 400, share: 1.0, spread: 0}, costs: narrow, pads: 50, seed: 422}
-  - {family: small_world, intersections: 2500, sites: 2000, shipments: 15000, demand: {name: local, reach: 12}, costs: narrow, pads: 100, seed: 423}
-  - {family: islands, intersections: 2000, sites: 1500, shipments: 15000, demand: {name: local, reach: 10}, costs: tied, pads: 80, seed: 424}
+  - {family: lattice, intersections: 1680, dimensions: 3, seed: 403}
+  - {family: lattice, intersections: 1200, seed: 404}
+  - {family: lattice, intersections: 1500, seed: 405}
+  - {family: lattice, intersections: 1800, seed: 406}
+  - {family: lattice, intersections: 1440, dimensions: 4, seed: 407}
+  - {family: lattice, intersections: 1800, dimensions: 4, seed: 408}
+  - {family: lattice, intersections: 2160, dimensions: 4, seed: 409}
+  # Stars and dead ends, where a pad pays only together with others.
+  - {family: dead_ends, intersections: 1200, shipments: 8000, demand: teams, costs: narrow, pads: 96, seed: 410}
+  - {family: dead_ends, intersections: 1500, shipments: 10000, demand: teams, costs: narrow, pads: 120, seed: 411}
+  - {family: dead_ends, intersections: 1800, shipments: 12000, demand: teams, costs: narrow, pads: 144, seed: 412}
+  - {family: dead_ends, intersections: 1200, shipments: 8000, demand: {name: teams, size: 12, memberships: 2}, costs: tied, pads: 48, seed: 413}
+  - {family: dead_ends, intersections: 1500, shipments: 10000, demand: {name: teams, size: 12, memberships: 2}, costs: tied, pads: 60, seed: 414}
+  - {family: dead_ends, intersections: 1800, shipments: 12000, demand: {name: teams, size: 12, memberships: 2}, costs: tied, pads: 72, seed: 415}
+  - {family: dead_ends, intersections: 1800, shipments: 12000, demand: teams, costs: tied, pads: 300, seed: 416}
+  - {family: dead_ends, intersections: 2400, shipments: 16000, demand: teams, costs: tied, pads: 400, seed: 417}
+  - {family: dead_ends, intersections: 3000, shipments: 20000, demand: teams, costs: tied, pads: 500, seed: 418}
+  - {family: star, intersections: 800, shipments: 8000, demand: uniform, costs: narrow, pads: 32, seed: 419}
+  - {family: star, intersections: 1000, shipments: 10000, demand: uniform, costs: narrow, pads: 40, seed: 420}
+  - {family: star, intersections: 1200, shipments: 12000, demand: uniform, costs: narrow, pads: 48, seed: 421}
+  - {family: star, intersections: 800, shipments: 8000, demand: uniform, costs: unit, pads: 80, seed: 422}
+  - {family: star, intersections: 1000, shipments: 10000, demand: uniform, costs: unit, pads: 100, seed: 423}
+  - {family: star, intersections: 1200, shipments: 12000, demand: uniform, costs: unit, pads: 120, seed: 424}
+  - {family: star, intersections: 800, shipments: 8000, demand: {name: teams, memberships: 3}, costs: unit, pads: 120, seed: 425}
+  - {family: star, intersections: 1000, shipments: 10000, demand: {name: teams, memberships: 3}, costs: unit, pads: 150, seed: 426}
+  - {family: star, intersections: 1200, shipments: 12000, demand: {name: teams, memberships: 3}, costs: unit, pads: 180, seed: 427}
+  - {family: star, intersections: 1200, shipments: 8000, demand: teams, costs: narrow, pads: 120, seed: 428}
+  - {family: star, intersections: 1500, shipments: 10000, demand: teams, costs: narrow, pads: 150, seed: 429}
+  - {family: star, intersections: 1800, shipments: 12000, demand: teams, costs: narrow, pads: 180, seed: 430}
+  - {family: star, intersections: 1200, shipments: 8000, demand: {name: teams, size: 4, memberships: 2}, costs: tied, pads: 64, seed: 431}
+  - {family: star, intersections: 1500, shipments: 10000, demand: {name: teams, size: 4, memberships: 2}, costs: tied, pads: 80, seed: 432}
+  - {family: star, intersections: 1800, shipments: 12000, demand: {name: teams, size: 4, memberships: 2}, costs: tied, pads: 96, seed: 433}
+  - {family: star, intersections: 1600, shipments: 12000, demand: uniform, costs: tied, pads: 160, seed: 434}
+  - {family: star, intersections: 2000, shipments: 15000, demand: uniform, costs: tied, pads: 200, seed: 435}
+  - {family: star, intersections: 2400, shipments: 18000, demand: uniform, costs: tied, pads: 240, seed: 436}
+  - {family: star, intersections: 1600, shipments: 12000, demand: {name: corridors, routes: 4000, spread: 0}, costs: narrow, pads: 160, seed: 437}
+  - {family: star, intersections: 2000, shipments: 15000, demand: {name: corridors, routes: 4000, spread: 0}, costs: narrow, pads: 200, seed: 438}
+  - {family: star, intersections: 2400, shipments: 18000, demand: {name: corridors, routes: 4000, spread: 0}, costs: narrow, pads: 240, seed: 439}
+  - {family: star, intersections: 1600, shipments: 12000, demand: {name: teams, size: 12, memberships: 2}, costs: narrow, pads: 160, seed: 440}
+  - {family: star, intersections: 2000, shipments: 15000, demand: {name: teams, size: 12, memberships: 2}, costs: narrow, pads: 200, seed: 441}
+  - {family: star, intersections: 2400, shipments: 18000, demand: {name: teams, size: 12, memberships: 2}, costs: narrow, pads: 240, seed: 442}
+  - {family: star, intersections: 1600, shipments: 12000, demand: {name: teams, size: 12}, costs: unit, pads: 48, seed: 443}
+  - {family: star, intersections: 2000, shipments: 15000, demand: {name: teams, size: 12}, costs: unit, pads: 60, seed: 444}
+  - {family: star, intersections: 2400, shipments: 18000, demand: {name: teams, size: 12}, costs: unit, pads: 72, seed: 445}
+  - {family: star, intersections: 1600, shipments: 12000, demand: {name: zipf, exponent: 0.5}, costs: tied, pads: 160, seed: 446}
+  - {family: star, intersections: 2000, shipments: 15000, demand: {name: zipf, exponent: 0.5}, costs: tied, pads: 200, seed: 447}
+  - {family: star, intersections: 2400, shipments: 18000, demand: {name: zipf, exponent: 0.5}, costs: tied, pads: 240, seed: 448}
+  - {family: star, intersections: 1800, shipments: 12000, demand: teams, costs: narrow, pads: 360, seed: 449}
+  - {family: star, intersections: 2400, shipments: 16000, demand: teams, costs: narrow, pads: 480, seed: 450}
+  - {family: star, intersections: 3000, shipments: 20000, demand: teams, costs: narrow, pads: 600, seed: 451}
+  - {family: star, intersections: 1800, shipments: 12000, demand: {name: teams, memberships: 3}, costs: tied, pads: 300, seed: 452}
+  - {family: star, intersections: 2400, shipments: 16000, demand: {name: teams, memberships: 3}, costs: tied, pads: 400, seed: 453}
+  - {family: star, intersections: 3000, shipments: 20000, demand: {name: teams, memberships: 3}, costs: tied, pads: 500, seed: 454}
+  - {family: star, intersections: 1800, shipments: 12000, spread: 0.3, demand: {name: teams, size: 4, memberships: 2}, costs: tied, pads: 240, seed: 455}
+  - {family: star, intersections: 2400, shipments: 16000, spread: 0.3, demand: {name: teams, size: 4, memberships: 2}, costs: tied, pads: 320, seed: 456}
+  - {family: star, intersections: 3000, shipments: 20000, spread: 0.3, demand: {name: teams, size: 4, memberships: 2}, costs: tied, pads: 400, seed: 457}
+  - {family: star, intersections: 1800, shipments: 18000, demand: uniform, costs: unit, pads: 300, seed: 458}
+  - {family: star, intersections: 2400, shipments: 24000, demand: uniform, costs: unit, pads: 400, seed: 459}
+  - {family: star, intersections: 3000, shipments: 30000, demand: uniform, costs: unit, pads: 500, seed: 460}
+  - {family: star, intersections: 640, shipments: 9600, demand: uniform, costs: narrow, pads: 10, seed: 461}
+  - {family: star, intersections: 800, shipments: 12000, demand: uniform, costs: narrow, pads: 12, seed: 462}
+  - {family: star, intersections: 960, shipments: 14400, demand: uniform, costs: narrow, pads: 14, seed: 463}
+  # Short trips, which gain only from a pad close to each end.
+  - {family: grid, intersections: 1800, shipments: 9000, demand: {name: local, reach: 12}, costs: unit, pads: 48, seed: 464}
+  - {family: grid, intersections: 2400, shipments: 12000, demand: {name: local, reach: 12}, costs: unit, pads: 64, seed: 465}
+  - {family: grid, intersections: 3000, shipments: 15000, demand: {name: local, reach: 12}, costs: unit, pads: 80, seed: 466}
+  - {family: grid, shortest: 800, intersections: 1500, sites: 1500, shipments: 9000, demand: {name: local, reach: 4}, costs: tied, pads: 120, seed: 467}
+  - {family: grid, shortest: 800, intersections: 2000, sites: 2000, shipments: 12000, demand: {name: local, reach: 4}, costs: tied, pads: 160, seed: 468}
+  - {family: grid, shortest: 800, intersections: 2500, sites: 2500, shipments: 15000, demand: {name: local, reach: 4}, costs: tied, pads: 200, seed: 469}
+  - {family: grid, shortest: 800, intersections: 1500, sites: 1500, shipments: 9000, demand: {name: local, reach: 6}, costs: unit, pads: 60, seed: 470}
+  - {family: grid, shortest: 800, intersections: 2000, sites: 2000, shipments: 12000, demand: {name: local, reach: 6}, costs: unit, pads: 80, seed: 471}
+  - {family: grid, shortest: 800, intersections: 2500, sites: 2500, shipments: 15000, demand: {name: local, reach: 6}, costs: unit, pads: 100, seed: 472}
+  - {family: islands, intersections: 1600, sites: 1200, shipments: 12000, demand: {name: local, reach: 10}, costs: tied, pads: 64, seed: 473}
+  - {family: islands, intersections: 2000, sites: 1500, shipments: 15000, demand: {name: local, reach: 10}, costs: tied, pads: 80, seed: 474}
+  - {family: islands, intersections: 2400, sites: 1800, shipments: 18000, demand: {name: local, reach: 10}, costs: tied, pads: 96, seed: 475}
+  - {family: islands, intersections: 1600, sites: 1600, shipments: 12000, demand: {name: local, reach: 5}, costs: tied, pads: 120, seed: 476}
+  - {family: islands, intersections: 2000, sites: 2000, shipments: 15000, demand: {name: local, reach: 5}, costs: tied, pads: 150, seed: 477}
+  - {family: islands, intersections: 2400, sites: 2400, shipments: 18000, demand: {name: local, reach: 5}, costs: tied, pads: 180, seed: 478}
+  - {family: random, shortest: 800, intersections: 1600, sites: 1600, shipments: 12000, demand: {name: local, reach: 4}, costs: unit, pads: 160, seed: 479}
+  - {family: random, shortest: 800, intersections: 2000, sites: 2000, shipments: 15000, demand: {name: local, reach: 4}, costs: unit, pads: 200, seed: 480}
+  - {family: random, shortest: 800, intersections: 2400, sites: 2400, shipments: 18000, demand: {name: local, reach: 4}, costs: unit, pads: 240, seed: 481}
+  - {family: random, shortest: 800, intersections: 1600, sites: 1600, shipments: 12000, demand: {name: local, reach: 8}, costs: tied, pads: 80, seed: 482}
+  - {family: random, shortest: 800, intersections: 2000, sites: 2000, shipments: 15000, demand: {name: local, reach: 8}, costs: tied, pads: 100, seed: 483}
+  - {family: random, shortest: 800, intersections: 2400, sites: 2400, shipments: 18000, demand: {name: local, reach: 8}, costs: tied, pads: 120, seed: 484}
+  - {family: scale_free, shortest: 500, intersections: 1600, sites: 1600, shipments: 12000, demand: {name: local, reach: 5}, costs: tied, pads: 160, seed: 485}
+  - {family: scale_free, shortest: 500, intersections: 2000, sites: 2000, shipments: 15000, demand: {name: local, reach: 5}, costs: tied, pads: 200, seed: 486}
+  - {family: scale_free, shortest: 500, intersections: 2400, sites: 2400, shipments: 18000, demand: {name: local, reach: 5}, costs: tied, pads: 240, seed: 487}
+  - {family: scale_free, shortest: 500, intersections: 1800, sites: 1800, shipments: 12000, demand: {name: local, reach: 10}, costs: tied, pads: 240, seed: 488}
+  - {family: scale_free, shortest: 500, intersections: 2400, sites: 2400, shipments: 16000, demand: {name: local, reach: 10}, costs: tied, pads: 320, seed: 489}
+  - {family: scale_free, shortest: 500, intersections: 3000, sites: 3000, shipments: 20000, demand: {name: local, reach: 10}, costs: tied, pads: 400, seed: 490}
+  - {family: scale_free, shortest: 800, intersections: 1600, sites: 1600, shipments: 12000, demand: {name: local, reach: 8}, costs: {name: tied, share: 1.0}, pads: 80, seed: 491}
+  - {family: scale_free, shortest: 800, intersections: 2000, sites: 2000, shipments: 15000, demand: {name: local, reach: 8}, costs: {name: tied, share: 1.0}, pads: 100, seed: 492}
+  - {family: scale_free, shortest: 800, intersections: 2400, sites: 2400, shipments: 18000, demand: {name: local, reach: 8}, costs: {name: tied, share: 1.0}, pads: 120, seed: 493}
+  - {family: small_world, intersections: 1500, sites: 1200, shipments: 9000, demand: {name: local, reach: 12}, costs: narrow, pads: 60, seed: 494}
+  - {family: small_world, intersections: 2000, sites: 1600, shipments: 12000, demand: {name: local, reach: 12}, costs: narrow, pads: 80, seed: 495}
+  - {family: small_world, intersections: 2500, sites: 2000, shipments: 15000, demand: {name: local, reach: 12}, costs: narrow, pads: 100, seed: 496}
+  - {family: towns, intersections: 1500, sites: 1500, shipments: 9000, demand: {name: local, reach: 4}, costs: tied, pads: 120, seed: 497}
+  - {family: towns, intersections: 2000, sites: 2000, shipments: 12000, demand: {name: local, reach: 4}, costs: tied, pads: 160, seed: 498}
+  - {family: towns, intersections: 2500, sites: 2500, shipments: 15000, demand: {name: local, reach: 4}, costs: tied, pads: 200, seed: 499}
+  - {family: towns, rural: 1.0, intersections: 1500, sites: 1500, shipments: 9000, demand: {name: local, reach: 6}, costs: tied, pads: 60, seed: 500}
+  - {family: towns, rural: 1.0, intersections: 2000, sites: 2000, shipments: 12000, demand: {name: local, reach: 6}, costs: tied, pads: 80, seed: 501}
+  - {family: towns, rural: 1.0, intersections: 2500, sites: 2500, shipments: 15000, demand: {name: local, reach: 6}, costs: tied, pads: 100, seed: 502}
+  - {family: tree, window: 1, intersections: 1800, shipments: 9000, demand: {name: local, reach: 12}, costs: narrow, pads: 60, seed: 503}
+  - {family: tree, window: 1, intersections: 2400, shipments: 12000, demand: {name: local, reach: 12}, costs: narrow, pads: 80, seed: 504}
+  - {family: tree, window: 1, intersections: 3000, shipments: 15000, demand: {name: local, reach: 12}, costs: narrow, pads: 100, seed: 505}
+  - {family: tree, window: 1, intersections: 1800, sites: 1800, shipments: 9000, demand: {name: local, reach: 4}, costs: tied, pads: 180, seed: 506}
+  - {family: tree, window: 1, intersections: 2400, sites: 2400, shipments: 12000, demand: {name: local, reach: 4}, costs: tied, pads: 240, seed: 507}
+  - {family: tree, window: 1, intersections: 3000, sites: 3000, shipments: 15000, demand: {name: local, reach: 4}, costs: tied, pads: 300, seed: 508}
+  - {family: tree, window: 3000, intersections: 1800, sites: 1800, shipments: 9000, demand: {name: local, reach: 5}, costs: tied, pads: 120, seed: 509}
+  - {family: tree, window: 3000, intersections: 2400, sites: 2400, shipments: 12000, demand: {name: local, reach: 5}, costs: tied, pads: 160, seed: 510}
+  - {family: tree, window: 3000, intersections: 3000, sites: 3000, shipments: 15000, demand: {name: local, reach: 5}, costs: tied, pads: 200, seed: 511}
+  - {family: tree, window: 5, intersections: 1800, sites: 1200, shipments: 9000, demand: {name: local, reach: 8}, costs: tied, pads: 90, seed: 512}
+  - {family: tree, window: 5, intersections: 2400, sites: 1600, shipments: 12000, demand: {name: local, reach: 8}, costs: tied, pads: 120, seed: 513}
+  - {family: tree, window: 5, intersections: 3000, sites: 2000, shipments: 15000, demand: {name: local, reach: 8}, costs: tied, pads: 150, seed: 514}
+  # Random graphs of nearly equal roads, where many answers are about as good.
+  - {family: random, shortest: 1, longest: 1, intersections: 1800, roads: 3600, sites: 1800, shipments: 12000, demand: uniform, costs: unit, pads: 240, seed: 515}
+  - {family: random, shortest: 1, longest: 1, intersections: 2400, roads: 4800, sites: 2400, shipments: 16000, demand: uniform, costs: unit, pads: 320, seed: 516}
+  - {family: random, shortest: 1, longest: 1, intersections: 3000, roads: 6000, sites: 3000, shipments: 20000, demand: uniform, costs: unit, pads: 400, seed: 517}
+  - {family: random, shortest: 800, intersections: 1600, roads: 12800, sites: 1600, shipments: 12000, demand: {name: teams, memberships: 2}, costs: tied, pads: 80, seed: 518}
+  - {family: random, shortest: 800, intersections: 2000, roads: 16000, sites: 2000, shipments: 15000, demand: {name: teams, memberships: 2}, costs: tied, pads: 100, seed: 519}
+  - {family: random, shortest: 800, intersections: 2400, roads: 19200, sites: 2400, shipments: 18000, demand: {name: teams, memberships: 2}, costs: tied, pads: 120, seed: 520}

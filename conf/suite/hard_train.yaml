@@ -1,4 +1,4 @@
-# The kinds of instance in hard, from other seeds, for tuning.
+# Instances on which algorithms end far apart, for tuning. None of them is in hard.
 name: hard_train
 seed: 0 # another value gives other instances of the same kinds
 families: null # such as [star,lattice]
