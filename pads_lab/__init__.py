@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pads_lab.api.hunting import hunt
     from pads_lab.api.instances import generate, read, write
     from pads_lab.api.plotting import plot
+    from pads_lab.api.ranking import leaderboard
     from pads_lab.api.results import forget, merge, show
     from pads_lab.api.running import run
     from pads_lab.api.solving import bound, evaluate, solve
@@ -54,6 +55,7 @@ __all__ = [
     "from_tables",
     "generate",
     "hunt",
+    "leaderboard",
     "merge",
     "plot",
     "read",

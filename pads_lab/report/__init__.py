@@ -1,1 +1,9 @@
-"""Statistics, leaderboards and pictures."""
+"""What users read and look at: statistics, verdicts, tables, figures and pages."""
+
+import logging
+import os
+
+# Under a read-only home matplotlib keeps its settings in a temporary folder. That does no harm, but it says so as it
+# is imported. Those who named a folder themselves still hear that it cannot be used.
+if not os.environ.get("MPLCONFIGDIR"):
+    logging.getLogger("matplotlib").addFilter(lambda record: record.funcName != "_get_config_or_cache_dir")

@@ -26,7 +26,7 @@ def too_easy(gaps: Mapping[str, float], commands: Iterable[str] = (), harder: st
         return []
     everyone = "Both variants" if len(gaps) == 2 else f"All {len(gaps)} variants"
     who = everyone if len(near) == len(gaps) else f"{len(near)} of the {len(gaps)} variants"
-    on_hard = [bool(re.search(r"\bsuite=hard(_train|_test)?(?![\w/.-])", command)) for command in commands]
+    on_hard = [bool(re.search(r"\b(suite|experiment)=hard(_train|_test)?(?![\w/.-])", command)) for command in commands]
     advice = f"Algorithms end further apart on {harder}."
     if on_hard and all(on_hard):
         advice = "Try a shorter limit, or let `pads-lab hunt` find instances on which two differ."
@@ -47,7 +47,7 @@ def uneven_race(runs: pd.DataFrame) -> list[str]:
         uses = [f"{_CLOCKS.get(clock, clock)} for {names}" for clock, names in _variants_by(timed, clocks).items()]
         sentences.append(
             f"The clocks differ: the time limit covers {', but '.join(uses)}. "
-            "Run with clock=process to charge all alike for start-up, reading and distances."
+            "To charge all alike for start-up, reading and distances, add clock=process to the runs and here."
         )
     processors = timed["processor"].fillna("an unrecorded processor")
     if processors.nunique() > 1:

@@ -75,10 +75,27 @@ def figure_style() -> Iterator[None]:
         yield
 
 
+class NotebookFigure(Figure):
+    """A figure that shows itself in a notebook. matplotlib's own does so only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(stream := io.BytesIO(), format="png", dpi=min(130, 1300 / self.get_figwidth()))
+        return stream.getvalue()
+
+
+class StyledFigure(NotebookFigure):
+    """A figure that is saved in our style wherever that happens, with the labels that hang outside it."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        # Saving would otherwise give a figure that has no layout engine the style's, for the next time.
+        with figure_style(), matplotlib.rc_context({"figure.constrained_layout.use": False}):
+            super().savefig(*arguments, **options)
+
+
 def fixed_axes(width: float, height: float) -> tuple[Figure, Axes]:
     """Axes of this size in inches, with no frame or grid. Labels hang outside, and saving fits the page to them."""
     with matplotlib.rc_context({"figure.constrained_layout.use": False}):
-        figure = Figure(figsize=(width, height))
+        figure = StyledFigure(figsize=(width, height))
     axes = figure.add_axes((0, 0, 1, 1))
     axes.grid(False)
     axes.spines[:].set_visible(False)
@@ -109,8 +126,7 @@ def label(name: str, width: int = 36, lines: int = 2) -> str:
 
 def _saved(figure: Figure, kind: str, undated: dict[str, None]) -> bytes:
     stream = io.BytesIO()
-    # Saving would otherwise give a figure that has no layout engine the style's, for the next time that it is saved.
-    with figure_style(), matplotlib.rc_context({"figure.constrained_layout.use": False}):
+    with figure_style():
         figure.savefig(stream, format=kind, metadata=undated)
     return stream.getvalue()
 

@@ -1,5 +1,6 @@
 """A table described once, and shown in the page, the terminal and every export."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -16,45 +17,81 @@ class Cell(NamedTuple):
 
     text: str
     value: float | str | None
+    bold: bool = False
 
 
 @dataclass(frozen=True)
 class Column:
-    """`number` is a format such as ",.1f" or a function, and None for text. `interval` holds the keys of two ends."""
+    """One column as it is shown.
+
+    Attributes:
+        key: Its column in the table's rows.
+        title: Its heading.
+        number: A format such as ",.1f" or a function; None for text.
+        interval: The keys of two ends, which are shown in place of `key`.
+        group: A heading above its own, which it shares with its neighbours.
+        bold_at: The key of the row's best value. A cell that has that value is bold.
+    """
 
     key: str
     title: str
     number: str | Callable[[float], str] | None = None
     interval: tuple[str, str] | None = None
+    group: str = ""
+    bold_at: str | None = None
 
     def cell(self, row: Mapping[str, Any]) -> Cell:
-        value = row[self.key]
-        if pd.isna(value):
+        value = row.get(self.key)
+        if value is None or pd.isna(value):
             return Cell(BLANK, None)
         if self.number is None:
             text = printable(str(value))
             return Cell(text, text)
         spell = self.number if callable(self.number) else f"{{:{self.number}}}".format
         if self.interval is None:
-            return Cell(spell(value), float(value))
+            return Cell(spell(value), float(value), self.bold_at is not None and value == row[self.bold_at])
         low, high = (row[key] for key in self.interval)
         return Cell(BLANK, None) if pd.isna(low) else Cell(f"[{spell(low)}, {spell(high)}]", float(low))
 
 
 @dataclass(frozen=True)
 class Table:
-    """`key` names the table in file names and links. Of the columns of `rows` not shown, CSV adds `also_in_csv`."""
+    """Rows of data, and how to show them.
+
+    Attributes:
+        key: Names the table in file names and links.
+        title: Its heading.
+        columns: What is shown.
+        rows: The data, which may have more columns.
+        caption: What a reader needs to know.
+        fields: The columns of `rows` that programs get, if not just those shown.
+        footer: A row that sums up the others. It is shown, but is no part of the data.
+    """
 
     key: str
     title: str
     columns: Sequence[Column]
     rows: pd.DataFrame
     caption: str = ""
-    also_in_csv: Sequence[str] = ()
+    fields: Sequence[str] = ()
+    footer: Mapping[str, Any] | None = None
 
     def cells(self) -> Iterator[list[Cell]]:
         for row in self.rows.to_dict("records"):
             yield [column.cell(row) for column in self.columns]
+
+    def footer_cells(self) -> list[list[Cell]]:
+        return [[column.cell(self.footer) for column in self.columns]] if self.footer else []
+
+    def groups(self) -> list[tuple[str, int]]:
+        """The upper headings, each with the number of columns under it; none if no column has a group."""
+        groups = [column.group for column in self.columns]
+        return [(group, len(list(span))) for group, span in itertools.groupby(groups)] if any(groups) else []
+
+    def as_frame(self) -> pd.DataFrame:
+        """The data for programs, unrounded."""
+        shown = [key for column in self.columns for key in column.interval or (column.key,)]
+        return self.rows[list(dict.fromkeys(self.fields or shown))].reset_index(drop=True)
 
     def displayed(self) -> "Table":
         """Without the columns that are blank from top to bottom."""

@@ -47,6 +47,9 @@ class Page:
         for kind in ("mousePressed", "mouseReleased"):
             self._call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
 
+    def resize(self, width, height):
+        self._call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
+
     def console(self):
         """Every message, uncaught exception and failed load so far."""
         return self._seen("Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Log.entryAdded")

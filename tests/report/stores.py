@@ -7,6 +7,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pyarrow as pa
 
+from pads_lab.lab.features import FEATURES
+from pads_lab.lab.store.instances import add_instances
 from pads_lab.lab.store.schema import FORMAT_VERSION, OPERATORS, RUNS, TRACES
 from pads_lab.lab.store.shards import write_shard
 
@@ -66,6 +68,17 @@ def write_store(folder, runs, traces=(), operators=()):
     for name, schema, records in (("traces", TRACES, traces), ("operators", OPERATORS, operators)):
         rows = [dict(zip(schema.names, record, strict=True)) for record in records]
         write_shard(folder / name / "000000.parquet", pa.Table.from_pylist(rows, schema))
+    return folder
+
+
+def describe(folder, runs, **optima):
+    """Record features for the instances of these runs, alike within a family, and these planted optima."""
+    random, rows = np.random.default_rng(0), []
+    for name in dict.fromkeys(row["instance"] for row in runs):
+        centre = np.random.default_rng(list(name.partition("-")[0].encode())).random(len(FEATURES))
+        features = dict(zip(FEATURES, centre + 0.05 * random.random(len(FEATURES)), strict=True))
+        rows.append({"instance_digest": digest(name), "optimal_score": optima.get(name), **features})
+    add_instances(folder, rows)
     return folder
 
 

@@ -9,7 +9,7 @@ from pads_lab.report.leaderboard.board import MOST_TESTED, build_board
 from pads_lab.report.leaderboard.export import as_json
 from pads_lab.report.leaderboard.tables import build_tables
 from pads_lab.report.leaderboard.words import notes, verdict
-from tests.report.stores import run, sweep, write_store
+from tests.report.stores import describe, run, sweep, write_store
 
 
 @pytest.fixture
@@ -78,7 +78,7 @@ def test_variants_that_share_nothing_are_not_ranked(board):
     assert "no two variants" in verdict(built)[0]
 
 
-def test_budgets_are_never_mixed(board):
+def test_limits_are_never_mixed(board):
     runs = [*sweep("a", [1, 2]), *sweep("b", [3, 4])]
     runs += sweep("a", [50, 60], limit="4 s", time_limit=4.0)
     runs += sweep("a", [70, 80], limit="9 iterations", time_limit=None, iterations=9)
@@ -117,6 +117,74 @@ def test_tuning_runs_are_left_out_unless_asked_for(board):
     assert board(runs).names == ["sa"]
     assert "2 tuning runs" in notes(board(runs))[0]
     assert field(board(runs, purpose="all"), "mean_score") == {"trial 1": 9, "sa": 5}
+
+
+def test_the_runs_of_compare_and_hunt_do_not_crowd_out_a_sweep(board):
+    paired = [row for name in "ab" for row in sweep(name, [1] * 30, purpose="comparison")]
+    hunted = sweep("a", [5], purpose="hunt")
+    assert board([*paired, *hunted]).names == ["a", "b"]
+    built = board([*paired, *hunted, *(row for name in "abc" for row in sweep(name, [1, 2]))])
+    assert field(built, "instances") == {"a": 2, "b": 2, "c": 2}
+    assert notes(built) == ["Left out: 60 comparison runs and 1 hunt run; purpose=all includes them."]
+
+
+def test_a_planted_optimum_makes_the_gap_exact(tmp_path):
+    runs = [*sweep("a", [700, 500]), *sweep("b", [600, 400], score_bound=2000)]
+    built = build_board(describe(write_store(tmp_path, runs), runs, **{"grid-0": 1000}), {})
+    assert field(built, "gap_to_best") == {"a": 300 / 2, "b": (400 + 100) / 2}
+    assert field(built, "gap_to_bound")["a"] == (300 + 1500) / 2
+    assert "On 1 of 2 instances the optimum is known" in build_tables(built)["standings"].caption
+
+
+@pytest.mark.parametrize(
+    ("gaps", "command", "ending"),
+    [
+        ([0, 200], "pads-lab", ("Both variants are within 200 points", "further apart on suite=hard.")),
+        ([0, 5, 9000], "pads-lab suite=hardy", ("2 of the 3 variants are within", "further apart on suite=hard.")),
+        ([0, 5, 9], "pads-lab suite=hard_test", ("All 3 variants are within", "instances on which two differ.")),
+        ([0, 201], "pads-lab", None),
+        ([0, 5, 900, 9000], "pads-lab", None),
+    ],
+)
+def test_a_suite_on_which_most_are_near_the_best_is_called_easy(board, gaps, command, ending):
+    last = verdict(board([row for gap in gaps for row in sweep(f"v{gap}", [9000 - gap] * 3, command=command)]))[-1]
+    assert (last.startswith(ending[0]) and last.endswith(ending[1])) if ending else "little to gain" not in last
+
+
+def test_runs_of_two_clocks_are_never_pooled_and_the_note_says_who_had_which(board):
+    runs = [*sweep("sa", [9]), *sweep("mine", [5], clock="process")]
+    assert "the whole process for mine, but the search alone for sa" in notes(board(runs))[0]
+    runs += sweep("sa", [3], clock="process")
+    assert field(board(runs), "mean_score") == {"sa [search]": 9, "mine": 5, "sa [process]": 3}
+    assert len(notes(board(runs))) == 1
+    assert field(board(runs, clock="process"), "mean_score") == {"mine": 5, "sa": 3}
+    assert notes(board(runs, clock="process")) == []
+
+
+def test_timed_runs_from_different_processors_get_a_note_and_counted_iterations_do_not(board):
+    def on(*processors, **limit):
+        return notes(
+            board([run(name, "grid-1", 1, processor=p, **limit) for name, p in zip("ab", processors, strict=True)])
+        )
+
+    assert on("Fast", "Slow") == [
+        "Timed runs come from different processors, whose seconds differ: a on Fast; b on Slow."
+    ]
+    assert "may come" in on("Fast", None)[0]
+    assert on("Fast", "Fast") == on(None, None) == on("Fast", "Slow", limit="9 iterations", time_limit=None) == []
+
+
+def test_a_run_past_its_limit_is_flagged(board):
+    built = board([*sweep("a", [1, 2], seconds=1.01), run("b", "grid-0", 3), run("b", "grid-1", 4, seconds=2.0)])
+    assert field(built, "late") == {"a": 0, "b": 1}
+    assert notes(built) == ["Past the time limit, and counted all the same: 1 run of b (up to 2.00 s)."]
+    assert build_tables(built)["late"].as_frame().to_numpy().tolist() == [["b", "grid-1", 1, "0", 2.0]]
+
+
+def test_two_variants_whose_ranks_and_means_give_different_orders_are_said_to(board):
+    assert "By mean rank the order differs: b and a." in " ".join(
+        verdict(board([*sweep("a", [900, 1, 1]), *sweep("b", [2, 2, 2])]))
+    )
 
 
 FILTERED = [

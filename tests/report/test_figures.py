@@ -7,15 +7,16 @@ import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from pads_lab.report.figures.anytime import gap_curve
-from pads_lab.report.figures.gallery import PLATES, gallery
+from pads_lab.report.figures.convergence import convergence_curves, gap_curve
+from pads_lab.report.figures.instance_space import local_share, project, winners
 from pads_lab.report.figures.profile import performance_profile
 from pads_lab.report.leaderboard.board import build_board
+from pads_lab.report.leaderboard.gallery import FIGURES, gallery
 from pads_lab.report.style import figure_style, label
-from tests.report.stores import study, write_store
+from tests.report.stores import describe, run, study, write_store
 
 
-def test_anytime_curve_by_hand():
+def test_convergence_curve_by_hand():
     """Instance x has two seeds and y has one, yet they weigh the same. The last trace overestimates its score."""
     runs = pd.DataFrame(
         [("x0", "x", 0, 90.0, 8.0, 100.0), ("x1", "x", 1, 80.0, 1.0, 100.0), ("y0", "y", 0, 50.0, 8.0, 50.0)],
@@ -25,10 +26,40 @@ def test_anytime_curve_by_hand():
         [("x0", 0.5, 40.0), ("x0", 2.0, 90.0), ("y0", 0.1, 10.0), ("y0", 4.0, 50.9)],
         columns=["run_id", "seconds", "score"],
     )
-    seconds, gaps = gap_curve(runs, traces)
-    assert (seconds[0], seconds[-1]) == (0.1, 8)
-    assert gaps[0] == (100 + 40) / 2
+    seconds, gaps, (low, high), dot = gap_curve(runs, traces, until=10)
+    assert (seconds[0], seconds[dot], seconds[-1]) == (1, 8, 10)  # x1 has no answer before 1 s
+    assert (low[-1], high[-1]) == (0, 15)  # of two instances, a resample may hold either twice
     assert np.interp([1.5, 3, 5], seconds, gaps).tolist() == [(40 + 40) / 2, (15 + 40) / 2, (15 + 0) / 2]
+
+
+@pytest.mark.parametrize(("limit", "marks"), [(2.0, [2.0]), (None, [])])
+def test_a_time_limit_is_marked(limit, marks):
+    runs = pd.DataFrame([run("a", f"grid-{number}", 5, time_limit=limit, best_known=9) for number in range(2)])
+    traces = pd.DataFrame([(runs["run_id"][0], 0.1, 3.0)], columns=["run_id", "seconds", "score"])
+    _, *lines = convergence_curves(runs.astype({"time_limit": float}), traces, ["a"]).axes[0].lines
+    assert [line.get_xdata()[0] for line in lines] == marks
+
+
+def test_the_projection_is_the_principal_components_of_the_ranks_and_ignores_scale():
+    features = pd.DataFrame(np.random.default_rng(0).random((30, 5)), columns=list("abcde")).assign(flat=1.0)
+    places, loadings = project(features)
+    variances, vectors = np.linalg.eigh(features[list("abcde")].corr(method="spearman"))
+    assert np.abs(loadings.to_numpy()) == pytest.approx(np.abs(vectors * variances**0.5)[:, :-3:-1])
+    assert features.rank()[list("abcde")].corrwith(places["x"]).tolist() == pytest.approx(loadings["x"].tolist())
+    assert project(features.assign(a=np.exp(40 * features["a"]))).places.equals(places)
+    assert project(features[:3]) is None and project(features[["a", "flat"]].assign(twice=2 * features["a"])) is None
+
+
+def test_each_variants_region_covers_the_family_that_it_wins(tmp_path):
+    best = {"grid": ["_a"], "tree": ["b"], "star": ["_a", "b"]}
+    runs = [run(algo, f"{f}-{n}", 900 * (algo in best[f])) for algo in ("_a", "b") for f in best for n in range(4)]
+    board = build_board(describe(write_store(tmp_path, runs), runs), {})
+    places, winner = project(board.features()).places, winners(board.scores)
+    for family, algo in (("grid", "_a"), ("tree", "b")):
+        shares = local_share(places.to_numpy(), winner.eq(algo).to_numpy(float), places.to_numpy())
+        assert ((shares > 0.5) == places.index.str.startswith(family)).all()
+    legend = gallery(board)["instance-space"].figure.axes[0].legend_
+    assert [text.get_text() for text in legend.texts] == ["_a (4)", "b (4)", "a tie for first (4)"]
 
 
 def test_profile_by_hand():
@@ -51,9 +82,9 @@ def test_a_label_fits_and_keeps_both_ends(length):
 @pytest.mark.parametrize("variants", [2, 20])
 def test_every_variant_is_named_in_every_figure_and_no_names_overlap(tmp_path, variants):
     names = [f"v{number:02}" + "(accept=late_acceptance,sites=uniform)" * (number % 3) for number in range(variants)]
-    plates = gallery(build_board(write_store(tmp_path, *study(names, instances=4, seeds=1)), {}))
-    assert tuple(plates) == PLATES
-    for figure, _ in plates.values():
+    figures = gallery(build_board(write_store(tmp_path, *study(names, instances=4, seeds=1)), {}))
+    assert tuple(figures) == FIGURES[:4]  # these instances have no features
+    for figure, _ in figures.values():
         with figure_style():
             FigureCanvasAgg(figure).draw()
             texts = [text for axes in figure.axes for text in (*axes.texts, *axes.get_yticklabels())]

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from pads_lab.oracles.reference import ScipyOracle
 from pads_lab.report.picture.areas import as_discs, colour_apart, find_areas
 from pads_lab.report.picture.layout import positions
-from pads_lab.report.picture.render import draw, render
+from pads_lab.report.picture.render import draw
 from tests.generated import generated
 from tests.reference import all_pairs, random_instance
 
@@ -62,4 +62,4 @@ def test_the_picture_tells_the_score_the_pads_and_who_teleports():
 )
 def test_odd_instances_are_drawn(make):
     distances = ScipyOracle()(replace(make(), budget=10**9))
-    assert render(distances, distances.evaluate([1, 2]), "png").startswith(b"\x89PNG")
+    assert draw(distances, distances.evaluate([1, 2]))._repr_png_().startswith(b"\x89PNG")

@@ -10,35 +10,43 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from pads_lab.report.style import COLOURS, FAINT, WIDTH, label, plain_number
+from pads_lab.report.style import COLOURS, FAINT, WIDTH, StyledFigure, label, plain_number
 
 # Dashes keep the curves apart in print, and where they lie on each other.
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (3, 3)), (0, (8, 2)))
 
 
 class Curve(NamedTuple):
+    """`band` has a lower and an upper y for each x, and `dot` is the position of a point to mark."""
+
     x: np.ndarray
     y: np.ndarray
+    band: tuple[np.ndarray, np.ndarray] | None = None
+    dot: int | None = None
 
 
 def curve_panels(
-    curves: Sequence[Curve], names: Sequence[str], titles: tuple[str, str], end_dots: bool = False
+    curves: Sequence[Curve], names: Sequence[str], titles: tuple[str, str], most: int = len(COLOURS)
 ) -> tuple[Figure, Axes]:
-    """The figure and its first panel, whose scales all panels share. Each shows the others' curves in grey."""
-    count = math.ceil(len(names) / len(COLOURS))
-    figure = Figure(figsize=(WIDTH, 3.0 if count == 1 else 0.4 + 1.85 * count))
+    """The figure and its first panel, whose scales all panels share. Each has `most` curves, and the others in grey."""
+    count = math.ceil(len(names) / most)
+    figure = StyledFigure(figsize=(WIDTH, 3.0 if count == 1 else 0.4 + 1.85 * count))
     panels = figure.subplots(count, sharex=True, sharey=True, squeeze=False)[:, 0]
     for panel, members in zip(panels, np.array_split(np.arange(len(names)), count), strict=True):
         for other in np.setdiff1d(np.arange(len(names)), members):
-            panel.step(*curves[other], where="post", color=FAINT, linewidth=0.7)
+            panel.step(*curves[other][:2], where="post", color=FAINT, linewidth=0.7)
         for member, colour, dashes in zip(members, COLOURS, _DASHES, strict=False):
+            x, y, band, dot = curves[member]
+            if band:
+                panel.fill_between(x, *band, step="post", color=colour, alpha=0.13, linewidth=0)
             panel.step(
-                *curves[member],
+                x,
+                y,
                 where="post",
                 color=colour,
                 linestyle=dashes,
-                marker="o" if end_dots else "",
-                markevery=[-1],
+                marker="" if dot is None else "o",
+                markevery=[dot or 0],
                 markersize=3.5,
                 label=label(f"{member + 1}. {names[member]}"),
             )

@@ -8,29 +8,41 @@ from pathlib import Path
 
 import pandas as pd
 
-from pads_lab.lab.store.store import load_operators, load_traces
+from pads_lab.lab.features import FEATURES
+from pads_lab.lab.store import load_instances, load_operators, load_traces
 from pads_lab.report.leaderboard.coverage import coverage
-from pads_lab.report.leaderboard.ground import MIN_SHARED, common_ground
 from pads_lab.report.leaderboard.runs import read_runs
-from pads_lab.report.leaderboard.selection import select
+from pads_lab.report.leaderboard.selection import labelled, select
+from pads_lab.report.leaderboard.shared import MIN_SHARED, shared_runs
 from pads_lab.report.leaderboard.standings import by_instance, family_standings, operator_summary, standings
 from pads_lab.report.statistics import Comparison, compare
 
 # The pairs grow with the square of this, and Holm's correction over so many leaves the tests little power anyway.
 MOST_TESTED = 100
+MOST_DRAWN = 30  # variants in a figure, or side by side in a table
 
 
 @dataclass(frozen=True)
 class Board:
-    """`selected` is every run of the one budget that passed the filters, and `runs` is their common ground."""
+    """The runs under one limit, and what follows from them.
+
+    Attributes:
+        results: The results folder.
+        filters: What the user asked for.
+        limit: The limit, as the store spells it.
+        selected: Every run under it that passed the filters.
+        runs: Those that are compared: the finished runs on the instances and seeds that the ranked variants share.
+        limits: One row for each limit that passed the filters, this one first.
+        other_purposes: The number of runs that were left out for their purpose, by purpose.
+    """
 
     results: Path
     filters: Mapping[str, str]
     limit: str
     selected: pd.DataFrame
     runs: pd.DataFrame
-    budgets: pd.DataFrame
-    tuning_runs_left_out: int
+    limits: pd.DataFrame
+    other_purposes: Mapping[str, int]
 
     @cached_property
     def variants(self) -> pd.DataFrame:
@@ -87,20 +99,29 @@ class Board:
     def traces(self) -> pd.DataFrame:
         return load_traces(self.results)
 
+    def features(self) -> pd.DataFrame:
+        """One row a compared instance, and one column a feature. Runs of format 1 recorded none."""
+        recorded = load_instances(self.results).set_index("instance_digest")
+        digests = self.runs.groupby("instance")["instance_digest"].first()
+        return recorded.reindex(index=digests, columns=list(FEATURES)).set_axis(digests.index).astype(float)
 
-def build_board(results: Path, filters: Mapping[str, str], min_shared: float = MIN_SHARED) -> Board:
-    """The leaderboard of one budget: of those that pass the filters, the one with the largest comparison."""
+
+def build_board(
+    results: Path, filters: Mapping[str, str], min_shared: float = MIN_SHARED, labels: Mapping[str, str] | None = None
+) -> Board:
+    """The leaderboard of one limit: of those that pass the filters, the one with the largest comparison."""
     recorded = read_runs(results)
-    by_budget = dict(iter(select(recorded, filters).groupby("limit")))
-    grounds = {limit: common_ground(runs, min_shared) for limit, runs in by_budget.items()}
-    # The index is the order in which the runs ended, so the latest budget wins a tie.
-    limits = sorted(grounds, key=lambda limit: (grounds[limit].size, by_budget[limit].index.max()), reverse=True)
-    budgets = pd.DataFrame([_budget_row(limit, by_budget[limit]) for limit in limits])
-    tuning = 0 if "purpose" in filters else int(recorded["purpose"].eq("tuning").sum())
-    return Board(results, filters, limits[0], by_budget[limits[0]], grounds[limits[0]].runs, budgets, tuning)
+    selected = labelled(select(recorded, filters), labels or {}, recorded)
+    by_limit = dict(iter(selected.groupby("limit")))
+    shared = {limit: shared_runs(runs, min_shared) for limit, runs in by_limit.items()}
+    # The index is the order in which the runs ended, so the latest limit wins a tie.
+    order = sorted(shared, key=lambda limit: (shared[limit].size, by_limit[limit].index.max()), reverse=True)
+    limits = pd.DataFrame([_limit_row(limit, by_limit[limit]) for limit in order])
+    others = {} if "purpose" in filters else recorded["purpose"].value_counts().drop(selected["purpose"].iloc[0])
+    return Board(results, filters, order[0], by_limit[order[0]], shared[order[0]].runs, limits, dict(others))
 
 
-def _budget_row(limit: str, runs: pd.DataFrame) -> dict[str, object]:
+def _limit_row(limit: str, runs: pd.DataFrame) -> dict[str, object]:
     return {
         "limit": limit,
         "variants": runs["algo"].nunique(),

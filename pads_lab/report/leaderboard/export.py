@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from pads_lab.errors import InputError
-from pads_lab.report.figures.gallery import PLATES, gallery
 from pads_lab.report.leaderboard.board import Board
+from pads_lab.report.leaderboard.gallery import FIGURES, Captioned
 from pads_lab.report.leaderboard.standings import MEASURES
 from pads_lab.report.leaderboard.tables import TABLES
 from pads_lab.report.leaderboard.webpage import leaderboard_page
@@ -21,17 +21,19 @@ from pads_lab.report.table_formats import as_csv, as_latex, as_markdown
 from pads_lab.report.text import markdown_text
 
 FORMATS = ("md", "csv", "tex", "json", "pdf")
-_FIELDS = ["algo", "place", *MEASURES, "finished", "failed", "missing", "limit", "variant", "command"]
+_FIELDS = ["algo", "place", *MEASURES, "finished", "failed", "missing", "limit", "variant", "command", "late", "name"]
+
+
+def as_frame(board: Board) -> pd.DataFrame:
+    """One row a variant, best first. Those that are not ranked come last, without any measure."""
+    level = [[board.names[other] for other in others] for others in board.level_with] if board.comparison else []
+    return board.variants[_FIELDS].assign(level_with=pd.Series(level, dtype=object))
 
 
 def as_json(board: Board) -> str:
-    """A list, best first. Variants that are not ranked come last, with null for every measure."""
-    rows = _records(board.variants[_FIELDS])
+    """The rows of `as_frame` as a list, each with its measures on every family."""
+    rows = [row | {"families": {}} for row in _records(as_frame(board))]
     by_name = {row["algo"]: row for row in rows}
-    for row in rows:
-        row.update(level_with=None, families={})
-    for name, others in zip(board.names, board.level_with if board.comparison else (), strict=False):
-        by_name[name]["level_with"] = [board.names[other] for other in others]
     for record in _records(board.families):
         name, family = record.pop("algo"), record.pop("family")
         by_name[name]["families"][family] = record
@@ -51,16 +53,18 @@ def _as_document(board: Board, tables: Mapping[str, Table]) -> str:
     return "\n".join(parts)
 
 
-def write_files(board: Board, tables: Mapping[str, Table], folder: Path, formats: Collection[str]) -> list[Path]:
+def write_files(
+    board: Board, tables: Mapping[str, Table], figures: Mapping[str, Captioned], folder: Path, formats: Collection[str]
+) -> list[Path]:
     """Write the page, which comes first in the list, and these formats."""
-    files = {folder / name: content for name, content in _files(board, tables, formats)}
+    files = {folder / name: content for name, content in _files(board, tables, figures, formats)}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for path, content in files.items():
             _replace(path, content.encode(errors="replace") if isinstance(content, str) else content)
         # An earlier export's table of failures, say, must not pass for part of this one.
         for kind in {"csv", "tex", "pdf"}.intersection(formats):
-            for path in {folder / f"leaderboard-{key}.{kind}" for key in (*TABLES, *PLATES)} - files.keys():
+            for path in {folder / f"leaderboard-{key}.{kind}" for key in (*TABLES, *FIGURES)} - files.keys():
                 path.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
@@ -69,18 +73,20 @@ def write_files(board: Board, tables: Mapping[str, Table], folder: Path, formats
     return list(files)
 
 
-def _files(board: Board, tables: Mapping[str, Table], formats: Collection[str]) -> Iterator[tuple[str, str | bytes]]:
-    plates = gallery(board)
-    yield "leaderboard.html", leaderboard_page(board, tables, plates)
+def _files(
+    board: Board, tables: Mapping[str, Table], figures: Mapping[str, Captioned], formats: Collection[str]
+) -> Iterator[tuple[str, str | bytes]]:
+    displayed = {key: table.displayed() for key, table in tables.items()}
+    yield "leaderboard.html", leaderboard_page(board, displayed, figures)
     if "md" in formats:
-        yield "leaderboard.md", _as_document(board, tables)
+        yield "leaderboard.md", _as_document(board, displayed)
     if "json" in formats:
         yield "leaderboard.json", as_json(board)
-    for kind, written in (("csv", as_csv), ("tex", as_latex)):
-        for key, table in tables.items() if kind in formats else ():
+    for kind, written, chosen in (("csv", as_csv, tables), ("tex", as_latex, displayed)):
+        for key, table in chosen.items() if kind in formats else ():
             yield f"leaderboard.{kind}" if key == "standings" else f"leaderboard-{key}.{kind}", written(table)
-    for key, plate in plates.items() if "pdf" in formats else ():
-        yield f"leaderboard-{key}.pdf", as_pdf(plate.figure)
+    for key, (figure, _) in figures.items() if "pdf" in formats else ():
+        yield f"leaderboard-{key}.pdf", as_pdf(figure)
 
 
 def _replace(path: Path, content: bytes) -> None:

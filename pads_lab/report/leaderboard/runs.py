@@ -13,7 +13,7 @@ def read_runs(results: Path) -> pd.DataFrame:
     """Every recorded run, oldest first, with the further columns `ok`, `best_known` and `bound`.
 
     The last two come from the whole store, so no filter and no choice of limit changes what a gap is measured from.
-    Where the optimum was planted, both are that.
+    Where the optimum was planted, both are the column `optimum`.
 
     Raises:
         InputError: If the folder holds no runs.
@@ -29,13 +29,14 @@ def read_runs(results: Path) -> pd.DataFrame:
     optima = load_instances(results).set_index("instance_digest")["optimal_score"].astype(float)
     optimum = runs["instance_digest"].map(optima).groupby(runs["instance"]).transform("max").astype(float)
     best, bound = np.fmax(runs["best_known"], optimum), np.fmin(runs["bound"], optimum)
-    return runs.assign(best_known=best, bound=bound)
+    return runs.assign(best_known=best, bound=bound, optimum=optimum)
 
 
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
     """These rows of the store as `read_runs` gives them, but for planted optima. Every row and every column is kept."""
     runs = runs.sort_values("finished_at", kind="stable", na_position="first", ignore_index=True)
     runs = runs.fillna({"instance": "?", "family": "?", "limit": "?", "purpose": "experiment", "seed": 0})
+    runs["clock"] = runs["clock"].fillna("search")  # before it was recorded, there was no other
     runs = runs.astype({"seed": "int64", "score": float, "score_bound": float})
     runs["ok"] = runs["status"].eq("ok") & runs["score"].notna()
     # Tuning may know a variant by the name of a trial, which must not replace the name that its user gave it.

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pads_lab.errors import InputError
 from pads_lab.lab.comparing.pairs import PURPOSE
+from pads_lab.lab.config.overrides import unknown
 from pads_lab.report.text import listed, printable
 
 _NUMBERS = ("seed", "time_limit", "iterations", "threads")
@@ -17,8 +18,11 @@ FILTERS = ("experiment", "family", "instance", "algo", "name", "purpose", "limit
 
 def select(runs: pd.DataFrame, filters: Mapping[str, str]) -> pd.DataFrame:
     """The runs that pass every filter, one row for each variant, instance, seed and limit."""
-    # The same instance can be reached through two configs. The latest finished run then stands for both.
     runs = matching(runs, filters).sort_values("ok", kind="stable")
+    # A variant that was timed by both clocks is two entries, since its runs did not have the same time.
+    two_clocks = runs["time_limit"].notna() & runs.groupby(["algo", "limit"])["clock"].transform("nunique").gt(1)
+    runs["algo"] = runs["algo"].mask(two_clocks, runs["algo"] + " [" + runs["clock"] + "]")
+    # The same instance can be reached through two configs. The latest finished run then stands for both.
     return runs.drop_duplicates(["algo", "instance", "seed", "limit"], keep="last").sort_index()
 
 
@@ -48,6 +52,24 @@ def _of_default_purpose(runs: pd.DataFrame) -> pd.DataFrame:
     raise InputError(
         f"all recorded runs belong to {listed(purposes)}, and are left out unless you add purpose={','.join(purposes)}"
     )
+
+
+def labelled(runs: pd.DataFrame, labels: Mapping[str, str], recorded: pd.DataFrame) -> pd.DataFrame:
+    """The runs with labels for the names of variants and instances. The column `name` keeps each variant's own.
+
+    Raises:
+        InputError: If nothing that is `recorded` has one of the names, or two would be shown under one label.
+    """
+    known = {*runs["algo"], *recorded["algo"], *recorded["instance"]}
+    for name in labels.keys() - known:
+        raise InputError(f"labels: {unknown('name', name, {*runs['algo'], *recorded['algo']})}")
+    runs = runs.assign(name=runs["algo"])
+    for column in ("algo", "instance"):
+        shown = pd.Series({name: labels.get(name, name) for name in runs[column].unique()})
+        for label in shown[shown.duplicated()]:
+            raise InputError(f"labels: {listed(shown.index[shown == label].tolist())} would share the label {label!r}")
+        runs[column] = runs[column].map(shown)
+    return runs
 
 
 def split_list(value: str) -> list[str]:

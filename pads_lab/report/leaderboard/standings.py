@@ -1,4 +1,4 @@
-"""The figures of merit. Each is averaged over an instance's seeds first, so every instance weighs the same."""
+"""The measures of each variant. Each is averaged over an instance's seeds first, so every instance weighs the same."""
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ def by_instance(runs: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def standings(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row a variant, best mean score first, from runs on common ground."""
+    """One row a variant, best mean score first, from runs that they all share."""
     if runs.empty:
         return pd.DataFrame(columns=MEASURES, index=pd.Index([], name="algo", dtype=str), dtype=float)
     scores = by_instance(runs, "score")
@@ -58,7 +58,14 @@ def instance_summary(runs: pd.DataFrame) -> pd.DataFrame:
         best_score=("score", "max"),
         best_known=("best_known", "first"),
         bound=("bound", "first"),
+        optimum=("optimum", "first"),
     )
+
+
+def seed_statistics(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The `best`, `mean` and sample `deviation` of the scores over the seeds, each as instances by variants."""
+    scores = runs.groupby(["instance", "algo"])["score"]
+    return {"best": scores.max().unstack(), "mean": scores.mean().unstack(), "deviation": scores.std().unstack()}
 
 
 def operator_summary(runs: pd.DataFrame, operators: pd.DataFrame) -> pd.DataFrame:

@@ -1,10 +1,12 @@
 """The leaderboard's tables."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from pads_lab.report.leaderboard.board import Board
-from pads_lab.report.leaderboard.coverage import failures, missing
-from pads_lab.report.leaderboard.standings import instance_summary
+from pads_lab.report.leaderboard.board import MOST_DRAWN, Board
+from pads_lab.report.leaderboard.coverage import failures, late, missing
+from pads_lab.report.leaderboard.standings import instance_summary, seed_statistics
 from pads_lab.report.phrases import p_value, points
 from pads_lab.report.statistics import ALPHA
 from pads_lab.report.table import Column, Table
@@ -15,17 +17,25 @@ PLACE, VARIANT = Column("place", "#", _WHOLE), Column("algo", "Variant")
 _FAMILY, _INSTANCE, _SEEDS = Column("family", "Family"), Column("instance", "Instance"), Column("seeds", "Seeds")
 _RUNS, _INSTANCES = Column("runs", "Runs", _WHOLE), Column("instances", "Instances", _WHOLE)
 _FINISHED, _FAILED = Column("finished", "Finished", _WHOLE), Column("failed", "Failed", _WHOLE)
+_MISSING = Column("missing", "Missing", _WHOLE)
+# The rank and the gap come first: they say most, and a phone shows no more without scrolling.
 _MEASURES = (
-    Column("mean_score", "Mean score", _POINTS),
-    Column("mean_score", "95% interval", _WHOLE, ("score_low", "score_high")),
+    Column("mean_rank", "Mean rank", ".2f"),
     Column("gap_to_best", "Gap to best", _POINTS),
     Column("gap_to_best", "95% interval", _POINTS, ("gap_low", "gap_high")),
+    Column("mean_score", "Mean score", _POINTS),
     Column("gap_to_bound", "Gap to bound", _POINTS),
-    Column("mean_rank", "Mean rank", ".2f"),
     Column("wins", "Wins", _WHOLE),
     Column("seconds", "Time (s)", ",.3f"),
 )
-_STANDINGS_IN_CSV = ("level_with", "failed", "missing", "instances", "sole_wins", "cpu_seconds", "limit", "command")
+_MEASURE_FIELDS = (
+    *("mean_score", "score_low", "score_high", "gap_to_best", "gap_low", "gap_high", "gap_to_bound", "mean_rank"),
+    *("wins", "seconds"),
+)
+_STANDINGS_FIELDS = (
+    *("place", "algo", "runs", *_MEASURE_FIELDS, "level_with", "failed", "missing", "instances", "sole_wins"),
+    *("cpu_seconds", "limit", "command", "late", "name"),
+)
 
 
 def _standings(board: Board) -> Table:
@@ -33,28 +43,62 @@ def _standings(board: Board) -> Table:
     rows = board.variants.assign(level_with=pd.Series(level, dtype=object))
     caption = (
         f"Scores and gaps are in points, after {board.limit}, averaged over the seeds and then over the instances. "
-        f"Intervals are bootstrapped over the instances. {_bounds(board)} A tie for first is a win for each."
+        f"The gap's interval is bootstrapped over the instances. {_references(board)}A tie for first is a win for each."
     )
-    columns = [PLACE, VARIANT, _RUNS, *_MEASURES]
-    if board.comparison:
-        columns.append(Column("level_with", "Level with"))
+    if any(level):
         caption += " A variant is level with the places that the tests cannot tell it from."
     # Only when there are any, and then in every export, so that no table passes for complete when it is not.
-    columns += [column for column in (_FAILED, Column("missing", "Missing", _WHOLE)) if rows[column.key].any()]
-    return Table("standings", "Standings", columns, rows, caption, _STANDINGS_IN_CSV)
+    problems = [column for column in (_FAILED, _MISSING, Column("late", "Late", _WHOLE)) if rows[column.key].any()]
+    columns = [PLACE, VARIANT, *_MEASURES, _RUNS, Column("level_with", "Level with"), *problems]
+    if (bounds := instance_summary(board.runs)["bound"]).hasnans:  # or it would seem to be over the same instances
+        title = f"Gap to bound ({bounds.count():,}/{len(bounds):,})"
+        columns = [replace(column, title=title) if column.key == "gap_to_bound" else column for column in columns]
+    return Table("standings", "Standings", columns, rows, caption, _STANDINGS_FIELDS)
 
 
-def _bounds(board: Board) -> str:
-    bounds = board.runs.groupby("instance")["bound"].first()
-    if not bounds.count():
-        return "No run has recorded a bound for these instances."
-    covered = f"{bounds.count():,} of {counted(len(bounds), 'instance')}" if bounds.hasnans else "every instance"
-    return f"The gap to the bound covers {covered}."
+def _references(board: Board) -> str:
+    """What the two gaps are measured from."""
+    known = instance_summary(board.runs)
+    exact, bounded = (known["best_known"] == known["bound"]).sum(), known["bound"].count()
+
+    def some(count: int) -> str:
+        return "every instance" if count == len(known) else f"{count:,} of {counted(len(known), 'instance')}"
+
+    text = f"On {some(exact)} the optimum is known, so the gap is exact. " if exact else ""
+    return text + (f"The gap to the bound covers {some(bounded)}. " if bounded else "")
 
 
 def _families(board: Board) -> Table:
     caption = "Ranks and wins are counted within the family. An interval over very few instances is too narrow."
-    return Table("families", "By family", (_FAMILY, VARIANT, _INSTANCES, *_MEASURES), board.families, caption)
+    columns, fields = (_FAMILY, VARIANT, *_MEASURES, _INSTANCES), ("family", "algo", "instances", *_MEASURE_FIELDS)
+    return Table("families", "By family", columns, board.families, caption, fields)
+
+
+def _results(board: Board) -> Table:
+    """The table of the field's papers: instances by variants."""
+    if not (names := board.names[:MOST_DRAWN]):
+        return Table("results", "", (), pd.DataFrame())
+    statistics, known = seed_statistics(board.runs), instance_summary(board.runs).set_index("instance")
+    several = known["seeds"].max() > 1
+    data, columns = {"best_known": known["best_known"]}, [_INSTANCE, Column("best_known", "Best known", _WHOLE)]
+    for name in names:
+        data |= {f"{measure} {name}": values[name] for measure, values in statistics.items()}
+        if several:
+            columns.append(Column(f"best {name}", "Best", _WHOLE, group=name, bold_at="best"))
+            columns.append(Column(f"mean {name}", "Mean", _POINTS, group=name, bold_at="mean"))
+            columns.append(Column(f"deviation {name}", "SD", _POINTS, group=name))
+        else:
+            columns.append(Column(f"mean {name}", name, _WHOLE, bold_at="mean"))
+    rows = pd.DataFrame(data)
+    rows.loc[len(rows)] = rows.mean()  # the footer; no instance's name is a number
+    for measure in ("best", "mean"):
+        rows[measure] = rows[[f"{measure} {name}" for name in names]].max(axis=1)
+    what = "The best score, the mean and the standard deviation over the seeds" if several else "The score"
+    caption = f"{what}, in points, after {board.limit}. The best in each row is in bold."
+    if len(names) < len(board.names):
+        caption += f" These are the first {len(names)} variants."
+    body, footer = rows[:-1].rename_axis("instance").reset_index(), {**rows.iloc[-1].to_dict(), "instance": "Mean"}
+    return Table("results", "Results by instance", columns, body, caption, ("instance", *data), footer)
 
 
 def _pairs(board: Board) -> Table:
@@ -86,19 +130,20 @@ def _pairs(board: Board) -> Table:
         f"that is larger. A variant is better when that is at most {ALPHA} and the interval agrees, and better by rank "
         "only when the interval does not. The intervals are not adjusted for the number of pairs."
     )
-    return Table("pairs", "Pairwise tests", columns, pd.DataFrame(rows), caption, ("p_value", "holm_p_value"))
+    fields = ("algo", "versus", "verdict", "difference", "low", "high", "won", "tied", "lost", "adjusted_p_value")
+    return Table("pairs", "Pairwise tests", columns, pd.DataFrame(rows), caption, (*fields, "p_value", "holm_p_value"))
 
 
 def _operators(board: Board) -> Table:
     columns = (
         VARIANT,
         Column("operator", "Operator"),
-        Column("calls", "Calls a run", _WHOLE),
+        Column("calls", "Calls per run", _WHOLE),
         Column("accepted_share", "Accepted", ".1%"),
-        Column("gain", "Gain a run", _WHOLE),
+        Column("gain", "Gain per run", _WHOLE),
         Column("gain_share", "Share of gain", ".1%"),
         Column("time_share", "Share of time", ".1%"),
-        Column("microseconds_a_call", "Microseconds a call", _POINTS),
+        Column("microseconds_a_call", "Microseconds per call", _POINTS),
     )
     caption = "Gain adds up accepted improvements, in points, those that only undo an earlier loss included."
     return Table("operators", "Operators", columns, board.operators, caption)
@@ -112,8 +157,9 @@ def _instances(board: Board) -> Table:
         Column("best_score", "Best run here", _WHOLE),
         Column("best_known", "Best known", _WHOLE),
         Column("bound", "Bound", _WHOLE),
+        Column("optimum", "Planted optimum", _WHOLE),
     )
-    caption = "The best known score and the tightest bound come from all runs in the results folder, of any budget."
+    caption = "The best known score and the tightest bound come from all runs in the results folder, under any limit."
     return Table("instances", "Instances", columns, instance_summary(board.runs), caption)
 
 
@@ -123,7 +169,7 @@ def _coverage(board: Board) -> Table:
         Column("runs", "Compared", _WHOLE),
         _FINISHED,
         _FAILED,
-        Column("missing", "Missing", _WHOLE),
+        _MISSING,
         Column("own_mean_score", "Own mean score", _POINTS),
     )
     caption = "A variant's own mean score is over all that it finished, so it cannot be compared with another's."
@@ -138,26 +184,33 @@ def _failures(board: Board) -> Table:
 
 
 def _missing(board: Board) -> Table:
-    caption = "Runs that another variant has under this budget."
+    caption = "Runs that another variant has under this limit."
     return Table("missing", "Missing runs", (VARIANT, _INSTANCE, _RUNS, _SEEDS), missing(board.selected), caption)
 
 
-def _budgets(board: Board) -> Table:
+def _late(board: Board) -> Table:
+    columns = (VARIANT, _INSTANCE, _RUNS, _SEEDS, Column("seconds", "Longest (s)", ",.3f"))
+    return Table("late", "Runs past the time limit", columns, late(board.selected), "They count like any other run.")
+
+
+def _limits(board: Board) -> Table:
     variants = Column("variants", "Variants", _WHOLE)
-    columns = (Column("limit", "Budget"), variants, _INSTANCES, _FINISHED, _FAILED, Column("key", "Shown by"))
-    return Table("budgets", "Other budgets", columns, board.budgets[1:], "None of these runs is compared here.")
+    columns = (Column("limit", "Limit"), variants, _INSTANCES, _FINISHED, _FAILED, Column("key", "Shown by"))
+    return Table("budgets", "Other limits", columns, board.limits[1:], "None of these runs is compared here.")
 
 
 TABLES = {
     "standings": _standings,
     "families": _families,
+    "results": _results,
     "pairs": _pairs,
     "operators": _operators,
     "instances": _instances,
     "coverage": _coverage,
     "failures": _failures,
     "missing": _missing,
-    "budgets": _budgets,
+    "late": _late,
+    "budgets": _limits,
 }
 
 

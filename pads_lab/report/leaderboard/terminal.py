@@ -13,7 +13,7 @@ from pads_lab.report.table import Column, Table
 
 _MOST_PROBLEMS = 10
 # What goes, in this order, while the standings are too wide for the terminal. The notes repeat the counts.
-_SPARE = ("gap_low", "failed", "missing", "late", "runs", "level_with")
+_SPARE = ("gap_low", "failed", "missing", "late", "runs", "gap_to_bound", "level_with")
 
 
 def show(console: Console, board: Board, tables: Mapping[str, Table]) -> None:
@@ -24,8 +24,8 @@ def main_tables(board: Board, tables: Mapping[str, Table], width: int) -> list[T
     """The standings, the gaps by family and whatever went wrong, fitted to `width` characters."""
     shown = [_fitted(tables["standings"].displayed(), width), *_family_gaps(board, width)] if board.names else []
     if board.variants["place"].hasnans:
-        shown.append(tables["coverage"])
-    problems = [tables[key] for key in ("failures", "missing", "late") if key in tables]
+        shown.append(tables["coverage"].displayed())
+    problems = [tables[key] for key in ("failures", "missing") if key in tables]
     return shown + [replace(table, caption="").head(_MOST_PROBLEMS) for table in problems]
 
 

@@ -4,16 +4,16 @@ import json
 from collections.abc import Mapping
 from dataclasses import replace
 
-from pads_lab.report.figures.gallery import Plate
 from pads_lab.report.leaderboard.board import Board
+from pads_lab.report.leaderboard.gallery import Captioned
 from pads_lab.report.leaderboard.words import notes, scope, verdict
 from pads_lab.report.page import render_page
 from pads_lab.report.table import Table
 
-_MOST_ROWS = 2000
+_MOST_CELLS = 20_000  # of one table
 
 
-def leaderboard_page(board: Board, tables: Mapping[str, Table], plates: Mapping[str, Plate]) -> str:
+def leaderboard_page(board: Board, tables: Mapping[str, Table], figures: Mapping[str, Captioned]) -> str:
     # A variant's runs may come from several commands, such as one a suite.
     commands = board.selected.dropna(subset="command").groupby("algo")["command"].unique()
     configs = board.variants.set_index("algo")["config"].fillna("")
@@ -23,9 +23,9 @@ def leaderboard_page(board: Board, tables: Mapping[str, Table], plates: Mapping[
         scope=scope(board),
         verdict=verdict(board),
         notes=notes(board),
-        tables={key: table.head(_MOST_ROWS) for key, table in tables.items()},
+        tables={key: table.head(_MOST_CELLS // len(table.columns)) for key, table in tables.items()},
         families=_one_a_family(tables["families"]) if "families" in tables else [],
-        plates=plates,
+        figures=figures,
         recipes=[(name, list(commands.get(name, ())), _indented(config)) for name, config in configs.items()],
     )
 
@@ -33,7 +33,7 @@ def leaderboard_page(board: Board, tables: Mapping[str, Table], plates: Mapping[
 def _one_a_family(table: Table) -> list[Table]:
     columns = [column for column in table.columns if column.key != "family"]
     return [
-        replace(table, key=f"family-{number}", title=str(family), columns=columns, rows=rows)
+        replace(table, key=f"family-{number}", title=str(family), columns=columns, rows=rows).displayed()
         for number, (family, rows) in enumerate(table.rows.groupby("family"))
     ]
 

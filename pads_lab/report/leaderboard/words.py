@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from pads_lab.report.caveats import too_easy, uneven_race
 from pads_lab.report.leaderboard.board import MOST_TESTED, Board
 from pads_lab.report.phrases import disagreement, evidence, p_is, points
 from pads_lab.report.statistics import ALPHA, Comparison, instances_needed
@@ -18,14 +19,14 @@ _RESERVATIONS = {
 
 def scope(board: Board) -> str:
     filters = listed([f"{key}={value}" for key, value in board.filters.items()])
-    budget = f"Budget: {board.limit}." + (f" Filters: {filters}." if filters else "")
+    limit = f"Limit: {board.limit}." + (f" Filters: {filters}." if filters else "")
     if not board.names:
-        return budget
+        return limit
     seeds = board.runs.groupby("instance")["seed"].nunique()
     fewest = "" if seeds.min() == seeds.max() else f"{seeds.min()} to "
     return (
         f"{counted(len(board.names), 'variant')} on {counted(len(seeds), 'instance')}, "
-        f"{fewest}{counted(seeds.max(), 'seed')} an instance. {budget}"
+        f"{fewest}{counted(seeds.max(), 'seed')} per instance. {limit}"
     )
 
 
@@ -40,7 +41,7 @@ def verdict(board: Board) -> list[str]:
             "Run them on one suite, or look at one alone with name=NAME.",
         ]
     if len(names) == 1:
-        return [f"There is too little data for a comparison: only {names[0]} has finished runs under this budget."]
+        return [f"There is too little data for a comparison: only {names[0]} has finished runs under this limit."]
     if comparison is None:
         return [
             f"{names[0]} has the highest mean score, but that may be chance: no tests were made.",
@@ -53,7 +54,9 @@ def verdict(board: Board) -> list[str]:
             f"There is too little data: on {counted(instances, 'instance')}, no pair of {len(names)} variants can be "
             f"told apart, however large the difference. That takes at least {needed} instances; more seeds do not help."
         ]
-    return sentences + _top_two(board, comparison, enough=instances >= needed) + _friedman(comparison)
+    sentences += _top_two(board, comparison, enough=instances >= needed) + _overall(comparison)
+    gaps = dict(zip(names, board.compared["gap_to_best"], strict=True))
+    return sentences + too_easy(gaps, board.runs["command"].dropna().unique())
 
 
 def _top_two(board: Board, comparison: Comparison, enough: bool) -> list[str]:
@@ -62,7 +65,7 @@ def _top_two(board: Board, comparison: Comparison, enough: bool) -> list[str]:
     sentences = [f"{first} scores {points(found.gain)} points against {second} ({evidence(found)})."]
     if enough and (remark := disagreement(found, first, second)):
         sentences.append(remark)
-    if len(board.names) > 2 and board.rank_order != sorted(board.rank_order):
+    if board.rank_order != sorted(board.rank_order):
         by_rank = listed([board.names[position] for position in board.rank_order], 12)
         sentences.append(f"The places go by mean score. By mean rank the order differs: {by_rank}.")
     return sentences
@@ -93,23 +96,25 @@ def _outcome(board: Board, comparison: Comparison) -> list[str]:
     return sentences
 
 
-def _friedman(comparison: Comparison) -> list[str]:
+def _overall(comparison: Comparison) -> list[str]:
     if (test := comparison.friedman) is None:
         return []
     meaning = "the variants are not all alike" if test.p_value <= ALPHA else "no evidence that any variant differs"
     if test.p_value <= ALPHA and all(pair.better is None for pair in comparison.pairs):
         meaning += ", but the pairwise tests cannot say which differ"
-    return [f"Friedman test: {meaning} (chi-squared = {test.statistic:.1f}, {p_is(test.p_value)})."]
+    sentences = [f"Friedman test: {meaning} (chi-squared = {test.statistic:.1f}, {p_is(test.p_value)})."]
+    if apart := sum(pair.better is not None for pair in comparison.pairs):
+        sentences.append(f"The tests tell {apart:,} of the {len(comparison.pairs):,} pairs apart.")
+    return sentences
 
 
 def notes(board: Board) -> list[str]:
-    """Everything recorded that the standings do not rest on."""
+    """Whatever made the race uneven, and everything recorded that the standings do not rest on."""
     variants, compared = board.variants.set_index("algo"), board.compared
-    sentences = []
+    sentences = uneven_race(board.selected[board.selected["ok"]])
     for column, what in (("failed", "Failed runs"), ("missing", "Missing runs, which another variant has")):
-        counts = variants[column][variants[column] > 0]
-        if len(counts):
-            sentences.append(f"{what}: {listed([f'{count:,} of {name}' for name, count in counts.items()])}.")
+        if counts := [f"{count:,} of {name}" for name, count in variants[column].items() if count]:
+            sentences.append(f"{what}: {listed(counts)}.")
     aside = variants.index[variants["place"].isna() & (variants["finished"] > 0)].tolist()
     if aside and board.names:
         sentences.append(
@@ -121,12 +126,12 @@ def notes(board: Board) -> list[str]:
             f"Left out: {counted(unused, 'finished run')} on instances or seeds that not all variants share."
         )
     for _, twins in variants.sort_values("last_finished").groupby("config"):
-        if len(twins) > 1:
+        if twins["variant"].nunique() > 1:
             names = twins.index.tolist()
             sentences.append(f"{listed(names)} have one config, but ran different code; {names[-1]} ran last.")
-    if others := board.budgets[1:].to_dict("records"):
+    if others := board.limits[1:].to_dict("records"):
         keys = [f"{row['key']} ({counted(row['finished'] + row['failed'], 'run')})" for row in others]
-        sentences.append(f"Budgets are never mixed. To see the others, add one of these: {listed(keys)}.")
-    if board.tuning_runs_left_out:
-        sentences.append(f"Left out: {counted(board.tuning_runs_left_out, 'tuning run')}; purpose=all includes them.")
+        sentences.append(f"Limits are never mixed. To see the others, add one of these: {listed(keys)}.")
+    if counts := [counted(count, f"{purpose} run") for purpose, count in board.other_purposes.items()]:
+        sentences.append(f"Left out: {listed(counts)}; purpose=all includes them.")
     return sentences

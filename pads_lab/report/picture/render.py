@@ -1,6 +1,5 @@
 """A picture of a solution: the pads with the area that each serves, beside the demand."""
 
-import io
 from typing import Any
 
 import matplotlib
@@ -18,6 +17,7 @@ from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution
 from pads_lab.report.picture.areas import Areas, as_discs, colour_apart, find_areas
 from pads_lab.report.picture.layout import positions
+from pads_lab.report.style import NotebookFigure
 
 _AREAS = np.array([to_rgb(colour) for colour in matplotlib.color_sequences["tab10"] if len(set(colour)) > 1])
 _ROAD, _ENDS, _TELEPORTS, _DRIVES = "#8c8c8c", "#222222", "#0072b2", "#d55e00"
@@ -25,13 +25,6 @@ _TRIPS = 250  # more lines hide the map
 _LABELS = 50
 _VECTORS = 12000  # a layer of more marks is stored as an image, or viewers of SVG and PDF would crawl
 _PIXELS = 900
-
-
-def render(distances: Distances, solution: Solution, kind: str) -> bytes:
-    """The picture as the contents of a file of this kind: png, svg or pdf."""
-    contents = io.BytesIO()
-    draw(distances, solution).savefig(contents, format=kind, dpi=140)
-    return contents.getvalue()
 
 
 def draw(distances: Distances, solution: Solution) -> Figure:
@@ -48,7 +41,7 @@ def draw(distances: Distances, solution: Solution) -> Figure:
     shape = float(np.divide(*(high - low)[::-1]))
     stacked = shape < 0.45
     size = (14, 2.2 + 27 * shape) if stacked else (16, 1.5 + 7.8 * min(shape, 1.3))
-    figure = Figure(figsize=size, layout="constrained")
+    figure = NotebookFigure(figsize=size, layout="constrained")
     supply, demand = figure.subplots(*((2, 1) if stacked else (1, 2)))
     for axes in (supply, demand):
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", autoscale_on=False)
@@ -129,14 +122,14 @@ def _draw_pads(axes: Axes, places: Float64s, colours: Float64s, numbers: np.ndar
 
 
 def _shade(axes: Axes, places: Float64s, colours: Float64s) -> None:
-    """Tint the ground around each intersection."""
+    """Tint the map around each intersection."""
     tree = KDTree(places)
     gaps, _ = tree.query(places, k=min(5, len(places)))
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     pixel = max(right - left, top - bottom) / _PIXELS
-    ground = np.stack(np.meshgrid(np.arange(left, right, pixel), np.arange(bottom, top, pixel)), axis=-1)
+    pixels = np.stack(np.meshgrid(np.arange(left, right, pixel), np.arange(bottom, top, pixel)), axis=-1)
     reach = np.clip(np.quantile(gaps[:, -1], 0.97), 8 * pixel, 25 * pixel)
-    _, nearest = tree.query(ground, distance_upper_bound=reach)
+    _, nearest = tree.query(pixels, distance_upper_bound=reach)
     tints = np.vstack([0.22 * colours + 0.78, np.ones(3)])
     axes.imshow(tints[nearest], extent=(left, right, bottom, top), origin="lower", zorder=0)
 

@@ -14,6 +14,6 @@ function sortBy(heading) {
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
 }
 
-for (const heading of document.querySelectorAll("table.sortable th")) {
+for (const heading of document.querySelectorAll("table.sortable .headings th")) {
   heading.addEventListener("click", () => sortBy(heading));
 }

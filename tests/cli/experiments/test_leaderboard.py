@@ -81,13 +81,17 @@ def test_a_narrow_terminal_cuts_no_number_and_an_ascii_one_does_not_crash(tmp_pa
     [
         ("results={}/nowhere", "does not exist"),
         ("results={}/traces", "holds no runs"),
-        ("results=", "expected results=VALUE"),
+        ("results=", "results needs a value"),
         ("famly=grid", "Did you mean family?"),
         ("algo=tabu", "Recorded: sa"),
         ("export=xlsx", "unknown export format"),
         ("min_shared=2", "from 0 to 1"),
         ("min_shared=half", "from 0 to 1"),
         ("output={}/runs/000000.parquet", "cannot write"),
+        ("labels={{saa: Annealing}}", "Did you mean sa?"),
+        ("labels={{sa: [a]}}", "a label for each name"),
+        ("labels={{sa: a", "not valid YAML"),
+        ("labels={}/labels.yaml", "cannot read"),
         ("stray", "unexpected argument"),
     ],
 )

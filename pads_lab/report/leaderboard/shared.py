@@ -1,4 +1,4 @@
-"""The common ground: which variants are compared, and on which instances and seeds."""
+"""The runs that variants share: which variants are compared, and on which instances and seeds."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ MIN_SHARED = 0.5
 
 
 @dataclass(frozen=True)
-class Ground:
+class Shared:
     """`runs` has one finished run of each of `variants` on each instance and seed that all of them finished."""
 
     variants: list[str]
@@ -20,15 +20,15 @@ class Ground:
         return _size(len(self.variants), self.runs["instance"].nunique())
 
 
-def common_ground(runs: pd.DataFrame, min_shared: float = MIN_SHARED) -> Ground:
-    """The largest comparison among these runs of one budget.
+def shared_runs(runs: pd.DataFrame, min_shared: float = MIN_SHARED) -> Shared:
+    """The largest comparison among these runs of one limit.
 
     Variants join for as long as the share `min_shared` of the instances stays common to all. So one that has run
     almost nothing is set aside, instead of cutting everybody down to that. If no two share a run, nobody is compared.
     """
     finished = runs[runs["ok"]]
     if finished.empty:
-        return Ground([], finished)
+        return Shared([], finished)
     variant, names = pd.factorize(finished["algo"], sort=True)
     cell = finished.groupby(["instance", "seed"]).ngroup().to_numpy()
     done = np.zeros((len(names), cell.max() + 1), bool)
@@ -46,8 +46,8 @@ def common_ground(runs: pd.DataFrame, min_shared: float = MIN_SHARED) -> Ground:
     )
     compared = np.isin(pattern_of, joined)
     if compared.sum() == 1 < len(names):
-        return Ground([], finished[:0])
-    return Ground(names[compared].tolist(), finished[compared[variant] & shared[cell]])
+        return Shared([], finished[:0])
+    return Shared(names[compared].tolist(), finished[compared[variant] & shared[cell]])
 
 
 def _grow(patterns: np.ndarray, start: int, instance_of: np.ndarray, min_shared: float) -> tuple[list[int], np.ndarray]:
