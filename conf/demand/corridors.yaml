@@ -5,6 +5,6 @@ routes: null
 share: 0.9
 spread: 2
 space:
-  routes: {low: 10, high: 1000, log: true}
+  routes: {low: 10, high: 4000, log: true}
   share: {low: 0.5, high: 1.0}
   spread: {low: 0, high: 4}

@@ -11,7 +11,7 @@ longest: 100
 farms: 0.9
 driveway: 2000
 space:
-  intersections: {low: 500, high: 3000, log: true}
-  pads: {low: 5, high: 240, log: true}
+  intersections: {low: 800, high: 3000, log: true}
+  pads: {low: 10, high: 300, log: true}
   farms: {low: 0.5, high: 0.95}
   driveway: {low: 200, high: 5000, log: true}

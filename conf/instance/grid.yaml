@@ -11,7 +11,8 @@ aspect: 1.0
 shortest: 100
 longest: 1000
 space:
-  intersections: {low: 500, high: 4000, log: true}
-  pads: {low: 5, high: 150, log: true}
+  intersections: {low: 1000, high: 3000, log: true}
+  sites: {low: 400, high: 3000} # cut to the number of intersections
+  pads: {low: 10, high: 300, log: true}
   aspect: {low: 1.0, high: 30.0, log: true}
-  shortest: {choices: [100, 1000]}
+  shortest: {low: 100, high: 1000}

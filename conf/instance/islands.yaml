@@ -12,7 +12,8 @@ shortest: 1
 longest: 1000
 bridge: 20000
 space:
-  intersections: {low: 500, high: 4000, log: true}
-  pads: {low: 5, high: 150, log: true}
+  intersections: {low: 1000, high: 3000, log: true}
+  sites: {low: 400, high: 3000} # cut to the number of intersections
+  pads: {low: 10, high: 300, log: true}
   islands: {low: 3, high: 60, log: true}
   bridge: {low: 2000, high: 100000, log: true}

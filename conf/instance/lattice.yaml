@@ -8,7 +8,7 @@ shipments: null
 pads: null
 dimensions: 2
 space:
-  intersections: {low: 500, high: 3000, log: true}
+  intersections: {low: 800, high: 3000, log: true}
   dimensions: {low: 2, high: 4}
   demand: null # it brings its own
   costs: null

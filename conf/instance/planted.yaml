@@ -8,6 +8,6 @@ shipments: null
 pads: null
 margin: 0.0
 space:
-  intersections: {low: 500, high: 4000, log: true}
-  pads: {low: 5, high: 150, log: true}
+  intersections: {low: 1000, high: 3000, log: true}
+  pads: {low: 10, high: 300, log: true}
   costs: null # it brings its own

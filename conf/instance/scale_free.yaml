@@ -10,6 +10,7 @@ roads: null
 shortest: 1
 longest: 1000
 space:
-  intersections: {low: 500, high: 4000, log: true}
-  pads: {low: 5, high: 150, log: true}
-  shortest: {choices: [1, 500, 1000]}
+  intersections: {low: 1000, high: 3000, log: true}
+  sites: {low: 400, high: 3000} # cut to the number of intersections
+  pads: {low: 10, high: 300, log: true}
+  shortest: {low: 1, high: 1000}

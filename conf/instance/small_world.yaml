@@ -11,6 +11,7 @@ chords: 0.02
 shortest: 100
 longest: 1000
 space:
-  intersections: {low: 500, high: 4000, log: true}
-  pads: {low: 5, high: 150, log: true}
+  intersections: {low: 1000, high: 3000, log: true}
+  sites: {low: 400, high: 3000} # cut to the number of intersections
+  pads: {low: 10, high: 300, log: true}
   chords: {low: 0.002, high: 0.3, log: true}

@@ -8,6 +8,6 @@ shipments: null
 pads: null
 spread: 0.0
 space:
-  intersections: {low: 500, high: 3000, log: true}
-  pads: {low: 5, high: 240, log: true}
-  spread: {choices: [0.0, 0.1, 1.0]}
+  intersections: {low: 800, high: 3000, log: true}
+  pads: {low: 10, high: 300, log: true}
+  spread: {choices: [0.0, 0.3, 3.0]}

@@ -11,7 +11,8 @@ towns: null
 spread: 0.12
 rural: 0.1
 space:
-  intersections: {low: 500, high: 4000, log: true}
-  pads: {low: 5, high: 150, log: true}
+  intersections: {low: 1000, high: 3000, log: true}
+  sites: {low: 400, high: 3000} # cut to the number of intersections
+  pads: {low: 10, high: 300, log: true}
   spread: {low: 0.03, high: 1.0, log: true}
-  rural: {low: 0.0, high: 0.5}
+  rural: {low: 0.0, high: 1.0}

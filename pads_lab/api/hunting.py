@@ -88,7 +88,7 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
     """Search the generators for instances on which `a` loses to `b`, and write them as a suite.
 
     Optuna picks a family, a demand, costs and their settings. The best kinds are run again, and the loss is then
-    measured on twelve fresh instances, which become the suite. Repeating a call resumes it.
+    measured on fifteen fresh instances, which become the suite. Repeating a call resumes it.
 
     Args:
         a: An algorithm, a variant's name such as `"sa(accept=threshold)"`, an engine, a `Program` or a dict of keys.

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from numpy.random import RandomState
 from optuna import Trial
 
 from pads_lab.errors import InputError
@@ -12,9 +13,10 @@ from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import Override, unknown, value_of
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.planning.suites import Entry, option
-from pads_lab.lab.tuning.parameter import Parameter
+from pads_lab.lab.tuning.parameter import Parameter, label
 
 _COMPONENTS = ("demand", "costs")
+_STARTING_SUITE = "hard"
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,17 @@ class _Option:
     brings: tuple[str, ...]
 
     def suggest(self, trial: Trial) -> dict[str, Any]:
-        drawn = {key: item.setting({item.name: item.suggest(trial)}) for key, item in self.parameters.items()}
-        return self.fixed | drawn
+        return self.fixed | {key: _draw(item, trial) for key, item in self.parameters.items()}
+
+    def params_near(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """The nearest values within the ranges. Where there is none, the sampler chooses."""
+        params = {}
+        for key, item in self.parameters.items():
+            if (value := settings.get(key, item.default)) in item.choices:
+                params[item.name] = label(value)
+            elif not item.choices and isinstance(value, int | float):
+                params[item.name] = min(max(value, item.low), item.high)
+        return params
 
 
 class Space:
@@ -59,17 +70,47 @@ class Space:
                 raise unknown("family", name, known)
         self.families = families
 
+    def starts(self, count: int, random: RandomState) -> list[dict[str, Any]]:
+        """The params of the first trials: one for each family, and then more of the kinds in the suite `hard`.
+
+        On most random kinds any two algorithms tie at the optimum, which gives the sampler nothing to learn from.
+        """
+        listed = [item for item in option("suite", _STARTING_SUITE)["instances"] if item["family"] in self.families]
+        listed = [listed[index] for index in random.permutation(len(listed))]
+        names = random.permutation(self.families).tolist()
+        firsts = [next((item for item in listed if item["family"] == name), {"family": name}) for name in names]
+        others = [item for item in listed if item not in firsts][: max(0, count - len(firsts))]
+        return [self._params_near(item) for item in (*firsts, *others)]
+
     def suggest(self, trial: Trial) -> Entry:
         """A kind of instance: an entry of a suite, without its seed."""
         name = trial.suggest_categorical("family", self.families)
         family = self._options["instance"][name]
         kind = {"family": name, **family.suggest(trial)}
+        if "sites" in family.parameters and isinstance(size := kind.get("intersections"), int):
+            kind["sites"] = min(kind["sites"], size)
         for group in _COMPONENTS:
             if group in self._given or group not in family.brings:
                 choice = trial.suggest_categorical(group, list(self._options[group]))
                 settings = self._options[group][choice].suggest(trial)
                 kind[group] = {"name": choice, **settings} if settings else choice
         return kind
+
+    def _params_near(self, entry: Entry) -> dict[str, Any]:
+        params = {"family": entry["family"], **self._options["instance"][entry["family"]].params_near(entry)}
+        for group in _COMPONENTS:
+            settings = entry[group] if isinstance(entry.get(group), Mapping) else {"name": entry.get(group)}
+            if chosen := self._options[group].get(settings["name"]):
+                params |= {group: settings["name"], **chosen.params_near(settings)}
+        return params
+
+
+def _draw(parameter: Parameter, trial: Trial) -> Any:
+    """Three digits are enough to describe a kind, and few enough to read."""
+    value = parameter.setting({parameter.name: parameter.suggest(trial)})
+    if parameter.choices or not isinstance(value, float):
+        return value
+    return min(max(float(f"{value:.3g}"), parameter.low), parameter.high)
 
 
 def _options(group: str, cfg: Mapping[Any, Any], overrides: Sequence[str], folders: Folders) -> dict[str, _Option]:

@@ -23,8 +23,9 @@ from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Float64s
 
 _BATCH = 4  # trials at a time. It does not follow `workers`, so that any number of them replays the same hunt
-_FINALISTS, _FINAL_PAIRS = 5, 4
-_KEPT_KINDS, _SUITE_SIZE = 3, 12
+_STARTS = 20
+_FINALISTS, _FINAL_PAIRS = 5, 5
+_KEPT_KINDS, _SUITE_SIZE = 3, 15
 # Where each stage's seeds start. The suite's lie above those of the packaged suites, and below their stride.
 _SUITE_SEED, _FINAL_SEED, _TRIAL_SEED, _SEEDS_PER_HUNT = 901, 10**4, 10**5, 10**7
 
@@ -78,15 +79,14 @@ class Stages:
         return Catch([kind | {"seed": seed} for kind, seed in zip(kinds, seeds, strict=True)], losses, study)
 
     def _search(self, space: Space, duel: Duel) -> optuna.Study:
-        """Every family gets a trial, and then the tree-structured Parzen estimator samples where losses were large."""
+        """After the space's starting points, a tree-structured Parzen estimator samples where losses were large."""
         with _quiet():
-            startup = max(2 * _BATCH, len(space.families))
             sampler = optuna.samplers.TPESampler(
-                n_startup_trials=startup, seed=self.seed, multivariate=True, group=True, constant_liar=True
+                n_startup_trials=_STARTS // 2, seed=self.seed, multivariate=True, group=True, constant_liar=True
             )
             study = optuna.create_study(direction="maximize", sampler=sampler)
-        for family in np.random.RandomState(self.seed).permutation(space.families).tolist()[: self.trials]:
-            study.enqueue_trial({"family": family})
+        for params in space.starts(_STARTS, np.random.RandomState(self.seed))[: self.trials]:
+            study.enqueue_trial(params)
         for first in range(0, self.trials, _BATCH):
             trials = []
             for _ in range(min(_BATCH, self.trials - first)):
@@ -106,7 +106,7 @@ class Stages:
         kinds = [kind for index, kind in enumerate(kinds) if kind not in kinds[:index]][:_FINALISTS]
         sure = [_cautious_mean(losses) for losses in self._repeated(duel, kinds, _FINAL_PAIRS, _FINAL_SEED)]
         best, *others = np.argsort(np.negative(sure), kind="stable")[:_KEPT_KINDS]
-        return [kinds[best], *(kinds[index] for index in others if sure[index] > max(0, sure[best] / 4))]
+        return [kinds[best], *(kinds[index] for index in others if sure[index] > max(0, sure[best] / 3))]
 
     def _repeated(self, duel: Duel, kinds: list[Entry], count: int, first_seed: int) -> list[Float64s]:
         """For each kind, the losses on those of `count` instances that gave one."""

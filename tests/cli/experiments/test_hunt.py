@@ -12,7 +12,14 @@ from tests.sweeps import finish, start, started_seeds, user, wait_until
 __all__ = ["user"]
 
 NONE, SOME = "guess(pads=0)", "guess"
-SMALL = ("instance=grid", "instance.intersections=100", "instance.pads=8", "demand=uniform", "costs=unit")
+SMALL = (
+    "instance=grid",
+    "instance.intersections=100",
+    "instance.sites=40",
+    "instance.pads=8",
+    "demand=uniform",
+    "costs=unit",
+)
 QUICK = (*SMALL, "trials=3", "seeds=1", "iterations=1")
 
 
@@ -24,8 +31,8 @@ def test_the_suite_gives_the_loss_that_was_reported_and_a_kill_loses_nothing(use
     process.communicate()
     assert main(arguments) == 0
     found = json.loads(capsys.readouterr().out)
-    assert len(started_seeds(user)) <= 2 * (3 + 3 * 4 + 12) + 2  # all but the runs under way were kept
-    assert (found["found"], found["pairs"], found["suite"]) == (True, 12, "hunt_guess_pads_0_guess")
+    assert len(started_seeds(user)) <= 2 * (3 + 3 * 5 + 15) + 2  # all but the runs under way were kept
+    assert (found["found"], found["pairs"], found["suite"]) == (True, 15, "hunt_guess_pads_0_guess")
     assert 0 < found["low"] < found["loss"] < found["high"]
 
     made = len(started_seeds(user))
@@ -36,14 +43,14 @@ def test_the_suite_gives_the_loss_that_was_reported_and_a_kill_loses_nothing(use
     rerun = pads_lab.run(algo="guess", suite=found["suite"], iterations=1)
     confirming = recorded[recorded["instance_digest"].isin(rerun["instance_digest"])]
     assert confirming.groupby("algo")["score"].agg(["mean", "size"]).to_dict("index") == {
-        NONE: {"mean": 0, "size": 12},
-        SOME: {"mean": pytest.approx(found["loss"]), "size": 12},
+        NONE: {"mean": 0, "size": 15},
+        SOME: {"mean": pytest.approx(found["loss"]), "size": 15},
     }
 
 
 def test_it_says_so_when_it_finds_no_loss(user):
     output = finish(start(user, "hunt", SOME, NONE, *QUICK, "trials=1", "name=none"))
-    assert "Found no clear loss in 1 trial." in output and "0 wins, 0 ties and 12 losses" in output
+    assert "Found no clear loss in 1 trial." in output and "0 wins, 0 ties and 15 losses" in output
     assert "Found no clear loss" in (user / "results/conf/suite/none.yaml").read_text().replace("\n#", "")
 
 

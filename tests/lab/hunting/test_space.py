@@ -2,6 +2,7 @@
 
 import sys
 
+import numpy as np
 import optuna
 import pytest
 
@@ -34,7 +35,7 @@ def families(tmp_path, monkeypatch):
 
 
 def test_every_packaged_option_is_drawn_and_every_draw_is_an_instance():
-    drawn = kinds(space(), 70)
+    drawn = kinds(space(), 50)
     for key, group in (("family", "instance"), ("demand", "demand"), ("costs", "costs")):
         names = {kind[key]["name"] if isinstance(kind[key], dict) else kind[key] for kind in drawn if key in kind}
         assert sorted(names) == options(group)
@@ -50,13 +51,25 @@ def test_the_smallest_size_has_room_for_the_most_pads(family):
 
 
 def test_what_is_set_is_kept_and_the_rest_is_searched():
-    given = "instance=star instance.spread=0.0 instance.space.pads.high=9 demand=teams demand.size=5 costs=unit"
+    given = "instance=star instance.spread=0.0 instance.space.pads.high=14 demand=teams demand.size=5 costs=unit"
     drawn = kinds(space(*given.split()), 20)
     assert {(kind["family"], kind["spread"], kind["demand"]["size"], kind["costs"]) for kind in drawn} == {
         ("star", 0, 5, "unit")
     }
-    assert {kind["pads"] for kind in drawn} == set(range(5, 10))
+    assert {kind["pads"] for kind in drawn} == set(range(10, 15))
     assert len({kind["demand"]["memberships"] for kind in drawn}) > 1
+
+
+@pytest.mark.filterwarnings("error")  # Optuna warns of a start outside its range
+@pytest.mark.parametrize("given", ["", "instance=star demand=uniform instance.space.pads.high=14"])
+def test_the_starts_cover_every_family_and_follow_the_hard_suite(given):
+    searched, study = space(*given.split()), optuna.create_study()
+    for params in searched.starts(20, np.random.RandomState(0)):
+        study.enqueue_trial(params)
+    drawn = [searched.suggest(study.ask()) for _ in range(20)]
+    assert {kind["family"] for kind in drawn[: len(searched.families)]} == set(searched.families)
+    hard = {(item["family"], item["intersections"]) for item in option("suite", "hard")["instances"]}
+    assert sum((kind["family"], kind["intersections"]) in hard for kind in drawn) >= 15
 
 
 def test_given_costs_leave_out_the_families_that_bring_their_own_unless_they_are_named():

@@ -10,6 +10,9 @@ from pads_lab.report.statistics import paired_difference
 class Dial:
     families = ("grid", "star", "tree")
 
+    def starts(self, count, random):
+        return [{"family": name} for name in self.families]
+
     def suggest(self, trial):
         return {"family": trial.suggest_categorical("family", self.families), "pads": trial.suggest_int("pads", 1, 100)}
 
