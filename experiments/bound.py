@@ -36,12 +36,12 @@ def main() -> None:
         started = search_time()
         relaxation = Relaxation(distances, sites)
         relaxation.improve(seconds=started + MOMENT - search_time())
-        floors = [relaxation.bound()]
+        bounds = [relaxation.bound()]
         relaxation.improve(rounds=CONVERGED)
         proof = prove(distances, sites, options.prove)
-        floors += [relaxation.bound(), proof.objective_bound]
+        bounds += [relaxation.bound(), proof.objective_bound]
         score = score_of(proof.objective, distances.baseline)
-        gaps = " | ".join(str(score_of(floor, distances.baseline) - score) for floor in floors)
+        gaps = " | ".join(str(score_of(bound, distances.baseline) - score) for bound in bounds)
         print(f"| {distances.instance.name} | {len(proof.sites)} | {score} | {gaps} | {proof.nodes} |", flush=True)
 
 

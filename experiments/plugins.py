@@ -1,4 +1,4 @@
-"""Moves a second with an outside criterion and operator, compiled and as plain Python, against their built-in twins.
+"""Moves per second with an outside criterion and operator, compiled and as plain Python, against their built-in twins.
 
 Run it as `python -m pads_lab.experiments.plugins [--moves N] [--repeats N] [KEY=VALUE ...]`, such as `suite=smoke`.
 """
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from pads_lab.lab.build import algorithm_config, build_engine, build_oracle, build_part
+from pads_lab.lab.build import algorithm_config, build_component, build_engine, build_oracle
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.planning.instances import instance_configs, load_instance
 from pads_lab.oracles.distances import Distances
@@ -23,27 +23,27 @@ from pads_lab.search.outcome import Engine
 DEFAULT_INSTANCES = (["instance=grid"], ["instance=random", "instance.intersections=8000"])
 
 
-def outside_twin(part: Any) -> Any:
+def outside_twin(component: Any) -> Any:
     """The same source in a module that is not ours, so that it is compiled as a user's would be."""
-    module = ModuleType(f"outside_{type(part).__name__.lower()}")
+    module = ModuleType(f"outside_{type(component).__name__.lower()}")
     sys.modules[module.__name__] = module
-    exec(inspect.getsource(sys.modules[type(part).__module__]), vars(module))
-    return getattr(module, type(part).__name__)(**dataclasses.asdict(part))
+    exec(inspect.getsource(sys.modules[type(component).__module__]), vars(module))
+    return getattr(module, type(component).__name__)(**dataclasses.asdict(component))
 
 
-def plain_twin(part: Any, method: str) -> Any:
+def plain_twin(component: Any, method: str) -> Any:
     """numba cannot call an ordinary function, so this wrapper stays in Python, and the method with it."""
-    function = getattr(type(part), method)
+    function = getattr(type(component), method)
 
     def wrapper(self: Any, state: Any) -> Any:
         return function(self, state)
 
-    wrapper.__module__, wrapper.__qualname__ = "outside", f"{type(part).__name__}.{method}"
-    return type(type(part).__name__, (type(part),), {method: wrapper})(**dataclasses.asdict(part))
+    wrapper.__module__, wrapper.__qualname__ = "outside", f"{type(component).__name__}.{method}"
+    return type(type(component).__name__, (type(component),), {method: wrapper})(**dataclasses.asdict(component))
 
 
 def engines(config: dict[str, Any]) -> dict[str, Engine]:
-    criterion, operator = build_part(config["accept"]), build_part(config["operators"]["swap"])
+    criterion, operator = build_component(config["accept"]), build_component(config["operators"]["swap"])
     changes = {
         "built in": {},
         "outside criterion": {"accept": outside_twin(criterion)},
@@ -62,7 +62,7 @@ def timed(engine: Engine, distances: Distances, moves: int) -> tuple[float, obje
 
 
 def compare(rivals: dict[str, Engine], distances: Distances, moves: int, repeats: int) -> list[str]:
-    """The first rival's moves a second, and each other's share of them.
+    """The first rival's moves per second, and each other's share of them.
 
     They take turns, and shares are taken within a turn, so that a busy moment hits all alike. Set-up is left out.
     """
@@ -83,7 +83,7 @@ def main() -> None:
     chosen = any(override.lstrip("+").startswith(("suite=", "instance=")) for override in options.overrides)
     cfgs = [compose(["algo=sa", *keys, *options.overrides]) for keys in ([[]] if chosen else DEFAULT_INSTANCES)]
     rivals, oracle = engines(algorithm_config(cfgs[0])), build_oracle(algorithm_config(cfgs[0]))
-    lines = [f"| instance | moves a second, {' | '.join(rivals)} |", f"| --- |{' ---: |' * len(rivals)}"]
+    lines = [f"| instance | moves per second, {' | '.join(rivals)} |", f"| --- |{' ---: |' * len(rivals)}"]
     for config in (config for cfg in cfgs for config in instance_configs(cfg)):
         distances = oracle(load_instance(config), 1)
         cells = compare(rivals, distances, options.moves, options.repeats)

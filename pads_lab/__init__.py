@@ -18,12 +18,13 @@ if TYPE_CHECKING:
     from pads_lab.api.running import run
     from pads_lab.api.solving import bound, evaluate, solve
     from pads_lab.api.tables import from_tables
+    from pads_lab.api.verifying import verify
     from pads_lab.errors import InfeasibleError, InputError, PadsError, PluginError
     from pads_lab.oracles.distances import Oracle
     from pads_lab.problem.instance import Instance
     from pads_lab.problem.solution import Solution
     from pads_lab.search.outcome import Engine
-    from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
+    from pads_lab.search.protocols import Construction, Criterion, Operator, Selector, SiteSource
 
 __version__ = "0.1.0"
 
@@ -62,6 +63,7 @@ __all__ = [
     "run",
     "show",
     "solve",
+    "verify",
     "write",
 ]
 
@@ -85,7 +87,7 @@ _HOMES = {
     "problem.instance": ("Instance",),
     "problem.solution": ("Solution",),
     "search.outcome": ("Engine",),
-    "search.parts": ("Construction", "Criterion", "Operator", "Selector", "SiteSource"),
+    "search.protocols": ("Construction", "Criterion", "Operator", "Selector", "SiteSource"),
 }
 
 

@@ -14,4 +14,4 @@ class InfeasibleError(PadsError, ValueError):
 
 
 class PluginError(PadsError):
-    """A part raised or returned something unusable. The message names the part."""
+    """A component raised or returned something unusable. The message names the component."""

@@ -8,6 +8,11 @@ from types import ModuleType
 MOVED = {
     "pads_lab.lab.dask_executor": "pads_lab.lab.executors.dask",
     "pads_lab.search.chance": "pads_lab.search.rng",
+    "pads_lab.search.model": "pads_lab.search.driver.model",
+    "pads_lab.search.pace": "pads_lab.search.stepping",
+    "pads_lab.search.parts": "pads_lab.search.protocols",
+    "pads_lab.search.run": "pads_lab.search.driver.run",
+    "pads_lab.search.search": "pads_lab.search.driver.search",
 }
 
 

@@ -1,7 +1,9 @@
-"""The tools with which to write a part. The functions work in compiled methods, and in plain Python too."""
+"""The tools with which to write a component or an engine. Those that take a state work compiled and in plain Python."""
 
 from pads_lab.native.jit import kernel
 from pads_lab.oracles.distances import Distances
+from pads_lab.problem.arguments import require_integer, require_number, require_positive
+from pads_lab.search.engines.search_run import SearchRun
 from pads_lab.search.hooks import draw_site
 from pads_lab.search.limits import Limits
 from pads_lab.search.moves import close_pad, is_open, open_pad, undo
@@ -15,6 +17,7 @@ __all__ = [
     "Distances",
     "Limits",
     "Outcome",
+    "SearchRun",
     "State",
     "below",
     "best_swap",
@@ -29,6 +32,9 @@ __all__ = [
     "open_pad",
     "random_pad",
     "random_trip",
+    "require_integer",
+    "require_number",
+    "require_positive",
     "site_near",
     "try_swap",
     "undo",

@@ -21,7 +21,7 @@ LAYERS = [
     {"formats", "generators"},
     {"native"},
     {"problem"},
-    {"errors", "moved"},
+    {"errors", "exports", "moved"},
 ]
 HEIGHT = {name: -depth for depth, names in enumerate(LAYERS) for name in names}
 FILES = {

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 
-from pads_lab.bounds.branch import branch_of
 from pads_lab.bounds.mip.model import model_size
 from pads_lab.bounds.prove import Proof, prove
+from pads_lab.bounds.space.branch import branch_of
 from pads_lab.errors import InputError
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Bools
@@ -33,7 +33,7 @@ def solve_mip(
     """Solve the mixed integer program, starting from any feasible answer. Sites are indices into `distances.sites`.
 
     The relaxation fixes sites, HiGHS solves what is left, and exact branching takes over where that model is large or
-    needs more precision than HiGHS has. The search and its floor cover the answers that open every `forced` site and
+    needs more precision than HiGHS has. The search and its bound cover the answers that open every `forced` site and
     otherwise only `allowed` ones; the incumbent comes back if none of those is better. Under `nodes` without `seconds`,
     the result is repeatable.
     """

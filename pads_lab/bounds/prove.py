@@ -1,4 +1,4 @@
-"""The strongest bound that a budget allows: the relaxation, then branching, and HiGHS if little is left."""
+"""The strongest bound that a limit allows: the relaxation, then branching, and HiGHS if little is left."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pads_lab.bounds.branch import Branch, branch_of
 from pads_lab.bounds.branching.tree import Tree
 from pads_lab.bounds.mip.highs import run_highs
 from pads_lab.bounds.mip.model import build_model, model_size
 from pads_lab.bounds.relaxation import Relaxation
+from pads_lab.bounds.space.branch import Branch, branch_of
 from pads_lab.errors import InputError
 from pads_lab.native.clock import search_time
 from pads_lab.oracles.distances import Distances
@@ -24,7 +24,7 @@ HIGHS_VARIABLES = 4_000
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """The best answer known, as indices into `distances.sites`, its exact objective, and a proven floor."""
+    """The best answer known, as indices into `distances.sites`, its exact objective, and a proven bound."""
 
     sites: Int32s
     objective: int
@@ -47,7 +47,7 @@ def prove(
 ) -> Proof:
     """Work until the best answer is proven optimal, the seconds or nodes are spent, or `stop()` is true.
 
-    Without seconds, the result is repeatable. With `branch`, the floor is only for the answers in that. HiGHS gets its
+    Without seconds, the result is repeatable. With `branch`, the bound is only for the answers in that. HiGHS gets its
     one turn, of half the seconds left, after `highs_after` nodes.
     """
     if seconds is not None and not seconds >= 0:
@@ -64,21 +64,23 @@ def prove(
         relaxation.improve(None if seconds is None else deadline - search_time(), ROOT_ROUNDS, stop)
         if ended() or (lap and relaxation.estimate - before <= 0.02 * (best.objective - relaxation.estimate)):
             break
-    tree, floor, highs_nodes = Tree(relaxation.ascent, best), 0, 0
-    while max(floor, tree.bound) < best.objective and not ended():
+    tree, lower_bound, highs_nodes = Tree(relaxation.ascent, best), 0, 0
+    while max(lower_bound, tree.bound) < best.objective and not ended():
         if nodes is not None and tree.steps + highs_nodes >= nodes:
             break
         if tree.steps == highs_after:
             left = None if nodes is None else (nodes - tree.steps + 1) // 2
-            floor, highs_nodes = _ask_highs(relaxation, (deadline - search_time()) / 2, left, ended)
+            lower_bound, highs_nodes = _ask_highs(relaxation, (deadline - search_time()) / 2, left, ended)
             highs_after = -1
         else:
             tree.step(ended)
-    return Proof(best.sites, best.objective, min(best.objective, max(floor, tree.bound)), tree.steps + highs_nodes)
+    return Proof(
+        best.sites, best.objective, min(best.objective, max(lower_bound, tree.bound)), tree.steps + highs_nodes
+    )
 
 
 def _ask_highs(relaxation: Relaxation, seconds: float, nodes: int | None, stop: Callable[[], bool]) -> tuple[int, int]:
-    """Hand over the sites that fixing leaves, if their model is small. Returns a floor and the nodes searched."""
+    """Hand over the sites that fixing leaves, if their model is small. Returns a bound and the nodes searched."""
     distances, root, best = relaxation.ascent.distances, relaxation.ascent.branch, relaxation.incumbent
     cutoff = best.objective - 1
     must_open, must_stay_shut = relaxation.fixed(cutoff)
@@ -88,7 +90,7 @@ def _ask_highs(relaxation: Relaxation, seconds: float, nodes: int | None, stop: 
     model = build_model(distances, branch, cutoff)
     if len(model.prices) > HIGHS_VARIABLES:
         return 0, 0
-    sites, floor, searched = run_highs(model, cutoff, seconds, nodes, stop)
+    sites, lower_bound, searched = run_highs(model, cutoff, seconds, nodes, stop)
     if sites is not None and distances.costs[sites].sum() <= branch.budget:
         best.offer([*sites, *np.flatnonzero(branch.forced)])
-    return floor, searched
+    return lower_bound, searched

@@ -1,14 +1,14 @@
-"""The Lagrangian relaxation: a proven floor under the objective, and a map of where the good answers are."""
+"""The Lagrangian relaxation: a proven lower bound on the objective, and a map of where the good answers are."""
 
 import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from pads_lab.bounds.branch import Branch, branch_of
-from pads_lab.bounds.incumbent import Incumbent
 from pads_lab.bounds.lagrangian.ascent import Ascent
 from pads_lab.bounds.lagrangian.balls import source_of
+from pads_lab.bounds.space.branch import Branch, branch_of
+from pads_lab.bounds.space.incumbent import Incumbent
 from pads_lab.errors import InputError
 from pads_lab.native.clock import search_time
 from pads_lab.oracles.distances import Distances
@@ -72,26 +72,26 @@ class Relaxation:
 
     @property
     def estimate(self) -> float:
-        """The floor under the objective so far, with rounding errors of about a millionth."""
-        return self.ascent.best.floor - self._distances.offset
+        """The lower bound on the objective so far, with rounding errors of about a millionth."""
+        return self.ascent.best.lower_bound - self._distances.offset
 
     @property
-    def share(self) -> Float64s:
+    def opening(self) -> Float64s:
         """How much of each site the relaxation opens, averaged over the recent rounds.
 
         A site that it never opens gets up to a millionth, by its profit for its cost, so that all sites are ranked.
         """
         rate = self.ascent.best.profits / self._distances.costs
-        return np.clip(self.ascent.mean_share, 1e-6 * rate / (rate + self.price + 1e-300), 1.0)
+        return np.clip(self.ascent.mean_opening, 1e-6 * rate / (rate + self.price + 1e-300), 1.0)
 
     @property
     def reduced_costs(self) -> Float64s:
-        """By site: if positive, what the floor rises by when it must open; if negative, when it must stay shut."""
+        """By site: if positive, what the bound rises by when it must open; if negative, when it must stay shut."""
         return self.ascent.best.reduced_costs
 
     @property
     def price(self) -> float:
-        """What one more unit of budget would take off the floor."""
+        """What one more unit of budget would take off the bound."""
         return self.ascent.best.price
 
     def bound(self) -> int:
@@ -105,7 +105,8 @@ class Relaxation:
     def _lengthen_lists(self) -> None:
         """Without a table, multipliers stop at the end of their lists. List more sites when that holds many back."""
         ascent, stops = self.ascent, len(self._distances.stops)
-        held_back = np.count_nonzero(ascent.groups.reach[:stops] >= np.maximum(ascent.source.horizon, 1))
+        cut_short = ascent.source.horizon < self._distances.existing.astype(np.float32)
+        held_back = np.count_nonzero(cut_short & (ascent.groups.reach[:stops] >= np.maximum(ascent.source.horizon, 1)))
         longer = min(3 * self._listed, MOST_LISTED // stops)
         if held_back > 0.002 * stops and longer > self._listed and ascent.stages % 2 == 0:
             self._listed = longer

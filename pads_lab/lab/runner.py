@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from pads_lab.errors import InputError
-from pads_lab.lab.build import build_part
+from pads_lab.lab.build import build_component
 from pads_lab.lab.config.objects import keys_in
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.executors.job import Job, Report
@@ -58,7 +58,7 @@ class Runner:
             raise InputError(f"results must be a folder, not {results!r}")
         self.store = Store(results)
         self._executor: Executor = (
-            build_part(executor, "executor", workers=workers, notify=notify)
+            build_component(executor, "executor", workers=workers, notify=notify)
             if executor
             else LocalExecutor(workers, notify)
         )

@@ -2,20 +2,22 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
 from pads_lab.errors import InfeasibleError, InputError, PadsError, PluginError
 from pads_lab.lab.build import build_engine, build_limits, build_oracle
 from pads_lab.native.clock import process_time
+from pads_lab.native.seeding import seeded
 from pads_lab.oracles.distances import Distances
-from pads_lab.problem.arguments import require_integer
+from pads_lab.problem.arguments import require_integer, require_positive
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import NewBest, Solution, TracePoint
-from pads_lab.search.binding import name_of
+from pads_lab.search.driver.blame import failure, is_outside, name_of
+from pads_lab.search.driver.watchdog import Watchdog
 from pads_lab.search.limits import Limits
-from pads_lab.search.outcome import exact_trace
+from pads_lab.search.outcome import Engine, exact_trace
 
 ENUMERATED = (
     "this instance has so few answers that all were tried, so the algorithm and its components were never called; "
@@ -38,6 +40,8 @@ class Solver:
 
     def __init__(self, settings: dict[str, Any]) -> None:
         require_integer("seed", settings["seed"], 0, 2**63 - 1)
+        if settings.get("timeout") is not None:
+            require_positive("timeout", settings["timeout"])
         self._settings = settings
         self._limits = build_limits(settings)
         self._engine = build_engine(settings)
@@ -76,7 +80,7 @@ class Solver:
         limits = replace(limits, interrupt=interrupt or threading.Event(), on_best=announce)
         began = process_time() - started
         try:
-            with _blaming(self._engine):
+            with guarding(self._engine, limits, self._settings, notify):
                 outcome = self._engine.run(distances, limits, self._settings["seed"], self._settings["threads"])
                 solution = outcome.solution
                 if not self.trusted:
@@ -103,8 +107,30 @@ class Solver:
 
     def _is_default(self) -> bool:
         """Whoever chose no algorithm and wrote no component wants the answer, and does not care how it is found."""
-        outside = getattr(self._engine, "outside_components", list)()
-        return self._settings["algo"].get("name") == "default" and not outside
+        return self._settings["algo"].get("name") == "default" and not _has_outside_components(self._engine)
+
+
+@contextmanager
+def guarding(engine: Engine, limits: Limits, settings: dict[str, Any], notify: Callable[[str], None]) -> Iterator[None]:
+    """For a run in this process: seed and name a user's engine, and watch a user's components for endless loops."""
+    with _blaming(engine), ExitStack() as guards:
+        if is_outside(engine):
+            guards.enter_context(seeded(settings["seed"]))
+        if _has_outside_components(engine):
+            deadline = limits.deadline
+            if deadline is None and limits.time_limit is not None:
+                deadline = process_time() + limits.time_limit
+            guards.enter_context(Watchdog(deadline, limits.interrupt, notify, settings.get("timeout")))
+        try:
+            yield
+        except PluginError as error:
+            if limits.interrupt.is_set():  # the caller will report only the interruption
+                notify(str(error))
+            raise
+
+
+def _has_outside_components(engine: Engine) -> bool:
+    return bool(getattr(engine, "outside_components", list)())
 
 
 def search_and_prove(
@@ -187,6 +213,6 @@ def _blaming(component: object) -> Iterator[None]:
     except InfeasibleError as error:
         raise PluginError(f"{name} gave an infeasible answer: {error}") from error
     except Exception as error:
-        if isinstance(error, PadsError | MemoryError) or name.startswith("pads_lab."):
+        if isinstance(error, PadsError | MemoryError) or not is_outside(component):
             raise
-        raise PluginError(f"{name} raised {type(error).__name__}: {error}") from error
+        raise failure(component, error) from error

@@ -1,4 +1,4 @@
-"""Compiles every packaged algorithm, part and oracle, and the bounds, by rehearsing each on small instances."""
+"""Compiles every packaged algorithm, component and oracle, and the bounds, by rehearsing each on small instances."""
 
 import compileall
 import os
@@ -10,16 +10,16 @@ from pathlib import Path
 
 from pads_lab.bounds.prove import prove
 from pads_lab.lab.build import build_engine, build_oracle
-from pads_lab.lab.config.compose import CONTEST_TIME_LIMIT
 from pads_lab.lab.config.folders import PACKAGED, ROLES, Folders
 from pads_lab.lab.planning.instances import load_instance
 from pads_lab.lab.planning.suites import packaged_option
 from pads_lab.lab.settings import solve_settings
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
-from pads_lab.search.warmup import rehearse
+from pads_lab.search.checks.rehearsal import Stepwise, rehearse
+from pads_lab.search.engines.hosted import Hosted, default_components
 
-_HOST = "sa"  # it takes a part in every role
+_HOST = "sa"  # it takes a component in every role
 _NEEDED = {"given": {"answer": [1]}}
 
 
@@ -28,7 +28,7 @@ def rehearsals() -> list[Callable[[], None]]:
     options = Folders(()).options
     every = [(group, name) for group in ("oracle", "algo", *ROLES) for name in options(group)]
     first, *rest = (partial(_compile_option, *choice) for choice in dict.fromkeys([("oracle", "scipy"), *every]))
-    return [first, _compile_distances_and_bounds, *rest]
+    return [first, _compile_distances_and_bounds, *rest, _compile_steps]
 
 
 def write_bytecode() -> None:
@@ -39,13 +39,18 @@ def write_bytecode() -> None:
 
 def _compile_option(group: str, name: str) -> None:
     """For an algorithm, `solve` also finds its composed config waiting."""
-    settings = solve_settings([CONTEST_TIME_LIMIT, f"algo={name if group == 'algo' else _HOST}"])
+    settings = solve_settings([f"algo={name if group == 'algo' else _HOST}"])
     if group != "algo":
         settings[group] = packaged_option(group, name) | _NEEDED.get(name, {})
     rehearse(build_engine(settings), build_oracle(settings))
     if (group, name) == ("algo", "default"):
-        solve_settings([CONTEST_TIME_LIMIT])
+        solve_settings([])
         _write_bytecode_of_libraries()
+
+
+def _compile_steps() -> None:
+    """The kernels behind an engine that makes each step from Python."""
+    rehearse(Hosted(**default_components(), engine=Stepwise()), DenseOracle())
 
 
 def _compile_distances_and_bounds() -> None:

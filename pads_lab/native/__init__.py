@@ -1,1 +1,1 @@
-"""What compiled code is built from: one decorator, its cache, structs, vectors and the clock."""
+"""What compiled code is built from. No other folder touches numba's insides."""

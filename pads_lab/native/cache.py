@@ -3,12 +3,18 @@
 numba's own cache looks at the kernel's file alone, so a caller would keep a callee that has since changed in another
 file. Here the key is the source of the kernel's module and of every module of ours that it imports, however
 indirectly. Kernel modules therefore import each other as `from pads_lab.x.y import name`.
+
+Several installations may share a cache. Each leaves its mark in the folders that it uses, and takes it out of those
+whose source it no longer has. A folder goes when no recent mark is left.
 """
 
+import contextlib
 import hashlib
 import os
 import re
+import shutil
 import tempfile
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -19,6 +25,9 @@ from numba.core import caching
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from (pads_lab\.[\w.]+) import", re.MULTILINE)
+_ENTRY = re.compile(r"(pads_lab\.[\w.]+)-([0-9a-f]{12})")  # the folder of one version of a module's kernels
+_MARK = f"used-by-{hashlib.sha1(os.fsencode(_PACKAGE)).hexdigest()[:12]}"
+_KEPT_SECONDS = 30 * 24 * 3600
 
 
 @cache
@@ -64,6 +73,25 @@ def _writable(folder: Path, mode: int = 0o777) -> bool:
     return os.access(folder, os.W_OK)
 
 
+@cache
+def _mark(entry: str) -> None:
+    with contextlib.suppress(OSError):
+        Path(entry, _MARK).touch()
+
+
+@cache
+def _prune() -> None:
+    """Once in a process that compiles, since only then does the cache grow."""
+    for entry in Path(str(cache_folder())).glob("pads_lab.*"):
+        if (match := _ENTRY.fullmatch(entry.name)) and match[2] != source_key(match[1]):
+            with contextlib.suppress(OSError):  # another process may be pruning too
+                marks = list(entry.glob("used-by-*")) or [entry]  # earlier versions left none
+                if all(mark.name == _MARK or time.time() - mark.stat().st_mtime > _KEPT_SECONDS for mark in marks):
+                    shutil.rmtree(entry)
+                else:
+                    (entry / _MARK).unlink(missing_ok=True)
+
+
 class _Locator(caching._CacheLocator):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._py_file = function.__code__.co_filename
@@ -98,6 +126,8 @@ class KernelCache(caching.FunctionCache):
         except Exception:  # a damaged entry is compiled again
             self.flush()
             return None
+        if loaded:
+            _mark(self.cache_path)
         # Two processes that save two signatures of a kernel at once can give both the same file.
         return loaded if loaded and tuple(loaded.signature.args) == tuple(getattr(sig, "args", sig)) else None
 
@@ -106,3 +136,5 @@ class KernelCache(caching.FunctionCache):
             super().save_overload(sig, data)
         except OSError:  # a full disk costs the next start some time, and this run nothing
             return
+        _mark(self.cache_path)
+        _prune()

@@ -8,7 +8,8 @@ from numba import types
 from numba.core import event
 
 from pads_lab.native.cache import KernelCache, cache_folder
-from pads_lab.native.clock import COMPILING, LOADING, Pause
+from pads_lab.native.clock import COMPILING, LOADING, LOADING_CPU, CpuPause, Pause
+from pads_lab.native.probes import ProbingCompiler
 from pads_lab.native.struct import StructType
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -16,7 +17,7 @@ _WIDTHS: dict[object, Any] = {int: types.int64, float: types.float64}
 
 
 class _Listener(event.Listener):
-    def __init__(self, pause: Pause) -> None:
+    def __init__(self, pause: Pause | CpuPause) -> None:
         self._pause = pause
 
     def on_start(self, _event: Any) -> None:
@@ -28,6 +29,7 @@ class _Listener(event.Listener):
 
 event.register("numba:compile", _Listener(COMPILING))
 event.register("numba:compiler_lock", _Listener(LOADING))
+event.register("numba:compiler_lock", _Listener(LOADING_CPU))
 
 
 def _one_signature(compiled: Any) -> None:
@@ -51,15 +53,23 @@ def _one_signature(compiled: Any) -> None:
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` at its first call, release the GIL while it runs, and keep it on disk if it is ours.
+    """Compile a function with numba at its first call, so that compiled methods can call it. It releases the GIL.
 
-    Floating point is strict, so proofs can rely on it; loops that need vectors say so with `native.vectors`.
-    Outside code has its indices checked, and is never cached, because we cannot know what it depends on.
+    Floating point is strict, so proofs can rely on it. The package's own kernels are kept on disk. Outside code is
+    never cached, because we cannot know what it depends on. It has its indices checked, an error in it names its
+    line, and its loops can be interrupted.
+
+    Args:
+        function: A function of numbers, NumPy arrays and states.
+
+    Returns:
+        The compiled function, which plain Python can call too.
     """
-    ours = function.__module__.startswith("pads_lab.")
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", boundscheck=not ours, no_cfunc_wrapper=True)(function)
-    if ours:
-        _one_signature(compiled)
-        if cache_folder() is not None:
-            compiled._cache = KernelCache(function)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    if not function.__module__.startswith("pads_lab."):
+        return cast(Function, numba.njit(boundscheck=True, pipeline_class=ProbingCompiler, **options)(function))
+    compiled: Any = numba.njit(boundscheck=False, **options)(function)
+    _one_signature(compiled)
+    if cache_folder() is not None:
+        compiled._cache = KernelCache(function)
     return cast(Function, compiled)

@@ -4,8 +4,7 @@ import numpy as np
 
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.distances import Distances
-from pads_lab.oracles.outline import MAX_TABLE_BYTES, affordable_sites
-from pads_lab.oracles.phast.sweep import Sweep, prepare
+from pads_lab.oracles.preparation import MAX_TABLE_BYTES, affordable_sites, prepare_sweep
 from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.problem.instance import Instance
 
@@ -17,6 +16,9 @@ class AutoOracle:
     """Dense if the table is small, or if it fits in `cache_megabytes` and pays for its time. Otherwise sparse.
 
     It pays if it takes only seconds to fill, and either pads are few or few intersections have shipments.
+
+    Args:
+        cache_megabytes: The largest table, and the size of the sparse oracle's cache of rows.
     """
 
     def __init__(self, cache_megabytes: float = 1024) -> None:
@@ -36,4 +38,4 @@ class AutoOracle:
         most_pads = int(np.count_nonzero(np.sort(costs).cumsum() <= instance.budget))
         if most_pads * stops >= _MANY_PADS * instance.intersections:
             return False
-        return min(len(costs), stops) <= Sweep(*prepare(instance, threads), threads).quick_sources
+        return min(len(costs), stops) <= prepare_sweep(instance, threads)[1].quick_sources

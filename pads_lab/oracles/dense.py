@@ -2,7 +2,7 @@
 
 from pads_lab.oracles.direct import direct_distances
 from pads_lab.oracles.distances import Distances
-from pads_lab.oracles.phast.sweep import Sweep, prepare
+from pads_lab.oracles.preparation import prepare_sweep
 from pads_lab.problem.arguments import require_number
 from pads_lab.problem.instance import Instance
 
@@ -12,20 +12,28 @@ _MEETING_COST = 0.15  # of the direct distances, for each stop and in the same u
 
 
 class DenseOracle:
-    """Every site's distance to every stop. A graph that contracts badly may borrow `work_megabytes` to go faster."""
+    """Every site's distance to every stop, by sweeps over a contraction hierarchy (PHAST).
+
+    Args:
+        work_megabytes: The most memory that a graph which contracts badly may borrow during set-up, to go faster.
+
+    References:
+        Delling, Goldberg, Nowatzyk and Werneck (2013). PHAST: hardware-accelerated shortest path trees. Journal of
+        Parallel and Distributed Computing 73.
+    """
 
     def __init__(self, work_megabytes: float = 640) -> None:
         require_number("work_megabytes", work_megabytes, 0, 2**30)
         self.work_megabytes = work_megabytes
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
-        outline, hierarchy = prepare(instance, threads)
-        table, sweep = outline.empty_table(), Sweep(outline, hierarchy, threads)
-        from_stops, from_sites = len(outline.stops), len(outline.sites) + _MEETING_COST * len(outline.stops)
-        may_mirror = hierarchy.core > SMALL_CORE and sweep.mirror_bytes <= self.work_megabytes * 2**20
+        prepared, sweep = prepare_sweep(instance, threads)
+        table = prepared.empty_table()
+        from_stops, from_sites = len(prepared.stops), len(prepared.sites) + _MEETING_COST * len(prepared.stops)
+        may_mirror = sweep.core > SMALL_CORE and sweep.mirror_bytes <= self.work_megabytes * 2**20
         if may_mirror and _MIRRORED_COST * instance.intersections < min(from_stops, from_sites):
-            return outline.complete(sweep.mirrored(table), table)
-        if hierarchy.core > SMALL_CORE and from_sites < from_stops:
-            sweep.from_sites(outline.places, table)
-            return outline.complete(direct_distances(outline, sweep, threads), table)
-        return outline.complete(sweep.from_stops(table), table)
+            return prepared.complete(sweep.mirrored(table), table)
+        if sweep.core > SMALL_CORE and from_sites < from_stops:
+            sweep.from_sites(prepared.places, table)
+            return prepared.complete(direct_distances(prepared, sweep, threads), table)
+        return prepared.complete(sweep.from_stops(table), table)

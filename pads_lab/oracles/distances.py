@@ -15,6 +15,7 @@ from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, cost_of, feasible_sites
 
 ROW_ALIGNMENT = 32
+UNREACHED = 2**61  # beyond every distance, and the sum of two still fits int64
 
 
 class Tabulator(NamedTuple):
@@ -31,6 +32,9 @@ class Distances:
     Here a *site* is an index into `sites`, which lists the affordable ones, and a *stop* is an index into `stops`,
     which lists intersections so that neighbours tend to be adjacent. Equal shipments are merged.
 
+    Existing pads, which cost 0, are always open. So they are not among `sites`, and no site here is free of cost. They
+    count through `existing`, which caps each stop's distance to a pad.
+
     `table[site, stop]` is the exact distance rounded to the nearest float32. Its rows are padded with infinity to a
     multiple of ROW_ALIGNMENT. The stops include the ends of shipments. Without a table, every intersection is a
     stop, and rows are found in the graph on demand, of which the search may keep `row_cache_bytes`.
@@ -40,12 +44,17 @@ class Distances:
     graph: Graph
     sites: Int32s  # indices into the instance's sites, ascending
     stops: Int32s  # intersections
-    ends: Int32s  # two stops a shipment
+    ends: Int32s  # two stops per shipment
     weights: Int64s
     direct: Int64s
     table: Float32s | None
     row_cache_bytes: int = 0
     tabulator: Tabulator | None = None
+
+    def __post_init__(self) -> None:
+        if not (priced := self.instance.costs[self.sites] > 0).all():  # an outside oracle may list existing pads
+            object.__setattr__(self, "sites", self.sites[priced])
+            object.__setattr__(self, "table", None if self.table is None else self.table[priced])
 
     @cached_property
     def costs(self) -> Int64s:
@@ -69,6 +78,16 @@ class Distances:
     @cached_property
     def baseline(self) -> int:
         return int(self.weights @ self.direct) - self.offset
+
+    @cached_property
+    def existing(self) -> Int64s:
+        """Each stop's exact distance to the nearest existing pad, or UNREACHED if there is none."""
+        places = self.instance.sites[self.instance.costs == 0]
+        return self.near(places) if len(places) else np.full(len(self.stops), UNREACHED)
+
+    def to_pads(self, places: Int32s) -> Int64s:
+        """Each stop's exact distance to the nearest pad, if pads are built at these intersections."""
+        return np.minimum(self.near(places), self.existing) if len(places) else self.existing
 
     def near(self, places: Int32s) -> Int64s:
         """Each stop's exact distance to the nearest of these intersections, of which there is at least one."""
@@ -99,7 +118,17 @@ class Distances:
         return np.flatnonzero(np.isin(self.sites + 1, list(numbers))).astype(np.int32)
 
     def evaluate(self, numbers: Iterable[int]) -> Solution:
-        """Score an answer (sites numbered from 1) exactly and from scratch. Raises `InfeasibleError`."""
+        """Score an answer exactly and from scratch.
+
+        Args:
+            numbers: Its sites, numbered from 1 as in the input. Existing pads are added.
+
+        Returns:
+            The answer with its totals.
+
+        Raises:
+            InfeasibleError: If a site is unknown or repeated, or the sites cost more than the budget.
+        """
         chosen = feasible_sites(self.instance, numbers)
         objective = self.baseline
         if chosen:

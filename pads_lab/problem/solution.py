@@ -55,10 +55,10 @@ class Solution:
     """A feasible answer with its exact totals, in the instance's whole numbers.
 
     Attributes:
-        sites: The sites that get a pad, ascending, numbered from 1 in the input's order.
+        sites: The sites that get a pad, ascending, numbered from 1 in the input's order. Existing pads are among them.
         cost: What they cost.
         objective: The distance driven with them.
-        baseline: The distance driven with no pads.
+        baseline: The distance driven with no pads, not even existing ones.
         objective_bound: A proven lower bound on the objective of every answer, or None if none is known.
         history: The rows of `trace`. It takes no part in equality.
     """
@@ -109,7 +109,11 @@ class Solution:
 
 
 def feasible_sites(instance: Instance, sites: Iterable[object]) -> tuple[int, ...]:
-    """Return the site numbers (from 1) in order, or raise `InfeasibleError` with the rule that they break."""
+    """The site numbers (from 1) in order, with the existing pads, which cost 0 and are open in every answer.
+
+    Raises:
+        InfeasibleError: With the rule that the sites break.
+    """
     seen: set[int] = set()
     for site in sites:
         if isinstance(site, bool) or not isinstance(site, Integral):
@@ -121,7 +125,7 @@ def feasible_sites(instance: Instance, sites: Iterable[object]) -> tuple[int, ..
         seen.add(int(site))
     if (cost := cost_of(instance, seen)) > instance.budget:
         raise InfeasibleError(f"the pads cost {cost}, which is over the budget of {instance.budget}")
-    return tuple(sorted(seen))
+    return tuple(sorted(seen.union(((instance.costs == 0).nonzero()[0] + 1).tolist())))
 
 
 def cost_of(instance: Instance, sites: Iterable[int]) -> int:

@@ -1,1 +1,1 @@
-"""The search state, the engines and their parts."""
+"""The search state, the engines and their components."""

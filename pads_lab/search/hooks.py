@@ -1,4 +1,4 @@
-"""Calls from the compiled loop into the parts. `state.active` names the part that raised, if one does."""
+"""Calls from the compiled loop into the components. `state.active` names the component that raised, if one does."""
 
 from pads_lab.native.calls import call_float, call_int, call_with
 from pads_lab.native.jit import kernel
@@ -22,7 +22,7 @@ def reseat(state: State, count: int) -> None:
 
 @kernel
 def ask(state: State, hook: int, count: int) -> int:
-    """A part's choice among `count` things, or NONE."""
+    """A component's choice among `count` things, or NONE."""
     caller, state.active = state.active, hook
     choice = call_int(state.hooks[hook, 0], state.hooks[hook, 1], state)
     if not NONE <= choice < count:

@@ -23,6 +23,7 @@ class Limits:
             answer.
         enumerate: Whether an instance with few answers is solved by trying them all, in place of the search.
         on_best: Called with the sites (numbered from 1) and the iteration of each thread's new best, on that thread.
+        strict: Whether opening an open site, or closing a closed one, is an error. Otherwise it does nothing.
 
     Raises:
         InputError: If a value is out of range, or nothing limits the run.
@@ -36,6 +37,7 @@ class Limits:
     interrupt: threading.Event = field(default_factory=threading.Event, compare=False)
     enumerate: bool = True
     on_best: Callable[[tuple[int, ...], int], None] | None = field(default=None, compare=False)
+    strict: bool = False
 
     def __post_init__(self) -> None:
         if self.time_limit is None and self.iterations is None and self.deadline is None:

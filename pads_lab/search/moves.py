@@ -7,7 +7,7 @@ from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES, equal_mask, gather, load, lowest_bit, minimum, splat, total
 from pads_lab.problem.arrays import Int32s
 from pads_lab.search.hooks import reached, reseat
-from pads_lab.search.reach.scan import BLOCK, remaining
+from pads_lab.search.scan import BLOCK, remaining
 from pads_lab.search.state import NONE, State
 
 
@@ -67,6 +67,15 @@ def _toggle(state: State, site: int) -> None:
 
 @kernel
 def is_open(state: State, site: int) -> bool:
+    """Whether a site has a pad.
+
+    Args:
+        state: The search's state.
+        site: From 0 to `state.site_count - 1`.
+
+    Raises:
+        IndexError: If there is no such site.
+    """
     if not 0 <= site < state.site_count:
         raise IndexError("there is no such site")
     return state.slot[site] != NONE
@@ -74,8 +83,18 @@ def is_open(state: State, site: int) -> bool:
 
 @kernel
 def open_pad(state: State, site: int) -> None:
-    """Build a pad, even beyond the budget. Does nothing if the site is open."""
+    """Build a pad, even beyond the budget, and update the objective.
+
+    Args:
+        state: The search's state.
+        site: A closed site. For an open one it does nothing, which `verify` reports.
+
+    Raises:
+        IndexError: If there is no such site.
+    """
     if is_open(state, site):
+        if state.strict:
+            raise ValueError("open_pad was given a site that is already open")
         return
     for hit in range(reached(state, site)):
         stop, distance = state.hits[hit], state.hit_distances[hit]
@@ -105,8 +124,18 @@ def served(state: State, pad: int) -> int:
 
 @kernel
 def close_pad(state: State, pad: int) -> None:
-    """Remove a pad. Does nothing if the site is closed."""
+    """Remove a pad, and update the objective.
+
+    Args:
+        state: The search's state.
+        pad: An open site. For a closed one it does nothing, which `verify` reports.
+
+    Raises:
+        IndexError: If there is no such site.
+    """
     if not is_open(state, pad):
+        if state.strict:
+            raise ValueError("close_pad was given a site that is not open")
         return
     count = served(state, pad)
     _toggle(state, pad)
@@ -178,7 +207,8 @@ def keep_move(state: State) -> None:
 def become(state: State, sites: Int32s) -> None:
     """Make `sites` the open pads, changing only those that differ."""
     for site in sites:
-        open_pad(state, site)
+        if not is_open(state, site):
+            open_pad(state, site)
         state.marks[site] = 1
     for slot in range(state.pad_count - 1, -1, -1):
         if not state.marks[state.pads[slot]]:

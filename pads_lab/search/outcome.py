@@ -31,6 +31,7 @@ class Outcome:
         trace: Seconds, iteration and score of each new best.
         operators: What each operator did.
         enumerated: Whether the instance had so few answers that all were tried, and no component was called.
+        believed: The answer's objective as the search had it, in floating point.
     """
 
     solution: Solution
@@ -40,6 +41,7 @@ class Outcome:
     trace: tuple[TracePoint, ...] = ()
     operators: tuple[OperatorStats, ...] = ()
     enumerated: bool = False
+    believed: float | None = None
 
 
 def exact_trace(points: Iterable[tuple[float, int, float]], end: TracePoint) -> tuple[TracePoint, ...]:
@@ -54,6 +56,20 @@ def exact_trace(points: Iterable[tuple[float, int, float]], end: TracePoint) -> 
 
 
 class Engine(Protocol):
-    """An assembled algorithm. Its constructor names the roles that it can use, and it keeps nothing between runs."""
+    """An assembled algorithm. Its constructor names the roles that it can use, and it keeps nothing between runs.
 
-    def run(self, distances: Distances, limits: Limits, seed: int = 0, threads: int = 1) -> Outcome: ...
+    An engine of your own needs only `search(self, run)` instead, where `run` is a `pads_lab.plugin.SearchRun`.
+    """
+
+    def run(self, distances: Distances, limits: Limits, seed: int = 0, threads: int = 1) -> Outcome:
+        """Make one run.
+
+        Args:
+            distances: The instance, as an oracle gives it.
+            limits: When to stop.
+            seed: With `limits.iterations`, it fixes the run.
+            threads: How many may be used.
+
+        Returns:
+            The best answer, with the run's records.
+        """

@@ -16,13 +16,19 @@ PADS_TRIED = 96  # how many distant pads a swap considers closing
 
 @kernel
 def charge(state: State, spent: int) -> float:
-    """What spending this much adds to the value."""
+    """What spending this much adds to the value.
+
+    charge = fine * (spent - budget), times `state.reward` if that is negative
+    """
     return state.fine * (spent - state.budget) * (1.0 if spent > state.budget else state.reward)
 
 
 @kernel
 def value(state: State) -> float:
-    """The value of the pads that are open now."""
+    """The value of the pads that are open now, which is what searches compare.
+
+    value = objective + charge(spent)
+    """
     return state.objective + charge(state, state.spent)
 
 
@@ -31,6 +37,13 @@ def gain_of(state: State, site: int) -> float:
     """How much opening a site would lower the objective.
 
     It leaves in `state.relief[pad]` how much of `state.loss[pad]` the site would take away.
+
+    Args:
+        state: The search's state.
+        site: Any site. An open one gains 0.
+
+    Raises:
+        IndexError: If there is no such site.
     """
     for pad in state.relieved[: state.relieved_count]:
         state.relief[pad] = 0.0
@@ -60,7 +73,15 @@ def uncapped_gain_of(state: State, site: int) -> float:
 
 @kernel
 def loss_of(state: State, pad: int) -> float:
-    """How much closing a pad would raise the objective. `state.loss[pad]` is a free estimate of it."""
+    """How much closing a pad would raise the objective. `state.loss[pad]` is a free estimate of it.
+
+    Args:
+        state: The search's state.
+        pad: Any site. A closed one loses 0.
+
+    Raises:
+        IndexError: If there is no such site.
+    """
     loss = 0.0
     if is_open(state, pad):
         for stop in state.hits[: served(state, pad)]:
@@ -78,9 +99,22 @@ def _closing(state: State, pad: int, spent: int) -> float:
 
 @kernel
 def best_swap(state: State, site: int) -> tuple[int, float]:
-    """The best pad to close on opening `site` (NONE: close none), and the value that this would give.
+    """Price the swaps that open a site, all in one pass. A price is too low when both ends of a shipment move.
 
-    One pass prices every pad (Whitaker, 1983). The value is too low when both ends of a shipment move.
+    Args:
+        state: The search's state.
+        site: The site to open.
+
+    Returns:
+        The best pad to close, or NONE to close none, and the value that this would give. For an open site, NONE and
+        infinity.
+
+    Raises:
+        IndexError: If there is no such site.
+
+    References:
+        Whitaker (1983). A fast algorithm for the greedy interchange for large-scale clustering and median location
+        problems. INFOR 21.
     """
     if is_open(state, site):
         return NONE, np.inf
@@ -112,7 +146,15 @@ def worth_trying(state: State, price: float) -> bool:
 
 @kernel
 def try_swap(state: State, site: int) -> None:
-    """Make the best swap that opens `site`, unless its price rules it out. Does nothing for NONE."""
+    """Make the best swap that opens a site, unless its price is above `state.limit`.
+
+    Args:
+        state: The search's state.
+        site: The site to open. For NONE, or an open one, it does nothing.
+
+    Raises:
+        IndexError: If there is no such site.
+    """
     if site == NONE:
         return
     pad, price = best_swap(state, site)
@@ -124,9 +166,14 @@ def try_swap(state: State, site: int) -> None:
 
 @kernel
 def weakest_pad(state: State, tries: int) -> int:
-    """Of `tries` random pads, or of all if there are no more, the one that saves least for its cost.
+    """The pad with the least loss / cost in a sample. Pads that are tabu, or that this move opened, are spared.
 
-    Pads that are locked, or that this move opened, are spared. NONE if no other was found.
+    Args:
+        state: The search's state.
+        tries: The size of the sample. If there are no more pads, all are looked at.
+
+    Returns:
+        The pad, or NONE if all were spared.
     """
     choice, least = NONE, np.inf
     for attempt in range(min(tries, state.pad_count)):

@@ -48,7 +48,16 @@ def random_trip(state: State) -> tuple[int, int]:
 
 @kernel
 def site_near(state: State, stop: int, span: int) -> int:
-    """One of the `span` sites nearest to a stop, the nearer ones more often. It may be open."""
+    """A random site near a stop, the nearer ones more often. It may be open.
+
+    Args:
+        state: The search's state.
+        stop: From 0 to `state.stop_count - 1`. `state.home[site]` is the stop nearest to a site.
+        span: How many of the nearest sites are drawn from, at most the width of `state.nearest_sites`.
+
+    Raises:
+        IndexError: If there is no such stop.
+    """
     if not 0 <= stop < state.stop_count:
         raise IndexError("there is no such stop")
     return state.nearest_sites[stop, int(min(max(span, 1), state.nearest_sites.shape[1]) * uniform(state) ** 2)]

@@ -14,9 +14,9 @@ REACHED, RESEAT, SITES, ACCEPT, SELECT, OPERATORS = range(6)
 class State(Struct):
     """A set of open pads, with what is needed to price and make moves quickly.
 
-    Sites are the affordable ones, numbered from 0. A stop is a place where shipments end. Parts read the fields, and
-    change the pads only through `open_pad` and `close_pad`. Distances here are float32: they steer the search, and
-    nothing that is reported comes from them.
+    Sites are the affordable ones, numbered from 0. Existing pads are not among them, so every cost is above 0. A stop
+    is a place where shipments end. Components read the fields, and change the pads only through `open_pad` and
+    `close_pad`. Distances here are float32: they steer the search, and nothing that is reported comes from them.
     """
 
     # The problem.
@@ -30,7 +30,7 @@ class State(Struct):
     nearest_sites: Annotated[Int32s, 2]  # for each stop, nearest first
     nearest_distances: Annotated[Float32s, 2]
     mass: Float32s  # for each stop, the weight of its shipments
-    horizon: Float32s  # for each stop, the distance from which a pad is of no use to it
+    horizon: Float32s  # for each stop, the distance from which a new pad is of no use to it
     # The shipment ends at stop v are first_end[v] to first_end[v + 1], padded to whole vectors with weight 0.
     first_end: Int32s
     other_stop: Int32s
@@ -77,13 +77,13 @@ class State(Struct):
     gains: Float64s
     seconds: Float64s
 
-    # Pacing.
+    # Progress and stopping.
     iteration: int
     stride: int  # the iterations that one pass of the loop counts as
     progress: float  # from 0 to 1
     first_iteration: int
     last_iteration: int
-    progress_per_second: float  # 0 under an iteration budget
+    progress_per_second: float  # 0 under an iteration limit
     clock: float
     pause_at: float
     best_iteration: int
@@ -95,6 +95,7 @@ class State(Struct):
     # Plug-ins: the address of each method and of its `self`, and the one that is running.
     hooks: Annotated[Int64s, 2]
     active: int
+    strict: int  # whether opening an open site, or closing a closed one, is an error
 
     # The journal of the current move.
     move: int
@@ -121,3 +122,4 @@ class State(Struct):
 
     if TYPE_CHECKING:  # for Python code only
         search: Any  # the `Search` that this state belongs to
+        hooked: dict[int, object]  # what owns the addresses in `hooks`

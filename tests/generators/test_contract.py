@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pads_lab.errors import InputError
 from pads_lab.generators.recipe import Recipe
-from pads_lab.lab.build import build_part
+from pads_lab.lab.build import build_component
 from tests.generated import config_of, generated, options
 
 FAMILIES, DEMANDS, COSTS = options("instance"), options("demand"), options("costs")
@@ -63,7 +63,7 @@ def test_the_roads_are_as_many_as_asked_and_distinct(family, size, roads):
 def test_only_the_config_and_the_seed_matter(parts):
     config = config_of(**parts)
     built = {
-        key: build_part({name: value for name, value in config[key].items() if name != "name"})
+        key: build_component({name: value for name, value in config[key].items() if name != "name"})
         for key in ("graph", "demand", "costs")
         if key in config
     }

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from pads_lab.errors import InputError, PluginError
-from pads_lab.lab.build import algorithm_config, build_engine, build_limits, build_part
+from pads_lab.lab.build import algorithm_config, build_component, build_engine, build_limits
 from pads_lab.lab.config.compose import compose
 
 MODULE = """
@@ -40,7 +40,7 @@ def test_parts_are_built_from_the_inside_out():
             InputError,
             "cannot use select: its engine, Engine, takes only",
         ),
-        ({"algo": ENGINE}, InputError, "needs a part as accept"),
+        ({"algo": ENGINE}, InputError, "needs a component as accept"),
         ({"algo": ENGINE | {"dept": 1}, "accept": PART}, InputError, "Did you mean algo.depth"),
         ({"algo": ENGINE | {"depth": 0}, "accept": PART}, PluginError, "built_here.Engine raised ZeroDivisionError"),
         ({"algo": {"_target_": "built_here.Engin"}}, InputError, "Did you mean built_here.Engine"),
@@ -65,7 +65,7 @@ def test_a_refused_argument_is_named_with_its_part():
 
 def test_a_plug_in_leaves_no_bytecode_that_could_outlive_an_edit(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", False)
-    build_part({"_target_": "built_here.Engine", "accept": None})
+    build_component({"_target_": "built_here.Engine", "accept": None})
     assert not list(tmp_path.rglob("*.pyc"))
 
 

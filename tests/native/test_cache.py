@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,7 @@ def test_a_kernel_is_loaded_until_its_callee_changes_or_its_files_are_damaged(tm
     assert run() == "4 3.0 compiled\n"
     (package / "callee.py").write_text(KERNEL.format("", "inner", "x + 2"))
     assert run() == "6 5.0 compiled\n"
+    assert len(list(tmp_path.glob("cache/*caller*"))) == 1
 
 
 @pytest.mark.parametrize("blocked", range(5))
@@ -54,3 +56,27 @@ def test_the_first_usable_folder_is_taken(blocked, tmp_path, monkeypatch):
     monkeypatch.setattr(cache.tempfile, "tempdir", str(roots[3]))
     folder = cache.cache_folder.__wrapped__()
     assert folder is None if blocked == 4 else folder.is_relative_to(roots[blocked]) and folder.is_dir()
+
+
+def test_only_kernels_that_no_installation_has_lately_used_are_pruned(tmp_path, monkeypatch):
+    def entry(name, *marks, days=0):
+        (folder := tmp_path / name).mkdir()
+        for path in (*(folder / mark for mark in marks), folder):
+            path.touch()
+            os.utime(path, (time.time() - days * 86400,) * 2)
+        return folder
+
+    module = "pads_lab.search.moves"
+    kept = [
+        entry(f"{module}-{cache.source_key(module)}", cache._MARK, days=99),
+        entry(f"{module}-{1:012}", cache._MARK, "used-by-another"),
+        entry(f"{module}-{2:012}"),
+        entry("pads_lab.notes", days=99),
+    ]
+    entry(f"{module}-{3:012}", cache._MARK)
+    entry(f"{module}-{4:012}", "used-by-another", days=31)
+    entry(f"pads_lab.gone-{5:012}", days=31)
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    cache._prune.__wrapped__()
+    assert sorted(tmp_path.iterdir()) == sorted(kept)
+    assert [mark.name for mark in kept[1].iterdir()] == ["used-by-another"]

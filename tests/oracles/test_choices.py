@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.oracles import auto, dense, outline
+from pads_lab.oracles import auto, dense, preparation
 from pads_lab.oracles.auto import AutoOracle
 from pads_lab.oracles.bidirectional import meeting
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.direct import meeting_of
 from pads_lab.oracles.graph.hierarchy import build_hierarchy
 from pads_lab.oracles.nearest import lists
-from pads_lab.oracles.outline import outline_of
 from pads_lab.oracles.phast import batches, sweep
 from pads_lab.oracles.phast.sweep import Sweep
+from pads_lab.oracles.preparation import prepare
 from pads_lab.oracles.sparse import SparseOracle
 from tests.generated import generated
 from tests.oracles.shapes import SHAPES, assert_exact, between, case, expander
@@ -41,8 +41,8 @@ def test_the_dense_oracle_searches_from_the_cheapest_side(monkeypatch, sites, sh
 
 @pytest.mark.parametrize(("family", "meets"), [("grid", False), ("random", True)])
 def test_balls_meet_only_where_contraction_fails(family, meets):
-    shape = outline_of(generated(family, intersections=4000, shipments=4000))
-    assert meeting_of(shape).passes_fewer(Sweep(shape, build_hierarchy(shape.graph), 1).arcs_a_source) == meets
+    shape = prepare(generated(family, intersections=4000, shipments=4000))
+    assert meeting_of(shape).passes_fewer(shape.sweep(build_hierarchy(shape.graph), 1).arcs_per_source) == meets
 
 
 def test_auto_takes_a_table_that_fits_and_is_either_cheap_or_worth_it(monkeypatch):
@@ -65,7 +65,7 @@ def test_no_table_is_made_that_would_be_slow_to_fill(monkeypatch):
 
 
 def test_an_oversized_table_is_refused_with_the_remedy(monkeypatch):
-    monkeypatch.setattr(outline, "MAX_TABLE_BYTES", 1000)
+    monkeypatch.setattr(preparation, "MAX_TABLE_BYTES", 1000)
     with pytest.raises(InputError, match="oracle=sparse"):
         DenseOracle()(case("towns")[0])
 

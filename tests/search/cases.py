@@ -5,15 +5,15 @@ from functools import cache
 import numpy as np
 import pytest
 
-from pads_lab.lab.build import build_engine, build_part
+from pads_lab.lab.build import build_component, build_engine
 from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.planning.suites import packaged_option
 from pads_lab.lab.settings import solve_settings
 from pads_lab.oracles.dense import DenseOracle
+from pads_lab.search.driver.model import build_model
+from pads_lab.search.driver.run import Run
+from pads_lab.search.driver.search import Search
 from pads_lab.search.limits import Limits
-from pads_lab.search.model import build_model
-from pads_lab.search.run import Run
-from pads_lab.search.search import Search
 from tests.reference import all_pairs, objective, random_instance
 
 
@@ -27,14 +27,17 @@ def settings_of(algo):
 
 
 def engine_of(name="sa", /, **roles):
-    """A role is an option's name, a config, or a part that is already built."""
-    chosen = {role: packaged_option(role, part) if isinstance(part, str) else part for role, part in roles.items()}
+    """A role is an option's name, a config, or a component that is already built."""
+    chosen = {
+        role: packaged_option(role, component) if isinstance(component, str) else component
+        for role, component in roles.items()
+    }
     return build_engine(settings_of(name) | chosen)
 
 
-def part_of(role, name, **arguments):
+def component_of(role, name, **arguments):
     node = packaged_option(role, name)
-    return build_part((node[name] if role == "operators" else node) | arguments)
+    return build_component((node[name] if role == "operators" else node) | arguments)
 
 
 @cache
@@ -68,8 +71,8 @@ def essence(outcome):
     return outcome.solution, outcome.iterations, trace, [stats[:4] for stats in outcome.operators]
 
 
-def search_on(distances, pads=(), parts=None, iterations=1000, seed=0):
-    search = Search(Run(distances, Limits(iterations=iterations), seed, 1), build_model(distances), parts)
+def search_on(distances, pads=(), components=None, iterations=1000, seed=0):
+    search = Search(Run(distances, Limits(iterations=iterations), seed, 1), build_model(distances), components)
     search.start(pads)
     search.calibrate()
     return search

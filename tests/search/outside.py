@@ -1,4 +1,4 @@
-"""Parts as a user would write them: good ones, ones that numba cannot compile, and faulty ones."""
+"""Components as a user would write them: good ones, ones that numba cannot compile, and faulty ones."""
 
 import math
 from dataclasses import dataclass

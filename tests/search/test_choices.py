@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from pads_lab.search.binding import Bound
+from pads_lab.search.driver.binding import Plugged
 from pads_lab.search.hooks import draw_site
-from pads_lab.search.pace import choose_operator
 from pads_lab.search.rng import below, closed_site_near, random_pad, random_trip, site_near, uniform
 from pads_lab.search.state import NONE, SELECT, SITES
-from tests.search.cases import between_of, farm, options, part_of, search_on
+from pads_lab.search.stepping import choose_operator
+from tests.search.cases import between_of, component_of, farm, options, search_on
 
 
 def shares(draws, count):
@@ -53,8 +53,8 @@ def choices(selector, weights, result, count):
     search = search_on(farm())
     state = search.state
     state.operator_weights, state.calls = np.array(weights, dtype=float), np.zeros(len(weights), dtype=np.int64)
-    bound, chosen = Bound(selector, state), []
-    state.hooks[SELECT] = bound.hook("choose")
+    bound, chosen = Plugged(selector, state), []
+    bound.connect(SELECT, "choose")
     for step in range(count):
         chosen.append(choose_operator(state))
         state.last_operator, (state.last_gain, state.last_work) = chosen[-1], result(step, chosen[-1])
@@ -62,19 +62,21 @@ def choices(selector, weights, result, count):
 
 
 def test_fixed_weights_ignore_the_gains():
-    chosen = choices(part_of("select", "fixed"), [1, 3, 6], lambda _, operator: (9 * (operator == 0), 10), 6000)
+    chosen = choices(component_of("select", "fixed"), [1, 3, 6], lambda _, operator: (9 * (operator == 0), 10), 6000)
     assert shares(chosen, 3) == pytest.approx([0.1, 0.3, 0.6], abs=0.02)
 
 
 def test_the_roulette_wheel_is_weight_times_gain_per_work_above_a_floor():
     results = [(8, 10), (16, 80), (0, 10)]  # relative to the best, 1, 0.25 and the floor
-    chosen = choices(part_of("select", "roulette", floor=0.1), [1, 2, 5], lambda _, operator: results[operator], 8000)
+    chosen = choices(
+        component_of("select", "roulette", floor=0.1), [1, 2, 5], lambda _, operator: results[operator], 8000
+    )
     assert shares(chosen[400:], 3) == pytest.approx([0.5, 0.25, 0.25], abs=0.02)
 
 
 def test_ucb_tries_each_operator_and_then_follows_its_formula():
     """The rates are 1 and 0.5. The second is chosen when sqrt(ln(1 + calls)) * (1 / sqrt(n2) - 1 / sqrt(n1)) > 0.5."""
-    selector, results = part_of("select", "ucb", exploration=1, memory=10**12), [(8, 10), (32, 80)]
+    selector, results = component_of("select", "ucb", exploration=1, memory=10**12), [(8, 10), (32, 80)]
     assert choices(selector, [1, 1], lambda _, operator: results[operator], 8) == [0, 1, 0, 0, 1, 0, 0, 0]
 
 
@@ -85,13 +87,13 @@ def test_an_adaptive_selector_follows_a_change(name, arguments):
     def result(step, operator):
         return 5 * (operator == step // 3000), 10
 
-    chosen = choices(part_of("select", name, **arguments), [1, 1], result, 6000)
+    chosen = choices(component_of("select", name, **arguments), [1, 1], result, 6000)
     assert shares(chosen[2000:3000], 2)[0] > 0.9 and shares(chosen[5000:], 2)[1] > 0.9
 
 
 def drawn_sites(search, name):
-    bound = Bound(part_of("sites", name), search.state)
-    search.state.hooks[SITES] = bound.hook("draw")
+    bound = Plugged(component_of("sites", name), search.state)
+    bound.connect(SITES, "draw")
     return np.array([site for _ in range(6000) if (site := draw_site(search.state)) != NONE])
 
 

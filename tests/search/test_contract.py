@@ -1,4 +1,4 @@
-"""What every part in conf/ must do: give feasible answers, repeat itself, and keep nothing between runs."""
+"""What every component in conf/ must do: give feasible answers, repeat itself, and keep nothing between runs."""
 
 import copy
 import dataclasses
@@ -10,18 +10,18 @@ from pads_lab.lab.config.folders import ROLES
 from pads_lab.lab.planning.suites import packaged_option
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
+from pads_lab.search.driver.enumeration import solve_tiny
+from pads_lab.search.driver.search import Components
 from pads_lab.search.engines.walk import walk
 from pads_lab.search.limits import Limits
-from pads_lab.search.search import Parts
-from pads_lab.search.tiny import solve_tiny
 from tests.search.cases import (
     assert_consistent,
     assert_exact,
+    component_of,
     engine_of,
     essence,
     farm,
     options,
-    part_of,
     search_on,
     settings_of,
 )
@@ -86,8 +86,8 @@ def test_site_source(name):
 @pytest.mark.parametrize("pads", [0, 1, 12, 60])
 @pytest.mark.parametrize("name", options("operators"))
 def test_an_operator_alone_leaves_the_state_exact_from_any_start(name, pads, oracle):
-    others = (part_of("accept", "always"), part_of("select", "fixed"), part_of("sites", "uniform"))
-    search = search_on(farm(0, oracle), range(pads), Parts({name: part_of("operators", name)}, *others), 100)
+    others = (component_of("accept", "always"), component_of("select", "fixed"), component_of("sites", "uniform"))
+    search = search_on(farm(0, oracle), range(pads), Components({name: component_of("operators", name)}, *others), 100)
     search.guide_towards(range(30, 40))
     search.advance(walk)
     assert_consistent(search, search.pads.tolist())
@@ -96,21 +96,21 @@ def test_an_operator_alone_leaves_the_state_exact_from_any_start(name, pads, ora
 
 
 @pytest.mark.parametrize(("role", "name"), PARTS)
-def test_a_part_is_documented_and_refuses_nonsense_for_each_argument(role, name):
-    part = part_of(role, name, **NEEDED.get(name, {}))
-    assert type(part).__doc__ and not type(part).__doc__.startswith(f"{type(part).__name__}(")
-    for field in dataclasses.fields(part) if dataclasses.is_dataclass(part) else ():
+def test_a_component_is_documented_and_refuses_nonsense_for_each_argument(role, name):
+    component = component_of(role, name, **NEEDED.get(name, {}))
+    assert type(component).__doc__ and not type(component).__doc__.startswith(f"{type(component).__name__}(")
+    for field in dataclasses.fields(component) if dataclasses.is_dataclass(component) else ():
         for nonsense in (-1, float("nan"), None):
             with pytest.raises(InputError, match=field.name):
-                part_of(role, name, **{field.name: nonsense})
+                component_of(role, name, **{field.name: nonsense})
 
 
 @pytest.mark.parametrize(("role", "name"), PARTS)
-def test_a_run_leaves_a_part_as_it_was(role, name):
-    part = part_of(role, name, **NEEDED.get(name, {}))
-    before = copy.deepcopy(vars(part))
-    engine_of(**{role: {name: part} if role == "operators" else part}).run(farm(), Limits(iterations=300))
-    assert vars(part) == before
+def test_a_run_leaves_a_component_as_it_was(role, name):
+    component = component_of(role, name, **NEEDED.get(name, {}))
+    before = copy.deepcopy(vars(component))
+    engine_of(**{role: {name: component} if role == "operators" else component}).run(farm(), Limits(iterations=300))
+    assert vars(component) == before
 
 
 @pytest.mark.parametrize("name", options("algo"))
@@ -123,15 +123,15 @@ def test_an_engine_refuses_nonsense_for_each_setting(name):
 
 
 @pytest.mark.parametrize(
-    ("algo", "role", "part"),
+    ("algo", "role", "component"),
     [("tabu", "accept", "metropolis"), ("greedy", "operators", "swap"), ("exact", "select", "ucb")],
 )
-def test_a_part_that_the_engine_cannot_use_is_refused(algo, role, part):
+def test_a_component_that_the_engine_cannot_use_is_refused(algo, role, component):
     with pytest.raises(InputError, match=f"algo={algo} cannot use {role}"):
-        engine_of(algo, **{role: part})
+        engine_of(algo, **{role: component})
 
 
-def test_a_part_in_the_wrong_role_is_refused():
+def test_a_component_in_the_wrong_role_is_refused():
     with pytest.raises(InputError, match="Fixed cannot be used as accept: it has no method limit"):
         engine_of(accept=packaged_option("select", "fixed"))
 

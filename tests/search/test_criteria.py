@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from pads_lab.search.binding import Bound
+from pads_lab.search.driver.binding import Plugged
 from pads_lab.search.hooks import ask_limit
 from pads_lab.search.state import ACCEPT
-from tests.search.cases import farm, options, part_of, search_on
+from tests.search.cases import component_of, farm, options, search_on
 
 INF = math.inf
 # The search starts at 100, with 4 pads and a scale of 10.
@@ -38,8 +38,8 @@ def limits_of(criterion, steps):
     search = search_on(farm(), range(4))
     state = search.state
     state.objective, state.scale = 100, 10
-    bound = Bound(criterion, state)
-    state.hooks[ACCEPT] = bound.hook("limit")
+    bound = Plugged(criterion, state)
+    bound.connect(ACCEPT, "limit")
     limits = []
     for step in steps:
         for field, number in step.items():
@@ -51,20 +51,20 @@ def limits_of(criterion, steps):
 @pytest.mark.parametrize("name", sorted(set(options("accept")) - {"metropolis"}))
 def test_a_criterion_follows_its_formula(name):
     arguments, expected = WORKED[name]
-    assert limits_of(part_of("accept", name, **arguments), STEPS) == pytest.approx(expected)
+    assert limits_of(component_of("accept", name, **arguments), STEPS) == pytest.approx(expected)
 
 
 def test_metropolis_cools_geometrically():
     """The same random numbers, at a constant temperature of 10 and at one that halves each quarter from 16."""
     currents = [step["current"] for step in STEPS]
     flat, cooling = (
-        np.subtract(limits_of(part_of("accept", "metropolis", start=start, end=end), STEPS), currents)
+        np.subtract(limits_of(component_of("accept", "metropolis", start=start, end=end), STEPS), currents)
         for start, end in ((1, 1), (1.6, 0.1))
     )
     assert 10 * cooling / flat == pytest.approx([16, 8, 4, 4, 2, 1])
 
 
 def test_metropolis_accepts_a_loss_with_probability_exp_of_minus_loss_over_temperature():
-    limits = np.array(limits_of(part_of("accept", "metropolis", start=1.6, end=0.1), [STEPS[2]] * 10_000))
+    limits = np.array(limits_of(component_of("accept", "metropolis", start=1.6, end=0.1), [STEPS[2]] * 10_000))
     for loss in (0, 1, 4, 12):
         assert (90 + loss <= limits).mean() == pytest.approx(math.exp(-loss / 4), abs=0.015)

@@ -49,7 +49,7 @@ def test_the_page_names_every_tool():
     assert [name for name in plugin.__all__ if not re.search(rf"[`.]{name}\b", PAGE)] == []
 
 
-def test_the_pages_commands_run_its_parts_compiled(folder, capsys):
+def test_the_pages_commands_run_its_components_compiled(folder, capsys):
     for line in "".join(blocks("sh")).splitlines():
         program, *arguments = shlex.split(line)
         assert (program, main(arguments)) == ("pads-lab", 0), capsys.readouterr().err

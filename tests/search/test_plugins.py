@@ -1,11 +1,11 @@
-"""Outside parts in every role: compiled, as plain Python, and faulty."""
+"""Outside components in every role: compiled, as plain Python, and faulty."""
 
 import numpy as np
 import pytest
 
 from pads_lab.errors import PluginError
 from pads_lab.native.clock import LOADING
-from pads_lab.search import binding
+from pads_lab.search.driver import binding
 from pads_lab.search.limits import Limits
 from tests.search import outside
 from tests.search.cases import assert_exact, engine_of, essence, farm, search_on
@@ -14,8 +14,8 @@ METHODS = {"operators": "move", "accept": "limit", "select": "choose", "sites": 
 every_role = pytest.mark.parametrize("role", METHODS)
 
 
-def run_with(role, part, algo="sa", threads=1):
-    engine = engine_of(algo, **{role: {"mine": part} if role == "operators" else part})
+def run_with(role, component, algo="sa", threads=1):
+    engine = engine_of(algo, **{role: {"mine": component} if role == "operators" else component})
     return engine.run(farm(), Limits(iterations=300), threads=threads)
 
 
@@ -26,15 +26,15 @@ def as_in_a_new_process():
 
 
 @every_role
-def test_a_part_compiles_and_its_plain_twin_gives_the_same_run_with_one_notice(role, capsys):
+def test_a_component_compiles_and_its_plain_twin_gives_the_same_run_with_one_notice(role, capsys):
     compiled = run_with(role, outside.Compiled())
     assert_exact(farm(), compiled.solution)
     assert capsys.readouterr().err == ""
     for _ in range(2):
         assert essence(run_with(role, outside.Plain())) == essence(compiled)
-    (notice,) = capsys.readouterr().err.splitlines()
+    notice, place = capsys.readouterr().err.splitlines()
     assert notice.startswith(f"notice: tests.search.outside.Plain.{METHODS[role]} runs as plain Python")
-    assert "\x1b" not in notice
+    assert "\x1b" not in notice and "outside.py, line" in place
 
 
 @pytest.mark.parametrize("algo", ["ils", "tabu", "grasp", "memetic", "default"])
@@ -73,7 +73,7 @@ def test_a_whole_number_is_taken_for_an_argument_annotated_as_float():
     ],
 )
 @every_role
-def test_a_faulty_part_is_named_with_the_cause(role, kind, cause, threads):
+def test_a_faulty_component_is_named_with_the_cause(role, kind, cause, threads):
     with pytest.raises(PluginError, match=rf"^tests\.search\.outside\.{kind.__name__} raised {cause}"):
         run_with(role, kind(), threads=threads)
 
@@ -105,7 +105,7 @@ def test_an_operator_may_overspend_but_not_hide_it():
 
 @pytest.mark.parametrize("algo", ["greedy", "sa"])
 @pytest.mark.parametrize(
-    ("part", "cause"),
+    ("component", "cause"),
     [
         (outside.Builds(range(60)), "Builds returned an infeasible answer: .*over the budget"),
         (outside.Builds([1, 1]), "Builds returned an infeasible answer: .*twice"),
@@ -115,9 +115,9 @@ def test_an_operator_may_overspend_but_not_hide_it():
         (outside.Raises(), "Raises raised KeyError"),
     ],
 )
-def test_a_faulty_construction_is_named_with_the_cause(part, cause, algo):
+def test_a_faulty_construction_is_named_with_the_cause(component, cause, algo):
     with pytest.raises(PluginError, match=cause):
-        run_with("construct", part, algo)
+        run_with("construct", component, algo)
 
 
 def test_a_search_recovers_from_a_construction_with_no_pads():

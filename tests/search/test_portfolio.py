@@ -6,11 +6,11 @@ import pytest
 from pads_lab.errors import PluginError
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
+from pads_lab.search.driver.model import build_model
+from pads_lab.search.driver.relax import relaxation_for
+from pads_lab.search.driver.run import Run
+from pads_lab.search.driver.search import Search
 from pads_lab.search.limits import Limits
-from pads_lab.search.model import build_model
-from pads_lab.search.relax import relaxation_for
-from pads_lab.search.run import Run
-from pads_lab.search.search import Search
 from tests.generated import generated
 from tests.search import outside
 from tests.search.cases import assert_exact, engine_of, essence, farm, options
@@ -44,7 +44,7 @@ def test_it_reaches_the_optimum_that_the_exact_engine_proves(seed):
 
 
 @pytest.mark.parametrize(("role", "name"), [(role, name) for role in ("accept", "sites") for name in options(role)])
-def test_parts_work_on_a_core_of_the_sites(hard, role, name):
+def test_components_work_on_a_core_of_the_sites(hard, role, name):
     distances = DenseOracle()(hard)
     solution = engine_of("default", **{role: name}).run(distances, Limits(iterations=30_000)).solution
     assert_exact(distances, solution)
@@ -59,6 +59,6 @@ def test_a_relaxation_of_some_of_the_sites_gives_the_run_no_bound():
     assert run.objective_bound is None
 
 
-def test_an_outside_part_is_named_if_it_fails_in_a_later_step(hard):
+def test_an_outside_component_is_named_if_it_fails_in_a_later_step(hard):
     with pytest.raises(PluginError, match="RaisesLate raised ValueError"):
         engine_of("default", accept=outside.RaisesLate()).run(DenseOracle()(hard), LIMITS, threads=2)

@@ -1,4 +1,4 @@
-"""Best-first branch and bound on the sites. Every floor in it is a proof, and every answer is scored exactly."""
+"""Best-first branch and bound on the sites. Every bound in it is a proof, and every answer is scored exactly."""
 
 import heapq
 import itertools
@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pads_lab.bounds.branch import Branch, branch_of
-from pads_lab.bounds.incumbent import Incumbent
 from pads_lab.bounds.lagrangian.ascent import Ascent
+from pads_lab.bounds.space.branch import Branch, branch_of
+from pads_lab.bounds.space.incumbent import Incumbent
 
 MEMORY = 300 * 2**20  # for the multipliers of open nodes
-ROUNDS, GEAR = 40, 0.01  # of a node's stages
+ROUNDS, STEP_SIZE = 40, 0.01  # of a node's stages
 # Splitting early pays, since the parts go on converging. A node waits only while a stage moves much of its gap.
 UNSETTLED, MOST_STAGES = 0.3, 5
 BLUR = 1e-5  # a gap below this share of the objective may be due to float32 alone
@@ -35,7 +35,7 @@ class Tree:
         self._open: list[_Node] = []
         self._numbers = itertools.count()
         self._tried: set[int] = set()
-        self._kept = MEMORY // (4 * root.multipliers.value.nbytes + 64 * len(root.share) + 8192) + 1
+        self._kept = MEMORY // (4 * root.multipliers.value.nbytes + 64 * len(root.opening) + 8192) + 1
         self.steps = 0
         self._round(root)
         self._add(root.proof().bound, root.branch, root, 0)
@@ -52,13 +52,13 @@ class Tree:
     def step(self, stop: Callable[[], bool]) -> None:
         """Spend one stage on the node with the lowest bound, and split it if that has stopped rising."""
         node = self._open[0]
-        ascent = node.ascent.fork(node.branch, ROUNDS, None if node.stages else GEAR)
-        before, stages = ascent.latest.floor, ascent.stages
+        ascent = node.ascent.fork(node.branch, ROUNDS, None if node.stages else STEP_SIZE)
+        before, stages = ascent.latest.lower_bound, ascent.stages
         while ascent.stages == stages:
             if stop():
                 return
             ascent.run(2**30)
-        ascent.shed()
+        ascent.free_memory()
         self.steps += 1
         heapq.heappop(self._open)
         if self.steps % self._kept == 0:
@@ -70,11 +70,11 @@ class Tree:
             return
         must_open, must_stay_shut = proof.fixed(self._incumbent.objective - 1)
         free, forced = node.branch.free & ~must_open & ~must_stay_shut, node.branch.forced | must_open
-        unsettled = abs(ascent.latest.floor - before) > UNSETTLED * gap and node.stages + 1 < MOST_STAGES
+        unsettled = abs(ascent.latest.lower_bound - before) > UNSETTLED * gap and node.stages + 1 < MOST_STAGES
         if unsettled or not free.any():
             self._add(bound, branch_of(self._distances, free, forced), ascent, node.stages + 1)
             return
-        doubt = (ascent.share * (1 - ascent.share) + 1e-9) * np.sqrt(ascent.latest.profits + 1e-9)
+        doubt = (ascent.opening * (1 - ascent.opening) + 1e-9) * np.sqrt(ascent.latest.profits + 1e-9)
         site = np.arange(len(free)) == np.argmax(np.where(free, doubt, -1))
         self._add(bound, branch_of(self._distances, free & ~site, forced), ascent, 0)
         self._add(bound, branch_of(self._distances, free, forced | site), ascent, 0)
@@ -93,16 +93,16 @@ class Tree:
         self._open[self._kept :] = [node._replace(ascent=self._root) for node in self._open[self._kept :]]
 
     def _all_open(self, branch: Branch) -> int:
-        """The objective if the budget were no object: a weak floor, but one that settles ties exactly."""
+        """The objective if the budget were no object: a weak bound, but one that settles ties exactly."""
         distances = self._distances
-        both = distances.near(distances.places[branch.free | branch.forced])[distances.ends].sum(axis=1)
+        both = distances.to_pads(distances.places[branch.free | branch.forced])[distances.ends].sum(axis=1)
         return int(distances.weights @ np.minimum(distances.direct, both)) - distances.offset
 
     def _round(self, ascent: Ascent) -> None:
-        """Try the answer that opens the sites in order of their share, while they fit."""
+        """Try the answer that opens the sites in order of their opening, while they fit."""
         branch, costs = ascent.branch, self._distances.costs
         free = np.flatnonzero(branch.free)
-        order = free[np.lexsort((ascent.latest.reduced_costs[free], -ascent.share[free]))]
+        order = free[np.lexsort((ascent.latest.reduced_costs[free], -ascent.opening[free]))]
         chosen, left = branch.forced.copy(), branch.budget
         while len(order := order[costs[order] <= left]):
             fitting = np.searchsorted(np.cumsum(costs[order]), left, side="right")

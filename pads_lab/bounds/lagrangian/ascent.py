@@ -1,4 +1,4 @@
-"""Raising the multipliers' floor, in stages that each work on a core of sites and end by pricing all of them."""
+"""Raising the multipliers' bound, in stages that each work on a core of sites and end by pricing all of them."""
 
 import copy
 from dataclasses import replace
@@ -6,20 +6,23 @@ from functools import cached_property
 
 import numpy as np
 
-from pads_lab.bounds.branch import Branch
 from pads_lab.bounds.lagrangian.balls import Source
 from pads_lab.bounds.lagrangian.certificate import Certificate, certify, estimate
 from pads_lab.bounds.lagrangian.multipliers import Groups, copy_of, regroup
 from pads_lab.bounds.lagrangian.stage import Stage
 from pads_lab.bounds.lagrangian.start import first_multipliers
+from pads_lab.bounds.space.branch import Branch
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Int32s
 
 FIRST_ROUNDS, MOST_ROUNDS, GROWTH = 30, 200, 1.2  # of a stage
-FIRST_GEAR, LOWEST_GEAR, HIGHEST_GEAR = 0.1, 1e-5, 0.2
-BALANCE = 7.0  # the floor rises fastest when the multipliers move this many times as far as the shares
+FIRST_STEP_SIZE, LOWEST_STEP_SIZE, HIGHEST_STEP_SIZE = 0.1, 1e-5, 0.2
+BALANCE = 7.0  # the bound rises fastest when the multipliers move this many times as far as the openings
 DRIFT = 0.05  # while the price still changes this much in a stage, all multipliers have far to go
-BRAKE, RELEASE = 0.3, 1.2  # unless the floor falls too: then they are swinging, and the gear is held down for a while
+BRAKE, RELEASE = (
+    0.3,
+    1.2,
+)  # unless the bound falls too: then they are swinging, and the step size is held down for a while
 
 
 class Ascent:
@@ -28,14 +31,14 @@ class Ascent:
     def __init__(self, distances: Distances, source: Source, branch: Branch, pads: Int32s) -> None:
         self.distances, self.source, self.branch = distances, source, branch
         self.multipliers = first_multipliers(distances, pads, source.horizon)
-        self.share = np.zeros(len(distances.sites), dtype=np.float32)
-        self.share[pads] = 1
-        self.mean_share = self.share.astype(np.float64)
+        self.opening = np.zeros(len(distances.sites), dtype=np.float32)
+        self.opening[pads] = 1
+        self.mean_opening = self.opening.astype(np.float64)
         self.latest = self.best = estimate(distances, source, self.groups, branch)
         self._best_groups: Groups | None = self.groups  # until `best` is a proof
         self.stages = 0
-        self._price, self._gear, self._stage_rounds = self.latest.price, FIRST_GEAR, FIRST_ROUNDS
-        self._top_gear = HIGHEST_GEAR
+        self._price, self._step_size, self._stage_rounds = self.latest.price, FIRST_STEP_SIZE, FIRST_ROUNDS
+        self._top_step_size = HIGHEST_STEP_SIZE
         self._stage: Stage | None = None
 
     @cached_property
@@ -51,7 +54,7 @@ class Ascent:
         """Take one short step: begin a stage, do at most this many rounds, or end the stage. Returns how many."""
         if self._stage is None:
             self._stage = Stage(
-                self.source, self.multipliers, self.groups, self.latest, self.share, self._price, self._gear
+                self.source, self.multipliers, self.groups, self.latest, self.opening, self._price, self._step_size
             )
         elif self.stage_progress < 1:
             return self._stage.run(min(rounds, self._stage_rounds - self._stage.core.rounds))
@@ -60,29 +63,29 @@ class Ascent:
         return 0
 
     def end_stage(self) -> None:
-        """Take over the core's progress, adapt the gear to it, and price all sites. At least one round is done."""
+        """Take over the core's progress, adapt the step size to it, and price all sites. At least one round is done."""
         assert self._stage is not None
         stage, self._stage = self._stage, None
-        shift, before = float(np.sqrt(np.clip(stage.finish() / BALANCE, 0.25, 4))), self.latest.floor
+        shift, before = float(np.sqrt(np.clip(stage.finish() / BALANCE, 0.25, 4))), self.latest.lower_bound
         if drifting := self.stages >= 2 and abs(stage.core.price - self._price) > DRIFT * self._price:
             shift = 2.0
         self._price = stage.core.price
         self._stage_rounds = min(MOST_ROUNDS, int(self._stage_rounds * GROWTH))
         self.stages += 1
-        self.share = np.zeros_like(self.share)
-        self.share[stage.sites] = stage.core.share[:-1]
+        self.opening = np.zeros_like(self.opening)
+        self.opening[stage.sites] = stage.core.opening[:-1]
         fresh = 0.7 if self.stages > 1 else 1.0
-        self.mean_share = (1 - fresh) * self.mean_share
-        self.mean_share[stage.sites] += fresh * stage.core.share_sum[:-1] / stage.core.rounds
+        self.mean_opening = (1 - fresh) * self.mean_opening
+        self.mean_opening[stage.sites] += fresh * stage.core.opening_sum[:-1] / stage.core.rounds
         self.groups = regroup(self.multipliers)
         self.latest = estimate(self.distances, self.source, self.groups, self.branch)
-        if self.latest.floor < before:
+        if self.latest.lower_bound < before:
             shift = min(shift, 1.0)
             if drifting:
-                self._top_gear = BRAKE * self._gear
-        self._gear = max(min(self._gear * shift, self._top_gear), LOWEST_GEAR)
-        self._top_gear = min(RELEASE * self._top_gear, HIGHEST_GEAR)
-        if self.latest.floor > self.best.floor:
+                self._top_step_size = BRAKE * self._step_size
+        self._step_size = max(min(self._step_size * shift, self._top_step_size), LOWEST_STEP_SIZE)
+        self._top_step_size = min(RELEASE * self._top_step_size, HIGHEST_STEP_SIZE)
+        if self.latest.lower_bound > self.best.lower_bound:
             self.best, self._best_groups = self.latest, self.groups
 
     def proof(self) -> Certificate:
@@ -91,16 +94,16 @@ class Ascent:
             self.best, self._best_groups = certify(self.best, self.source, self._best_groups), None
         return self.best
 
-    def fork(self, branch: Branch, rounds: int, gear: float | None) -> "Ascent":
-        """A copy that goes on in a part of this branch, and whose next stage has these rounds and gear."""
+    def fork(self, branch: Branch, rounds: int, step_size: float | None) -> "Ascent":
+        """A copy that goes on in a part of this branch, and whose next stage has these rounds and step size."""
         self.proof()
         fork = copy.copy(self)
         fork.branch, fork.multipliers = branch, copy_of(self.multipliers)
         fork.latest, fork.best = replace(self.latest, branch=branch), replace(self.best, branch=branch)
-        fork._stage, fork._stage_rounds, fork._gear = None, rounds, gear or self._gear
+        fork._stage, fork._stage_rounds, fork._step_size = None, rounds, step_size or self._step_size
         return fork
 
-    def shed(self) -> None:
+    def free_memory(self) -> None:
         """Between stages, free the memory of what can be computed again."""
         self.proof()
         self.__dict__.pop("groups", None)

@@ -32,14 +32,17 @@ class Source(Struct):
 
 
 def source_of(distances: Distances, count: int) -> Source:
-    """The table if there is one, and otherwise each stop's `count` nearest sites."""
-    horizon = np.full(len(distances.stops), FAR, dtype=np.float32)
+    """The table if there is one, and otherwise each stop's `count` nearest sites.
+
+    An existing pad is an unlisted site like any other: it earns nothing while no multiplier passes the horizon.
+    """
+    horizon = distances.existing.astype(np.float32)
     if distances.table is not None:
         return Source(table=distances.table, horizon=horizon)
     nearest = distances.nearest(count)
     count = nearest.sites.shape[1]
     if count < len(distances.sites):
-        horizon = nearest.distances[:, -1].copy()
+        horizon = np.minimum(horizon, nearest.distances[:, -1])
     sites = nearest.sites.ravel()
     first = np.append(0, np.cumsum(np.bincount(sites, minlength=len(distances.sites))))
     order = np.argsort(sites.astype(np.min_scalar_type(len(distances.sites))), kind="stable")

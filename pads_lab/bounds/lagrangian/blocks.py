@@ -24,7 +24,7 @@ class Blocks(Struct):
     skipped: Int32s  # the stop's ends that are in earlier lanes
     size: Int32s
     cap: Float32s  # the list is complete up to here, and no multiplier goes further
-    pace: Float32s  # the step of the multipliers
+    step: Float32s  # the step of the multipliers
     site: Int32s  # by entry, like the next; an index into the core, one past it for padding
     length: Float32s
     end: Int32s  # by end, like the rest; -1 for padding
@@ -34,11 +34,11 @@ class Blocks(Struct):
     value: Float32s
     ahead: Float32s  # the value, were its last step taken again
     teleported: Float32s
-    teleport_pace: Float32s
+    teleport_step: Float32s
 
 
-def blocks_of(multipliers: Multipliers, groups: Groups, balls: Balls, cap: Float32s, pace: Float32s) -> Blocks:
-    """Lay out the core's balls, which reach as far as `cap`. That and `pace` are by stop."""
+def blocks_of(multipliers: Multipliers, groups: Groups, balls: Balls, cap: Float32s, step: Float32s) -> Blocks:
+    """Lay out the core's balls, which reach as far as `cap`. That and `step` are by stop."""
     core_size, entries = len(balls.first) - 1, balls.first[-1]
     listed = np.bincount(balls.stops[:entries], minlength=len(groups.count))
     stop, skipped, size = _lanes(groups.count, listed)
@@ -51,17 +51,17 @@ def blocks_of(multipliers: Multipliers, groups: Groups, balls: Balls, cap: Float
         skipped=skipped,
         size=size,
         cap=cap[stop],
-        pace=pace[stop],
+        step=step[stop],
         site=np.full(first_entry[-1], core_size, dtype=np.int32),
         length=np.full(first_entry[-1], FAR, dtype=np.float32),
         end=np.full(ends, -1, dtype=np.int32),
         mate=np.zeros(ends, dtype=np.int32),
         **{
             name: np.zeros(ends, dtype=np.float32)
-            for name in ("weight", "direct", "value", "teleported", "teleport_pace")
+            for name in ("weight", "direct", "value", "teleported", "teleport_step")
         },
     )
-    _place_ends(blocks, multipliers, groups, pace, np.empty(len(multipliers.value), dtype=np.int32))
+    _place_ends(blocks, multipliers, groups, step, np.empty(len(multipliers.value), dtype=np.int32))
     blocks.ahead = blocks.value.copy()
     # Lengths are not negative, so their bits sort as they do.
     by_length = np.sort(balls.lengths[:entries].view(np.int32).astype(np.int64) << 32 | np.arange(entries))
@@ -88,7 +88,7 @@ def _starts(rows: Int32s | Int64s) -> Int32s:
 
 
 @kernel
-def _place_ends(blocks: Blocks, multipliers: Multipliers, groups: Groups, pace: Float32s, slot_of: Int32s) -> None:
+def _place_ends(blocks: Blocks, multipliers: Multipliers, groups: Groups, step: Float32s, slot_of: Int32s) -> None:
     for lane in range(len(blocks.stop)):
         source = groups.first[blocks.stop[lane]] + blocks.skipped[lane]
         for row in range(blocks.size[lane]):
@@ -101,7 +101,7 @@ def _place_ends(blocks: Blocks, multipliers: Multipliers, groups: Groups, pace: 
         if 0 <= end < len(stop):
             blocks.mate[slot], blocks.direct[slot] = slot_of[end ^ 1], multipliers.direct[end >> 1]
             blocks.teleported[slot] = multipliers.teleported[end >> 1]
-            blocks.teleport_pace[slot] = TELEPORT_BOLDNESS / (pace[stop[end]] + pace[stop[end ^ 1]])
+            blocks.teleport_step[slot] = TELEPORT_BOLDNESS / (step[stop[end]] + step[stop[end ^ 1]])
 
 
 @kernel
@@ -120,14 +120,14 @@ def _place_lists(blocks: Blocks, balls: Balls, owner: Int32s, by_length: Int64s,
 
 @kernel
 def write_back(blocks: Blocks, multipliers: Multipliers, groups: Groups) -> float:
-    """Make the blocks' values the multipliers. Returns the sum of weight * (change since `groups`)**2 / pace."""
+    """Make the blocks' values the multipliers. Returns the sum of weight * (change since `groups`)**2 / step."""
     moved = 0.0
     for lane in range(len(blocks.stop)):
         source = groups.first[blocks.stop[lane]] + blocks.skipped[lane]
         for row in range(blocks.size[lane]):
             slot = blocks.first_end[lane // LANES] + row * LANES + lane % LANES
             end, change = blocks.end[slot], np.float64(blocks.value[slot] - groups.value[source + row])
-            moved += blocks.weight[slot] * change * change / blocks.pace[lane]
+            moved += blocks.weight[slot] * change * change / blocks.step[lane]
             multipliers.value[end] = blocks.value[slot]
             if end < len(multipliers.stop):
                 multipliers.teleported[end >> 1] = blocks.teleported[slot]

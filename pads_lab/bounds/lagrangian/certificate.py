@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pads_lab.bounds.branch import Branch
 from pads_lab.bounds.lagrangian.balls import Source
 from pads_lab.bounds.lagrangian.multipliers import Groups
 from pads_lab.bounds.lagrangian.pricing import profits_of
+from pads_lab.bounds.space.branch import Branch
 from pads_lab.native.vectors import LANES
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Bools, Float64s
@@ -22,9 +22,9 @@ from pads_lab.problem.arrays import Bools, Float64s
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """A floor under the objective of the answers in `branch`.
+    """A lower bound on the objective of the answers in `branch`.
 
-    If `exact`, `paid` is rounded down and `profits` up, by more than all float64 sums can be off, and the floor is a
+    If `exact`, `paid` is rounded down and `profits` up, by more than all float64 sums can be off, and the bound is a
     proof. Otherwise the profits were added up in float32, and it is an estimate.
     """
 
@@ -45,24 +45,28 @@ class Certificate:
 
     @cached_property
     def reduced_costs(self) -> Float64s:
-        """What forcing a free site open adds to the floor if positive, and forcing it shut if negative."""
+        """What forcing a free site open adds to the bound if positive, and forcing it shut if negative."""
         return self.price * self.distances.costs - self.profits
 
     @cached_property
-    def floor(self) -> float:
+    def lower_bound(self) -> float:
         surplus = np.maximum(-self.reduced_costs[self.branch.free], 0).sum() + self.profits[self.branch.forced].sum()
         return float(self.paid - (surplus + self.price * self.branch.budget) * (1 + _error(self.distances)))
 
     @property
     def bound(self) -> int:
-        """The floor, rounded up to a value that an objective can have, and net of padding."""
+        """The bound, rounded up to a value that an objective can have, and net of padding."""
         grain = _grain(self.distances)
-        return max(0, -(-math.ceil(self.floor) // grain) * grain - self.distances.offset)
+        return max(0, -(-math.ceil(self.lower_bound) // grain) * grain - self.distances.offset)
 
     def fixed(self, objective: int) -> tuple[Bools, Bools]:
         """The free sites that are open, and those that are shut, in every answer whose objective is at most this."""
         error, total = _error(self.distances), objective + self.distances.offset
-        room = float(total - total % _grain(self.distances)) * (1 + error) - self.floor + abs(self.floor) * error
+        room = (
+            float(total - total % _grain(self.distances)) * (1 + error)
+            - self.lower_bound
+            + abs(self.lower_bound) * error
+        )
         decided = self.branch.free & (np.abs(self.reduced_costs) * (1 - error) > max(room, 0.0))
         return decided & (self.reduced_costs < 0), decided & (self.reduced_costs > 0)
 

@@ -1,7 +1,7 @@
 """Rounds of Chambolle and Pock's primal-dual method on the relaxation, over a core of sites.
 
 Each round moves the fractions of shipments that teleport, then the multipliers, by an exact proximal step, and then
-the sites' shares, which are projected onto the budget.
+the sites' openings, which are projected onto the budget.
 """
 
 import numpy as np
@@ -20,18 +20,18 @@ class Core(Struct):
 
     costs: Float64s
     least: Float64s  # 1 for a site that is forced open
-    share: Float32s
-    share_sum: Float64s
+    opening: Float32s
+    opening_sum: Float64s
     profit: Float64s
     last_profit: Float64s
-    stiffness: Float64s  # how fast the profit falls as the share grows
-    pace: Float64s
+    stiffness: Float64s  # how fast the profit falls as the opening grows
+    step: Float64s
     target: Float64s
     scratch: Float32s  # room for one block's list
     crowd: Float32s  # and for its ends
     budget: float
     price: float
-    softest: float  # a floor under the stiffness
+    softest: float  # a lower bound on the stiffness
     rounds: int
 
 
@@ -50,7 +50,7 @@ def advance(blocks: Blocks, core: Core, rounds: int) -> None:
             _add_profits(blocks, core, block)
             if tuning:
                 _add_stiffness(blocks, core, block)
-        _move_shares(core)
+        _move_openings(core)
         core.rounds += 1
 
 
@@ -58,25 +58,25 @@ def advance(blocks: Blocks, core: Core, rounds: int) -> None:
 def _move_teleported(blocks: Blocks) -> None:
     """Both ends of a shipment keep a copy of its fraction, and move it alike."""
     ahead, mate, direct, teleported = blocks.ahead, blocks.mate, blocks.direct, blocks.teleported
-    pace = blocks.teleport_pace
+    step = blocks.teleport_step
     for row in range(0, len(ahead), LANES):
         saving = load(direct, row) - (load(ahead, row) + gather(ahead, mate, row))
-        moved = minimum(maximum(load(teleported, row) + load(pace, row) * saving, splat(0.0)), splat(1.0))
+        moved = minimum(maximum(load(teleported, row) + load(step, row) * saving, splat(0.0)), splat(1.0))
         store(teleported, row, moved)
 
 
 @kernel
 def _move_multipliers(blocks: Blocks, core: Core, block: int) -> None:
-    """Solve new = old + pace * (teleported - the shares of the sites nearer than new)."""
+    """Solve new = old + step * (teleported - the openings of the sites nearer than new)."""
     low, high = blocks.first_entry[block], blocks.first_entry[block + 1]
     length, value, pulls = blocks.length, blocks.value, core.scratch
-    pace, covered = load(blocks.pace, block * LANES), splat(0.0)
+    step, covered = load(blocks.step, block * LANES), splat(0.0)
     for entry in range(low, high, LANES):
-        covered = covered + gather(core.share, blocks.site, entry)
-        store(pulls, entry - low, pace * covered)
+        covered = covered + gather(core.opening, blocks.site, entry)
+        store(pulls, entry - low, step * covered)
     for row in range(blocks.first_end[block], blocks.first_end[block + 1], LANES):
         old = load(value, row)
-        pushed = old + pace * load(blocks.teleported, row)
+        pushed = old + step * load(blocks.teleported, row)
         new = minimum(pushed, load(blocks.cap, block * LANES))
         for entry in range(low, high, LANES):
             new = minimum(new, maximum(load(length, entry), pushed - load(pulls, entry - low)))
@@ -108,15 +108,15 @@ def _add_stiffness(blocks: Blocks, core: Core, block: int) -> None:
     """An end that a step could bring to several open sites feels all of them move, so each must move less."""
     value, length, scratch, crowd = blocks.value, blocks.length, core.scratch, core.crowd
     low, high, top = blocks.first_entry[block], blocks.first_entry[block + 1], blocks.first_end[block]
-    pace, zero, one = load(blocks.pace, block * LANES), splat(0.0), splat(1.0)
-    slack = pace * splat(0.5)
+    step, zero, one = load(blocks.step, block * LANES), splat(0.0), splat(1.0)
+    slack = step * splat(0.5)
     for entry in range(low, high, LANES):
-        store(scratch, entry - low, where_less(zero, gather(core.share, blocks.site, entry), one, zero))
+        store(scratch, entry - low, where_less(zero, gather(core.opening, blocks.site, entry), one, zero))
     for row in range(top, blocks.first_end[block + 1], LANES):
         count, reach = zero, load(value, row) + slack
         for entry in range(low, high, LANES):
             count = count + where_less(load(length, entry), reach, load(scratch, entry - low), zero)
-        store(crowd, row - top, maximum(count, one) * pace * load(blocks.weight, row))
+        store(crowd, row - top, maximum(count, one) * step * load(blocks.weight, row))
     for entry in range(low, high, LANES):
         felt, distance = zero, load(length, entry) - slack
         for row in range(top, blocks.first_end[block + 1], LANES):
@@ -126,27 +126,27 @@ def _add_stiffness(blocks: Blocks, core: Core, block: int) -> None:
 
 
 @kernel
-def _move_shares(core: Core) -> None:
-    costs, share, target, pace = core.costs, core.share, core.target, core.pace
+def _move_openings(core: Core) -> None:
+    costs, opening, target, step = core.costs, core.opening, core.target, core.step
     for site in range(len(costs)):
-        pace[site] = 1.0 / max(core.stiffness[site], core.softest)
+        step[site] = 1.0 / max(core.stiffness[site], core.softest)
         before = core.last_profit[site] if core.rounds else core.profit[site]
-        target[site] = share[site] + pace[site] * (2 * core.profit[site] - before)
+        target[site] = opening[site] + step[site] * (2 * core.profit[site] - before)
     _clear_market(core)
     for site in range(len(costs)):
-        share[site] = min(max(target[site] - core.price * costs[site] * pace[site], core.least[site]), 1.0)
-        core.share_sum[site] += share[site]
+        opening[site] = min(max(target[site] - core.price * costs[site] * step[site], core.least[site]), 1.0)
+        core.opening_sum[site] += opening[site]
 
 
 @kernel
 def _clear_market(core: Core) -> None:
-    """Find the price at which the shares spend the budget, by Newton's method inside a shrinking bracket."""
-    costs, target, pace, least = core.costs, core.target, core.pace, core.least
+    """Find the price at which the openings spend the budget, by Newton's method inside a shrinking bracket."""
+    costs, target, step, least = core.costs, core.target, core.step, core.least
     low, high, price = -1.0, np.inf, core.price
     for _ in range(100):
         excess, slope, dearest = -core.budget, 0.0, 0.0
         for site in range(len(costs)):
-            rate = costs[site] * pace[site]
+            rate = costs[site] * step[site]
             wanted = target[site] - price * rate
             excess += costs[site] * min(max(wanted, least[site]), 1.0)
             slope += costs[site] * rate * (least[site] < wanted < 1.0)

@@ -12,11 +12,11 @@ from pads_lab.problem.arrays import Float32s, Int32s
 
 MAX_ENTRIES = 4_000_000  # of the core's lists
 WORK_PER_CALL = 500_000  # ends and entries visited, which take a millisecond or two
-PACES_AHEAD = 4  # how far a multiplier may rise in one stage
+STEPS_AHEAD = 4  # how far a multiplier may rise in one stage
 
 
 class Stage:
-    """`gear` is the multipliers' step as a share of their size, and `share` and `price` are where the sites start."""
+    """`step_size` is a share of the multipliers' size, and `opening` and `price` are where the sites start."""
 
     def __init__(
         self,
@@ -24,33 +24,33 @@ class Stage:
         multipliers: Multipliers,
         groups: Groups,
         priced: Certificate,
-        share: Float32s,
+        opening: Float32s,
         price: float,
-        gear: float,
+        step_size: float,
     ) -> None:
         self._multipliers, self._groups = multipliers, groups
         reach = groups.reach[: len(groups.count)]
         typical = reach.sum() / max(1, np.count_nonzero(reach))
-        pace = np.float32(gear) * (0.6 * reach + np.float32(0.4 * typical + 0.5))
+        step = np.float32(step_size) * (0.6 * reach + np.float32(0.4 * typical + 0.5))
         cap = empty_reach(len(reach))
-        cap[: len(reach)] = np.minimum(reach + PACES_AHEAD * pace, np.minimum(multipliers.longest, source.horizon))
-        sites = _choose_core(priced, share)
+        cap[: len(reach)] = np.minimum(reach + STEPS_AHEAD * step, np.minimum(multipliers.longest, source.horizon))
+        sites = _choose_core(priced, opening)
         balls = empty_balls(len(sites), min(MAX_ENTRIES, len(sites) * len(cap)) + len(cap))
         self.sites = sites = sites[: collect(source, sites, cap, balls)]
         balls.first = balls.first[: len(sites) + 1]
-        self._blocks = blocks_of(multipliers, groups, balls, cap, pace)
-        self._first_share = share[sites]
+        self._blocks = blocks_of(multipliers, groups, balls, cap, step)
+        self._first_opening = opening[sites]
         costs, forced = priced.distances.costs[sites], priced.branch.forced[sites]
-        sums = ("share_sum", "profit", "last_profit", "stiffness", "pace", "target")
+        sums = ("opening_sum", "profit", "last_profit", "stiffness", "step", "target")
         self.core = Core(
             costs=costs.astype(np.float64),
             least=forced.astype(np.float64),
-            share=np.append(self._first_share, np.float32(0)),
+            opening=np.append(self._first_opening, np.float32(0)),
             scratch=np.empty(np.diff(self._blocks.first_entry).max(), dtype=np.float32),
             crowd=np.empty(LANE_ENDS * LANES, dtype=np.float32),
             budget=float(priced.branch.budget + int(costs[forced].sum())),
             price=price,
-            softest=float(pace.mean()),
+            softest=float(step.mean()),
             **{name: np.zeros(len(sites) + 1) for name in sums},
         )
 
@@ -61,17 +61,17 @@ class Stage:
         return rounds
 
     def finish(self) -> float:
-        """Update the multipliers. Returns how far they moved over how far the shares did, each in its own steps."""
+        """Update the multipliers. Returns how far they moved over how far the openings did, each in its own steps."""
         dual = write_back(self._blocks, self._multipliers, self._groups)
-        primal = ((self.core.share[:-1] - self._first_share) ** 2 / self.core.pace[:-1]).sum()
+        primal = ((self.core.opening[:-1] - self._first_opening) ** 2 / self.core.step[:-1]).sum()
         return float(np.sqrt((dual + 1e-30) / (primal + 1e-30)))
 
 
-def _choose_core(priced: Certificate, share: Float32s) -> Int32s:
+def _choose_core(priced: Certificate, opening: Float32s) -> Int32s:
     """The sites that are in use, and then the most profitable for their cost."""
     branch = priced.branch
     rate = np.where(branch.free, priced.profits / priced.distances.costs, -1.0)
-    in_use = branch.forced | (branch.free & (share > 0))
+    in_use = branch.forced | (branch.free & (opening > 0))
     rate[in_use] = np.inf
-    size = int(np.count_nonzero(in_use) + 1.5 * share.sum() + 100)
+    size = int(np.count_nonzero(in_use) + 1.5 * opening.sum() + 100)
     return np.argsort(-rate, kind="stable")[: min(size, np.count_nonzero(rate >= 0))].astype(np.int32)

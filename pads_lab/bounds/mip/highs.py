@@ -15,7 +15,7 @@ _DOUBT = 0.5  # of a step of the model's objective: what all the solver's tolera
 def run_highs(
     model: Model, cutoff: int, seconds: float, nodes: int | None, stop: Callable[[], bool]
 ) -> tuple[Int32s | None, int, int]:
-    """The best sites found, a floor under the objective that is at most `cutoff + 1`, and the nodes searched.
+    """The best sites found, a lower bound on the objective that is at most `cutoff + 1`, and the nodes searched.
 
     The sites may overspend by the rounding of costs.
     """
@@ -39,15 +39,15 @@ def run_highs(
     solver.run()
 
     info, status, statuses = solver.getInfo(), solver.getModelStatus(), highspy.HighsModelStatus
-    sites, floor = None, model.constant
+    sites, bound = None, model.constant
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         sites = model.sites[np.array(solver.getSolution().col_value[: len(model.sites)]) > 0.5]
     if status in (statuses.kInfeasible, statuses.kObjectiveBound):
-        floor = cutoff + 1
+        bound = cutoff + 1
     elif status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit, statuses.kInterrupt):
         proven = info.mip_dual_bound - _DOUBT
-        floor += math.ceil(proven * model.unit) if 0 < proven < math.inf else 0
-    return sites, min(floor, cutoff + 1), max(0, info.mip_node_count)
+        bound += math.ceil(proven * model.unit) if 0 < proven < math.inf else 0
+    return sites, min(bound, cutoff + 1), max(0, info.mip_node_count)
 
 
 def _pass_model(solver: Any, model: Model) -> None:

@@ -2,7 +2,7 @@
 
 A *client* is a shipment's end, or all ends at one stop whose shipments are sure to teleport. Each client uses one open
 site, unless its shipment drives directly. Whatever has to be rounded is rounded so that the model's optimum can only
-fall, and so a floor under the model is one under the problem.
+fall, and so a lower bound on the model is one under the problem.
 """
 
 import math
@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pads_lab.bounds.branch import Branch
 from pads_lab.bounds.lagrangian.multipliers import WHOLE_BELOW
-from pads_lab.oracles.distances import Distances
+from pads_lab.bounds.space.branch import Branch
+from pads_lab.oracles.distances import UNREACHED, Distances
 from pads_lab.problem.arrays import Float64s, Int32s, Int64s
 
 OBJECTIVE_STEPS, BUDGET_STEPS = 2**26, 2**20  # one step is far above the solver's tolerances
@@ -87,13 +87,12 @@ def build_model(distances: Distances, branch: Branch, cutoff: int) -> Model:
 
 
 def _lengths(distances: Distances, branch: Branch) -> Int64s:
-    """Floors under each stop's distance to each free site and, last, its exact one to the nearest forced site."""
+    """Lower bounds on each stop's distance to each free site and, last, its exact one to a forced or existing pad."""
     sites, stops = np.flatnonzero(branch.free).astype(np.int32), len(distances.stops)
     nearest = distances.nearest(len(sites), sites)
     rounded = nearest.distances.astype(np.int64)
-    lengths = np.full((stops, len(sites) + 1), 2**61, dtype=np.int64)
-    floors = rounded - np.where(nearest.distances >= WHOLE_BELOW, rounded >> 24, 0)
-    np.put_along_axis(lengths, np.searchsorted(sites, nearest.sites), floors, axis=1)
-    if branch.forced.any():
-        lengths[:, -1] = distances.near(distances.places[branch.forced])
+    lengths = np.full((stops, len(sites) + 1), UNREACHED, dtype=np.int64)
+    bounds = rounded - np.where(nearest.distances >= WHOLE_BELOW, rounded >> 24, 0)
+    np.put_along_axis(lengths, np.searchsorted(sites, nearest.sites), bounds, axis=1)
+    lengths[:, -1] = distances.to_pads(distances.places[branch.forced])
     return lengths

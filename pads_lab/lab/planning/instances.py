@@ -11,7 +11,7 @@ from typing import Any
 from pads_lab.errors import InputError
 from pads_lab.formats.budget import parse_budget, scaled_budget
 from pads_lab.formats.read import find_instances, read_instance
-from pads_lab.lab.build import Config, build_part
+from pads_lab.lab.build import Config, build_component
 from pads_lab.lab.config import objects
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.precedence import INSTANCE_OR_SUITE
@@ -71,11 +71,11 @@ def load_instance(config: Config, notify: Callable[[str], None] | None = None) -
 def generate_instance(config: Config) -> tuple[Instance, tuple[int, ...] | None]:
     """A generated instance, with its optimal sites (numbered from 1) where they are known by construction."""
     components = {
-        key: build_part({k: value for k, value in config[key].items() if k != "name"}, place)
+        key: build_component({k: value for k, value in config[key].items() if k != "name"}, place)
         for key, place in (("graph", "instance"), ("demand", "demand"), ("costs", "costs"))
         if key in config
     }
-    recipe = build_part(
+    recipe = build_component(
         {"_target_": _RECIPE, **{key: config[key] for key in _SIZES if key in config}}, "instance", **components
     )
     instance, optimum = recipe.generate(config["name"], config["family"])

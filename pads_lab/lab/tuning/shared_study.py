@@ -13,7 +13,7 @@ import numpy as np
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
-from pads_lab.lab.build import build_part
+from pads_lab.lab.build import build_component
 from pads_lab.lab.tuning.database import Database
 from pads_lab.lab.tuning.grid import grid_points
 from pads_lab.lab.tuning.space import Space
@@ -33,7 +33,7 @@ class SharedStudy:
         self._locks, self._name, self._space, self._cfg = database.locks, name, space, cfg
         self._owner = ""
         self._storage, self._exhausted = database.storage, False
-        sampler, pruner = self._sampler(0), build_part(cfg["pruner"], "pruner")
+        sampler, pruner = self._sampler(0), build_component(cfg["pruner"], "pruner")
         self._grid = grid_points(sampler, space, cfg["seed"])
         with self._locks.hold(name):
             optuna.create_study(storage=self._storage, study_name=name, direction="maximize", load_if_exists=True)
@@ -124,7 +124,7 @@ class SharedStudy:
 
     def _sampler(self, draw: int) -> optuna.samplers.BaseSampler:
         seed = np.random.SeedSequence([self._cfg["seed"], draw]).generate_state(1)[0]
-        return build_part(self._cfg["sampler"], "sampler", seed=int(seed))
+        return build_component(self._cfg["sampler"], "sampler", seed=int(seed))
 
     def _trials(self, *states: TrialState) -> list[FrozenTrial]:
         return self.study.get_trials(deepcopy=False, states=states or None)

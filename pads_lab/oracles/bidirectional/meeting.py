@@ -15,7 +15,7 @@ from pads_lab.oracles.graph.csr import Graph
 from pads_lab.oracles.graph.threads import share
 from pads_lab.problem.arrays import Int32s, Int64s
 
-_STARTS_A_CALL = 64
+_STARTS_PER_CALL = 64
 _SAMPLE = 24
 _STRIDE = 3  # shells of the shared ball that a step of the other is thick
 
@@ -38,9 +38,9 @@ class Meeting:
     def run(self, threads: int) -> Int64s:
         def begin() -> Callable[[int], int]:
             balls = empty_ball(self._graph), empty_ball(self._graph)
-            return lambda start: self._answer(balls, start, _STARTS_A_CALL)
+            return lambda start: self._answer(balls, start, _STARTS_PER_CALL)
 
-        share(range(0, len(self._first) - 1, _STARTS_A_CALL), threads, begin)
+        share(range(0, len(self._first) - 1, _STARTS_PER_CALL), threads, begin)
         return self._direct
 
     def _answer(self, balls: tuple[Ball, Ball], start: int, count: int) -> int:

@@ -1,7 +1,6 @@
 """Plan and run the batches that give an instance's direct distances, its table, or both."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -10,35 +9,30 @@ from numpy.typing import DTypeLike, NDArray
 
 from pads_lab.native.lanes import LANES, NARROW_FAR
 from pads_lab.oracles.graph.contraction import UInt32s
-from pads_lab.oracles.graph.hierarchy import Hierarchy, build_hierarchy
+from pads_lab.oracles.graph.hierarchy import Hierarchy
 from pads_lab.oracles.graph.threads import share
-from pads_lab.oracles.outline import Outline, graph_of, outline_of
 from pads_lab.oracles.phast.batches import Job, Worker, run_batches
 from pads_lab.oracles.phast.settle import Front
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
-from pads_lab.problem.instance import Instance
 
 _QUICK_ARCS = 10**8  # in the core: a few seconds
 _NONE = np.empty(0, dtype=np.uint32)
 
 
-def prepare(instance: Instance, threads: int, stop_everywhere: bool = False) -> tuple[Outline, Hierarchy]:
-    """What a sweep needs. Neither depends on the other, so a second thread may contract meanwhile."""
-    graph = graph_of(instance)
-    if threads == 1:
-        return outline_of(instance, stop_everywhere, graph), build_hierarchy(graph)
-    with ThreadPoolExecutor(1) as pool:
-        hierarchy = pool.submit(build_hierarchy, graph)
-        return outline_of(instance, stop_everywhere, graph), hierarchy.result()
-
-
 class Sweep:
-    """The ways through the batches of one instance. Those that take a `table` fill it, padding included."""
+    """The ways through the batches of one instance. Those that take a `table` fill it, padding included.
 
-    def __init__(self, outline: Outline, hierarchy: Hierarchy, threads: int) -> None:
-        self._hierarchy, self._threads, self._ends = hierarchy, threads, outline.ends
-        self._stops, self._places = hierarchy.rank[outline.stops], hierarchy.rank[outline.places]
-        self._lane: DTypeLike = np.uint32 if outline.span <= NARROW_FAR else np.float64
+    `stops` and `places` are the intersections of the table's columns and rows, `ends` has two stops per shipment, and
+    no distance exceeds `span`.
+    """
+
+    def __init__(
+        self, hierarchy: Hierarchy, stops: Int32s, places: Int32s, ends: Int32s, span: int, threads: int
+    ) -> None:
+        self._hierarchy, self._threads, self._ends = hierarchy, threads, ends
+        self._stops, self._places = hierarchy.rank[stops], hierarchy.rank[places]
+        self.core = hierarchy.core
+        self._lane: DTypeLike = np.uint32 if span <= NARROW_FAR else np.float64
 
     @property
     def mirror_bytes(self) -> int:
@@ -79,7 +73,7 @@ class Sweep:
         return direct
 
     @cached_property
-    def arcs_a_source(self) -> float:
+    def arcs_per_source(self) -> float:
         """About how many arcs of the core a batch passes for each of its sources, unless it is mirrored."""
         job = self._job(self._stops[len(self._stops) // 2 :][:LANES], self._ends[:0, 0], self._ends[:0, 1])
         return run_batches(job, *self._workers(_aligned(0, self._lane)), 0, 1, 0) / LANES
@@ -87,7 +81,7 @@ class Sweep:
     @property
     def quick_sources(self) -> int:
         """How many sources can be swept in a few seconds, as far as the core decides that."""
-        return int(_QUICK_ARCS / (self.arcs_a_source + 1))
+        return int(_QUICK_ARCS / (self.arcs_per_source + 1))
 
     @property
     def _kept_rows(self) -> int:

@@ -6,7 +6,10 @@ from pads_lab.search.state import State
 
 
 class Always:
-    """limit = infinity: every move is kept."""
+    """A random walk: every move is kept.
+
+    limit = infinity
+    """
 
     def limit(self, state: State) -> float:
         return math.inf

@@ -9,11 +9,21 @@ from pads_lab.search.state import State
 
 @dataclass
 class GreatDeluge:
-    """limit = max(current, best + (first - best) * (1 - progress) * exp(-decay * progress)).
+    """The great deluge: stay below a level that falls towards the best objective so far.
 
-    The first level is the starting objective plus scale * pads * height. With no decay the level falls linearly
-    (Dueck, 1993); with some it falls fast at first (Landa-Silva and Obit, 2008). It falls towards the best objective
-    so far, so that no estimate of the final one is needed.
+        first = starting objective + scale * pads * height
+        limit = max(current, best + (first - best) * (1 - progress) * exp(-decay * progress))
+
+    Args:
+        height: How far the first level is above the start, per pad and as a share of `state.scale`.
+        decay: At 0 the level falls linearly. Above, it falls fast at first, as in the non-linear variant.
+
+    References:
+        Dueck (1993). New optimization heuristics: the great deluge algorithm and the record-to-record travel. Journal
+        of Computational Physics 104.
+
+        Landa-Silva and Obit (2008). Great deluge with non-linear decay rate for solving course timetabling problems.
+        IEEE Intelligent Systems conference.
     """
 
     height: float = 0.0

@@ -4,7 +4,10 @@ from pads_lab.search.state import State
 
 
 class Improving:
-    """limit = current: no move may make things worse."""
+    """Descent: no move may make things worse.
+
+    limit = current
+    """
 
     def limit(self, state: State) -> float:
         return state.current

@@ -10,7 +10,17 @@ from pads_lab.search.state import State
 
 @dataclass
 class LateAcceptance:
-    """limit = max(current, the current value `length` iterations ago) (Burke and Bykov, 2017)."""
+    """Late acceptance hill climbing: compare with the value of some iterations ago.
+
+        limit = max(current, the current value `length` iterations ago)
+
+    Args:
+        length: The length of the history. A longer one converges more slowly.
+
+    References:
+        Burke and Bykov (2017). The late acceptance hill-climbing heuristic. European Journal of Operational Research
+        258.
+    """
 
     length: int = 1000
 

@@ -10,9 +10,17 @@ from pads_lab.search.state import State
 
 @dataclass
 class Metropolis:
-    """limit = current - T ln(u), for uniform u, where T = scale * start * (end / start) ^ progress.
+    """Simulated annealing: a loss is accepted with probability exp(-loss / T), and T cools geometrically.
 
-    So a loss is accepted with probability exp(-loss / T) (Kirkpatrick, Gelatt and Vecchi, 1983).
+        T = scale * start * (end / start) ^ progress
+        limit = current - T ln(u), for u uniform in (0, 1)
+
+    Args:
+        start: The initial temperature, as a share of `state.scale`.
+        end: The final temperature, in the same unit.
+
+    References:
+        Kirkpatrick, Gelatt and Vecchi (1983). Optimization by simulated annealing. Science 220.
     """
 
     start: float = 0.06

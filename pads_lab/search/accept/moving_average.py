@@ -11,9 +11,17 @@ from pads_lab.search.state import State
 
 @dataclass
 class MovingAverage:
-    """limit = max(current, least + share * (1 - progress) * (mean - least)), over the last `window` candidates.
+    """Moving average threshold: stay near the best of the recent candidates.
 
-    After Máximo and Nascimento (2021), with a share that fades over the run.
+        limit = max(current, least + share * (1 - progress) * (mean - least))
+
+    Args:
+        window: How many candidates `least` and `mean` are taken over.
+        share: Where the threshold starts between the two, from 0 to 1. Here it fades over the run.
+
+    References:
+        Máximo and Nascimento (2021). A hybrid adaptive iterated local search with diversification control to the
+        capacitated vehicle routing problem. European Journal of Operational Research 294.
     """
 
     window: int = 200

@@ -8,9 +8,16 @@ from pads_lab.search.state import State
 
 @dataclass
 class RecordToRecord:
-    """limit = max(current, best + scale * pads * deviation * (1 - progress)) (Dueck, 1993).
+    """Record-to-record travel: stay within a shrinking deviation of the best answer.
 
-    All pads share the deviation from the record, so it grows with their number.
+        limit = max(current, best + scale * pads * deviation * (1 - progress))
+
+    Args:
+        deviation: The initial deviation per pad, as a share of `state.scale`.
+
+    References:
+        Dueck (1993). New optimization heuristics: the great deluge algorithm and the record-to-record travel. Journal
+        of Computational Physics 104.
     """
 
     deviation: float = 0.01

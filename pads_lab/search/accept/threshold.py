@@ -8,7 +8,16 @@ from pads_lab.search.state import State
 
 @dataclass
 class Threshold:
-    """limit = current + scale * start * (1 - progress) ^ 2 (Dueck and Scheuer, 1990)."""
+    """Threshold accepting: any loss below a shrinking threshold is accepted.
+
+        limit = current + scale * start * (1 - progress) ^ 2
+
+    Args:
+        start: The initial threshold, as a share of `state.scale`.
+
+    References:
+        Dueck and Scheuer (1990). Threshold accepting. Journal of Computational Physics 90.
+    """
 
     start: float = 0.1
 

@@ -8,7 +8,7 @@ from pads_lab.search.state import State
 
 
 class BestGreedy:
-    """The best answer of the three greedy constructions, each of which wins on some instances."""
+    """The best answer of `LazyGreedy`, `GreedyDrop` and `Greedy`, each of which wins on some instances."""
 
     def build(self, state: State) -> list[int]:
         answers = []

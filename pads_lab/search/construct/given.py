@@ -10,7 +10,14 @@ from pads_lab.search.state import State
 
 @dataclass
 class Given:
-    """`answer` is an answer file, or a list of site numbers (from 1)."""
+    """Starts from an answer that you have.
+
+    Args:
+        answer: An answer file, or a list of site numbers (from 1).
+
+    Raises:
+        InputError: If the answer cannot be read, or is infeasible.
+    """
 
     answer: str | list[int] | None = None
 

@@ -10,6 +10,9 @@ class Greedy:
 
     One pad alone gains nothing, so the first is chosen by uncapped gain. True gains can also grow as pads open, so
     all sites are priced afresh whenever the number of pads has grown fourfold.
+
+    References:
+        Kuehn and Hamburger (1963). A heuristic program for locating warehouses. Management Science 9.
     """
 
     def build(self, state: State) -> list[int]:

@@ -13,7 +13,10 @@ from pads_lab.search.state import State
 class GreedyDrop:
     """Opens every site, then closes the pad with the least loss / cost until the rest fit the budget.
 
-    This is the heuristic of Feldman, Lehrer and Ray (1966). What the last closing leaves over is spent greedily.
+    What the last closing leaves over is spent greedily.
+
+    References:
+        Feldman, Lehrer and Ray (1966). Warehouse location under continuous economies of scale. Management Science 12.
     """
 
     def build(self, state: State) -> list[int]:

@@ -6,7 +6,15 @@ from pads_lab.search.state import State
 
 
 class LazyGreedy:
-    """Opens the site with the highest uncapped gain / cost, which only falls as pads open (Minoux, 1978)."""
+    """Opens the site with the highest uncapped gain / cost, again and again.
+
+        uncapped gain = sum over stops of mass * max(0, near - distance to the site)
+
+    That only falls as pads open, so a site is priced again only when its old ratio leads.
+
+    References:
+        Minoux (1978). Accelerated greedy algorithms for maximizing submodular set functions. Optimization Techniques.
+    """
 
     def build(self, state: State) -> list[int]:
         fill_lazily(state, uncapped_gain_of)

@@ -12,9 +12,15 @@ from pads_lab.search.state import NONE, State
 
 @dataclass
 class RandomisedGreedy:
-    """Again and again, opens the best of `sample` random sites by uncapped gain / cost (Resende and Werneck, 2004).
+    """Again and again, opens the best of a random sample of sites by uncapped gain / cost.
 
     Its work hardly depends on the number of sites, so it is the quickest start on large instances.
+
+    Args:
+        sample: How many sites are drawn for each pad.
+
+    References:
+        Resende and Werneck (2004). A hybrid heuristic for the p-median problem. Journal of Heuristics 10.
     """
 
     sample: int = 16

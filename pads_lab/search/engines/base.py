@@ -1,55 +1,84 @@
 """What all engines do before and after they search."""
 
-from abc import ABC, abstractmethod
-from dataclasses import replace
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 
 from pads_lab.errors import InfeasibleError, InputError, PluginError
+from pads_lab.native.seeding import seeded
 from pads_lab.oracles.distances import Distances
-from pads_lab.search.binding import name_of, require_method
+from pads_lab.search.driver.blame import is_outside, name_of, require_method
+from pads_lab.search.driver.enumeration import solve_tiny
+from pads_lab.search.driver.model import Model, build_model
+from pads_lab.search.driver.run import Run
+from pads_lab.search.driver.search import Components, Search
 from pads_lab.search.limits import Limits
-from pads_lab.search.model import Model, build_model
 from pads_lab.search.outcome import Outcome
-from pads_lab.search.parts import Construction
-from pads_lab.search.run import Run
-from pads_lab.search.search import Parts, Search
-from pads_lab.search.tiny import solve_tiny
+from pads_lab.search.protocols import Construction, Criterion, Operator, Selector, SiteSource
 
 
-class SearchEngine(ABC):
-    """Solves a tiny instance exactly. On any other, each thread runs `improve` from a construction of its own."""
+@dataclass(eq=False)
+class SearchEngine:
+    """Solves a tiny instance exactly. On any other, each thread runs `improve` from a construction of its own.
 
-    def __init__(self, construct: Construction, parts: Parts) -> None:
-        require_method("construct", construct, "build")
-        if not parts.operators:
+    An engine is a dataclass that adds its own settings to these.
+
+    Args:
+        construct: Builds the first answer.
+        operators: The moves, by name.
+        accept: Says which moves are kept.
+        select: Chooses the next operator.
+        sites: Draws the sites that operators try.
+        reward: The share of the fine that unspent budget earns, from 0 to 1.
+
+    Raises:
+        InputError: If a component lacks the method of its role, or a setting is out of range.
+    """
+
+    construct: Construction
+    operators: Mapping[str, Operator]
+    accept: Criterion | None
+    select: Selector
+    sites: SiteSource
+    reward: float = 0.6
+
+    def __post_init__(self) -> None:
+        self.components = Components(self.operators, self.accept, self.select, self.sites, self.reward)
+        require_method("construct", self.construct, "build")
+        if not self.operators:
             raise InputError("it needs at least one operator")
-        self.construct, self.parts = construct, parts
 
     def run(self, distances: Distances, limits: Limits, seed: int = 0, threads: int = 1) -> Outcome:
-        run = Run(distances, limits, seed, threads)
+        """Make one run, as the protocol `Engine` describes."""
+        run, outside = Run(distances, limits, seed, threads), self.outside_components()
         if (optimum := solve_tiny(distances, limits.enumerate)) is not None:
             run.offer_exactly(distances.numbers(optimum))
             run.prove(run.solution().objective)
             return replace(run.outcome(), enumerated=True)
-        self.solve(run, build_model(distances))
+        with seeded(seed) if outside else nullcontext():
+            self.solve(run, build_model(distances))
         try:
             return run.outcome()
-        except InfeasibleError as error:  # only a part that writes to the state's fields can cause this
-            names = ", ".join(map(name_of, self.outside_components()))
+        except InfeasibleError as error:  # only a component that writes to the state's fields can cause this
+            names = ", ".join(map(name_of, outside))
             raise PluginError(f"{names or name_of(self)} left an infeasible answer: {error}") from None
 
     def outside_components(self) -> list[object]:
         """Those of the components that are not packaged."""
-        parts = self.parts
-        every = self.construct, parts.accept, parts.select, parts.sites, *parts.operators.values()
-        return [one for one in every if one is not None and not name_of(one).startswith("pads_lab.")]
+        return list(
+            filter(is_outside, (self.construct, self.accept, self.select, self.sites, *self.operators.values()))
+        )
 
     def solve(self, run: Run, model: Model) -> None:
+        """Search on every thread, and leave the best answer in `run`."""
         run.on_each_thread(lambda branch: self.improve(self.begin(branch, model)))
 
     def begin(self, run: Run, model: Model) -> Search:
-        search = Search(run, model, self.parts)
+        """A search that stands on the construction's answer."""
+        search = Search(run, model, self.components)
         search.construct(self.construct)
         return search
 
-    @abstractmethod
-    def improve(self, search: Search) -> None: ...
+    def improve(self, search: Search) -> None:
+        """Spend the run's limit on one search. An engine has either this or a `solve` of its own."""
+        raise NotImplementedError

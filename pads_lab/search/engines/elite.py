@@ -6,22 +6,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pads_lab.problem.arrays import Float64s, Int32s
+from pads_lab.search.construct.crossover import cross
 from pads_lab.search.construct.fill import first_fit
-from pads_lab.search.engines.crossover import cross
+from pads_lab.search.driver.model import build_model
+from pads_lab.search.driver.relax import worth_relaxing
+from pads_lab.search.driver.run import Run
+from pads_lab.search.driver.search import Components, Search
 from pads_lab.search.engines.iterated import iterate, new_kicks
 from pads_lab.search.engines.walk import walk
-from pads_lab.search.model import build_model
-from pads_lab.search.relax import worth_relaxing
-from pads_lab.search.run import Run
-from pads_lab.search.search import Parts, Search
 
 Answer = tuple[int, ...]  # site numbers, ascending
 Start = Callable[[Search, "Elite", int], Iterable[int]]  # the first sites of a round, given its number
 
 KEPT, MATES = 8, 3
 TRIES = 20  # of a descent, which makes about twice as many proposals
-NOISE = 0.7  # at 1, a rounding draws sites in proportion to their shares; at 0 it takes the largest
-FINE_A_PRICE = 1.25  # the budget's price lies between the fine and the reward
+NOISE = 0.7  # at 1, a rounding draws sites in proportion to their LP values; at 0 it takes the largest
+FINE_PER_PRICE = 1.25  # the budget's price lies between the fine and the reward
 
 
 @dataclass
@@ -49,27 +49,27 @@ class Elite:
 
 @dataclass
 class Rounds:
-    """Each thread runs all the rounds of a step with its own seed. A round has at most `effort` proposals a site."""
+    """Each thread runs all the rounds of a step with its own seed. A round has at most `effort` proposals per site."""
 
     run: Run
-    parts: Parts
+    components: Components
     elite: Elite
     heat: float
     price: float
     effort: int
 
-    def explore(self, core: Int32s, share: Float64s, count: int, until: float) -> None:
-        """Start each round from a rounding of the core's shares."""
+    def explore(self, core: Int32s, opening: Float64s, count: int, until: float) -> None:
+        """Start each round from a rounding of the core's LP values."""
 
         def rounding(search: Search, _: Elite, number: int) -> Iterable[int]:
-            draws = np.random.default_rng(search.run.random.getrandbits(63)).exponential(size=len(share))
-            keys = share / draws**NOISE if number or search.run.thread else share
+            draws = np.random.default_rng(search.run.random.getrandbits(63)).exponential(size=len(opening))
+            keys = opening / draws**NOISE if number or search.run.thread else opening
             return first_fit(search.state, np.argsort(-keys, kind="stable").tolist())
 
         self._play(core, count, until, rounding, walks=True)
 
-    def blend(self, count: int, until: float) -> None:
-        """Start each round from a cross of the best answer and one of the next, using only the elite's sites."""
+    def recombine(self, count: int, until: float) -> None:
+        """Start each round from a crossover of the best answer and one of the next, using only the elite's sites."""
 
         def child(search: Search, elite: Elite, _: int) -> Iterable[int]:
             best, *others = elite.ranked
@@ -98,12 +98,12 @@ class Rounds:
         model = build_model(self.run.distances.restricted(sites))
 
         def play(run: Run) -> list[tuple[Answer, float]]:
-            search, known, endings = Search(run, model, self.parts), Elite(dict(self.elite.objectives)), []
+            search, known, endings = Search(run, model, self.components), Elite(dict(self.elite.objectives)), []
             state = search.state
             search.start(model.distances.sites_of(run.best))
             search.calibrate()
             state.scale *= self.heat
-            fine = FINE_A_PRICE * self.price or state.fine
+            fine = FINE_PER_PRICE * self.price or state.fine
             for number in range(count):
                 if run.stopped_by or run.used >= until:
                     break

@@ -2,15 +2,18 @@
 
 from pads_lab.bounds.exact import require_small, solve_mip
 from pads_lab.oracles.distances import Distances
+from pads_lab.search.driver.relax import finish_proof
+from pads_lab.search.driver.run import Run
 from pads_lab.search.engines.construct import ConstructOnly
-from pads_lab.search.relax import finish_proof
-from pads_lab.search.run import Run
 
 
 class Exact(ConstructOnly):
     """Solves the mixed integer program from the construction's answer. A model too large to build is refused.
 
     The run stops as `optimal` only with a proof. Otherwise it has the best answer and the bound that it reached.
+
+    Args:
+        construct: Builds the first incumbent.
     """
 
     def solve(self, run: Run, distances: Distances) -> None:

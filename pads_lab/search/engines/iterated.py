@@ -1,6 +1,6 @@
 """The engine of iterated local search and variable neighbourhood search: kick, descend, then keep or go back."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,16 +8,15 @@ from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int32s
+from pads_lab.search.driver.search import Search
 from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.engines.walk import judge
 from pads_lab.search.hooks import ask_limit, draw_site, operate
 from pads_lab.search.moves import become, keep_move
-from pads_lab.search.pace import account, advance, choose_operator, running
-from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
 from pads_lab.search.prices import shed, try_swap, value
 from pads_lab.search.rng import below, closed_site_near, uniform
-from pads_lab.search.search import Parts, Search
 from pads_lab.search.state import OPERATORS, State
+from pads_lab.search.stepping import account, advance, choose_operator, running
 
 
 class Kicks(Struct):
@@ -30,35 +29,36 @@ class Kicks(Struct):
     focus_count: int
 
 
+@dataclass(eq=False)
 class Iterated(SearchEngine):
-    """An iteration forces some moves of one operator, then swaps until `tries` in a row fail to improve.
+    """Iterated local search, or with a range of kicks, variable neighbourhood search.
 
-    The number of forced moves starts at `kicks`, and grows by one after each iteration that does not improve, up to
-    `most_kicks`. Equal numbers give iterated local search (Lourenço, Martin and Stützle, 2003); a range gives
-    variable neighbourhood search (Mladenović and Hansen, 1997).
+    An iteration forces some moves of one operator, descends by swaps, and then asks the criterion.
+
+    Args:
+        kicks: How many moves are forced, at first and after an iteration that improves.
+        most_kicks: Each other iteration forces one more, up to this many. By default it is `kicks`.
+        tries: The descent ends when this many swaps in a row fail to improve.
+
+    References:
+        Lourenço, Martin and Stützle (2003). Iterated local search. Handbook of Metaheuristics.
+
+        Mladenović and Hansen (1997). Variable neighborhood search. Computers & Operations Research 24.
     """
 
-    def __init__(
-        self,
-        construct: Construction,
-        operators: Mapping[str, Operator],
-        accept: Criterion,
-        select: Selector,
-        sites: SiteSource,
-        reward: float = 0.6,
-        kicks: int = 1,
-        most_kicks: int | None = None,
-        tries: int = 20,
-    ) -> None:
-        super().__init__(construct, Parts(operators, accept, select, sites, reward))
-        require_integer("kicks", kicks, 1, 100)
-        if most_kicks is not None:
-            require_integer("most_kicks", most_kicks, kicks, 100)
-        require_integer("tries", tries, 1, 1000)
-        self.kicks, self.most_kicks, self.tries = kicks, most_kicks or kicks, tries
+    kicks: int = 1
+    most_kicks: int | None = None
+    tries: int = 20
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_integer("kicks", self.kicks, 1, 100)
+        if self.most_kicks is not None:
+            require_integer("most_kicks", self.most_kicks, self.kicks, 100)
+        require_integer("tries", self.tries, 1, 1000)
 
     def improve(self, search: Search) -> None:
-        search.advance(iterate, new_kicks(search.state, self.kicks, self.most_kicks, self.tries))
+        search.advance(iterate, new_kicks(search.state, self.kicks, self.most_kicks or self.kicks, self.tries))
 
 
 def new_kicks(state: State, least: int, most: int, tries: int) -> Kicks:

@@ -1,42 +1,42 @@
 """The engine of memetic search."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from pads_lab.problem.arguments import require_integer, require_positive
+from pads_lab.search.construct.crossover import cross
+from pads_lab.search.driver.search import Search
 from pads_lab.search.engines.base import SearchEngine
-from pads_lab.search.engines.crossover import cross
 from pads_lab.search.engines.walk import walk
-from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
-from pads_lab.search.search import Parts, Search
 
 
+@dataclass(eq=False)
 class Population(SearchEngine):
-    """Breeds `children` from `size` constructed answers, and improves every one by a short walk (Moscato, 1989).
+    """A memetic algorithm: breeds children by crossover, and improves every answer by a short walk.
 
     A child has one parent's pads within some distance of a random pad, and the other's beyond it. It replaces the
-    worst member if it is better and new. The scale of temperatures falls to `cooling` times its first value over the
-    run. An iteration is one proposal.
+    worst member if it is better and new. An iteration is one proposal.
+
+    Args:
+        size: The size of the population.
+        children: How many are bred over the run.
+        cooling: The factor by which the scale of temperatures falls over the run.
+
+    References:
+        Moscato (1989). On evolution, search, optimization, genetic algorithms and martial arts. Caltech report C3P
+        826.
     """
 
-    def __init__(
-        self,
-        construct: Construction,
-        operators: Mapping[str, Operator],
-        accept: Criterion,
-        select: Selector,
-        sites: SiteSource,
-        reward: float = 0.6,
-        size: int = 4,
-        children: int = 12,
-        cooling: float = 0.2,
-    ) -> None:
-        super().__init__(construct, Parts(operators, accept, select, sites, reward))
-        require_integer("size", size, 2, 10**4)
-        require_integer("children", children, 1, 10**6)
-        require_positive("cooling", cooling, 1)
-        self.size, self.children, self.cooling = size, children, cooling
+    size: int = 4
+    children: int = 12
+    cooling: float = 0.2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_integer("size", self.size, 2, 10**4)
+        require_integer("children", self.children, 1, 10**6)
+        require_positive("cooling", self.cooling, 1)
 
     def improve(self, search: Search) -> None:
         run, state, total = search.run, search.state, self.size + self.children

@@ -1,38 +1,34 @@
-"""The engine of GRASP."""
+"""The engine of GRASP. It uses only what `pads_lab.plugin` exports, as an engine of your own would."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_integer
-from pads_lab.search.engines.base import SearchEngine
-from pads_lab.search.engines.walk import walk
-from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
-from pads_lab.search.search import Parts, Search
+from pads_lab.search.engines.search_run import SearchRun
 
 
-class Restarts(SearchEngine):
-    """Shares the budget among `starts` constructions, each followed by a walk (Feo and Resende, 1995).
+@dataclass
+class Restarts:
+    """Greedy randomised adaptive search: constructions, each followed by a walk.
 
     The `relink` operator is guided by the best answer of the earlier starts. An iteration is one proposal.
+
+    Args:
+        starts: How many constructions share the limit.
+
+    References:
+        Feo and Resende (1995). Greedy randomized adaptive search procedures. Journal of Global Optimization 6.
     """
 
-    def __init__(
-        self,
-        construct: Construction,
-        operators: Mapping[str, Operator],
-        accept: Criterion,
-        select: Selector,
-        sites: SiteSource,
-        reward: float = 0.6,
-        starts: int = 6,
-    ) -> None:
-        super().__init__(construct, Parts(operators, accept, select, sites, reward))
-        require_integer("starts", starts, 1, 10**6)
-        self.starts = starts
+    starts: int = 6
 
-    def improve(self, search: Search) -> None:
+    def __post_init__(self) -> None:
+        require_integer("starts", self.starts, 1, 10**6)
+
+    def search(self, run: SearchRun) -> None:
+        state = run.start()
         for start in range(1, self.starts + 1):
-            search.advance(walk, until=search.end_of_start(start / self.starts))
-            if search.run.stopped_by:
+            run.walk(state, until=run.postponed(state, start / self.starts))
+            if run.stopped_by:
                 return
-            search.guide_towards(search.distances.sites_of(search.run.best))
-            search.construct(self.construct)
+            run.guide(state, run.best)
+            run.restart(state)

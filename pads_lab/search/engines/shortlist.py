@@ -12,21 +12,21 @@ import numpy as np
 from pads_lab.bounds.relaxation import MOST_LISTED
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Int32s
+from pads_lab.search.driver.model import Model, build_model, likely_pads
+from pads_lab.search.driver.run import Run
+from pads_lab.search.driver.search import Components, Search
 from pads_lab.search.engines.walk import walk
-from pads_lab.search.model import Model, build_model, likely_pads
-from pads_lab.search.run import Run
-from pads_lab.search.search import Parts, Search
 
-SPREAD = 0.6  # the share of the budget for the first shortlist
+SPREAD = 0.6  # the share of the limit for the first shortlist
 HEATS = (0.3, 0.15, 0.05)  # of the walks around the best answer
-LEAST_SITES_A_PAD, SITES_A_PAD, EXTRA_SITES = 5, 15, 500
+LEAST_SITES_PER_PAD, SITES_PER_PAD, EXTRA_SITES = 5, 15, 500
 CENTRALITY = 6  # a site that is 1% nearer to the shipments may cost this many per cent more
 
 
 def needs_shortlist(distances: Distances) -> bool:
     if distances.table is not None or distances.tabulator is None:
         return False
-    return LEAST_SITES_A_PAD * (likely_pads(distances) + 2) <= distances.tabulator.most < len(distances.sites)
+    return LEAST_SITES_PER_PAD * (likely_pads(distances) + 2) <= distances.tabulator.most < len(distances.sites)
 
 
 def lists_fall_short(distances: Distances) -> bool:
@@ -36,11 +36,11 @@ def lists_fall_short(distances: Distances) -> bool:
     return len(distances.sites) / likely_pads(distances) > MOST_LISTED / len(distances.stops)
 
 
-def search_shortlists(run: Run, model: Model, parts: Parts, solve: Callable[[Run, Model], None]) -> None:
+def search_shortlists(run: Run, model: Model, components: Components, solve: Callable[[Run, Model], None]) -> None:
     """Let `solve` work on sites from all over the graph, and then walk on the sites around the best answer."""
     distances, random = run.distances, np.random.default_rng(run.random.getrandbits(63))
     assert distances.tabulator is not None
-    size = min(distances.tabulator.most, int(SITES_A_PAD * likely_pads(distances)) + EXTRA_SITES)
+    size = min(distances.tabulator.most, int(SITES_PER_PAD * likely_pads(distances)) + EXTRA_SITES)
     began = run.used
     spread = build_model(distances.restricted(_spread(model, min(2 * size, distances.tabulator.most), random)))
     _delegate(run, spread, solve, SPREAD if _affords_another(run, began) else 1.0)
@@ -50,11 +50,11 @@ def search_shortlists(run: Run, model: Model, parts: Parts, solve: Callable[[Run
         began = run.used
         near = build_model(distances.restricted(_around(model, distances.sites_of(run.best), size, random)))
         until = run.used + (1 - run.used) / (len(HEATS) - number) if _affords_another(run, began) else 1.0
-        run.on_each_thread(partial(_walk, near, parts, heat, until))
+        run.on_each_thread(partial(_walk, near, components, heat, until))
 
 
 def _affords_another(run: Run, began: float) -> bool:
-    """Whether enough is left for a further table, judged by the one that was started at this share of the budget."""
+    """Whether enough is left for a further table, judged by the one that was started at this share of the limit."""
     return 1 - run.used > 5 * (run.used - began)
 
 
@@ -88,8 +88,8 @@ def _delegate(run: Run, model: Model, solve: Callable[[Run, Model], None], share
     run.iteration, run.best_iteration, run.operators = inner.iteration, inner.best_iteration, inner.operators
 
 
-def _walk(model: Model, parts: Parts, heat: float, until: float, run: Run) -> None:
-    search = Search(run, model, parts)
+def _walk(model: Model, components: Components, heat: float, until: float, run: Run) -> None:
+    search = Search(run, model, components)
     search.start(model.distances.sites_of(run.best))
     search.calibrate()
     search.state.scale *= heat

@@ -1,6 +1,6 @@
 """The engine of tabu search."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,15 +8,14 @@ from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int32s
+from pads_lab.search.driver.search import Search
 from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.hooks import operate
 from pads_lab.search.moves import close_pad, keep_move, open_pad, undo
-from pads_lab.search.pace import account, advance, choose_operator, running
-from pads_lab.search.parts import Construction, Operator, Selector, SiteSource
 from pads_lab.search.prices import value
 from pads_lab.search.rng import below
-from pads_lab.search.search import Parts, Search
 from pads_lab.search.state import NONE, OPERATORS, State
+from pads_lab.search.stepping import account, advance, choose_operator, running
 
 
 class Step(Struct):
@@ -30,27 +29,28 @@ class Step(Struct):
     changed: int
 
 
+@dataclass(eq=False)
 class Tabu(SearchEngine):
-    """Takes the first proposal that improves, or else the best of `candidates`, even if it is worse (Glover, 1989).
+    """Tabu search: takes the first proposal that improves, or else the best of a candidate list, even if it is worse.
 
-    A site that a step changed stays as it is for between `tenure` and twice `tenure` rounds of `candidates`
-    proposals, unless changing it gives a new best answer. An iteration is one proposal.
+    A site that a step changed is tabu, unless changing it gives a new best answer. An iteration is one proposal.
+
+    Args:
+        candidates: The length of the candidate list.
+        tenure: A site is tabu for between this many and twice this many lists of proposals.
+
+    References:
+        Glover (1989). Tabu search, part I. ORSA Journal on Computing 1.
     """
 
-    def __init__(
-        self,
-        construct: Construction,
-        operators: Mapping[str, Operator],
-        select: Selector,
-        sites: SiteSource,
-        reward: float = 0.6,
-        candidates: int = 200,
-        tenure: int = 2,
-    ) -> None:
-        super().__init__(construct, Parts(operators, None, select, sites, reward))
-        require_integer("candidates", candidates, 1, 10**6)
-        require_integer("tenure", tenure, 0, 10**6)
-        self.candidates, self.tenure = candidates, tenure
+    accept: None = field(default=None, init=False)
+    candidates: int = 200
+    tenure: int = 2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_integer("candidates", self.candidates, 1, 10**6)
+        require_integer("tenure", self.tenure, 0, 10**6)
 
     def improve(self, search: Search) -> None:
         sites = np.zeros(search.state.site_count, dtype=np.int32)
@@ -84,9 +84,9 @@ def _consider(state: State, step: Step, operator: int) -> bool:
 def _take(state: State, step: Step) -> None:
     for entry in range(step.changed):
         site, rest = step.sites[entry], step.tenure * step.candidates
-        if entry < step.opened:
+        if entry < step.opened and state.slot[site] == NONE:  # an improving step is still in place
             open_pad(state, site)
-        else:
+        elif entry >= step.opened and state.slot[site] != NONE:
             close_pad(state, site)
         state.locked_until[site] = state.iteration + rest + below(state, rest + 1)
     keep_move(state)

@@ -1,38 +1,42 @@
 """The engine of annealing, descent and large-neighbourhood search: propose a move, then keep it or undo it."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from pads_lab.native.jit import kernel
 from pads_lab.problem.arguments import require_integer
+from pads_lab.search.driver.search import NEVER, Search
 from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.hooks import ask_limit, operate
 from pads_lab.search.moves import keep_move, undo
-from pads_lab.search.pace import account, advance, choose_operator, running
-from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
 from pads_lab.search.prices import value
-from pads_lab.search.search import NEVER, Parts, Search
 from pads_lab.search.state import OPERATORS, State
+from pads_lab.search.stepping import account, advance, choose_operator, running
 
 
+@dataclass(eq=False)
 class Walk(SearchEngine):
-    """An iteration is one proposal. With `stall`, it ends after that many proposals a site without a new best."""
+    """Proposes one move after another, and keeps those that the criterion accepts. An iteration is one proposal.
 
-    def __init__(
-        self,
-        construct: Construction,
-        operators: Mapping[str, Operator],
-        accept: Criterion,
-        select: Selector,
-        sites: SiteSource,
-        reward: float = 0.6,
-        stall: int | None = None,
-    ) -> None:
-        super().__init__(construct, Parts(operators, accept, select, sites, reward))
-        if stall is not None:
-            require_integer("stall", stall, 1, 10**9)
-        self.stall = stall
+    The components make it annealing, descent or adaptive large-neighbourhood search.
+
+    Args:
+        stall: Ends the run after this many proposals per site without a new best.
+
+    References:
+        Kirkpatrick, Gelatt and Vecchi (1983). Optimization by simulated annealing. Science 220.
+
+        Ropke and Pisinger (2006). An adaptive large neighborhood search heuristic for the pickup and delivery problem
+        with time windows. Transportation Science 40.
+    """
+
+    stall: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.stall is not None:
+            require_integer("stall", self.stall, 1, 10**9)
 
     def improve(self, search: Search) -> None:
         search.advance(walk, patience=self.stall * search.state.site_count if self.stall else NEVER)

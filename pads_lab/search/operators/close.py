@@ -11,7 +11,15 @@ from pads_lab.search.state import NONE, State
 
 @dataclass
 class Close(Weighted):
-    """Closes the pad with the least loss / cost among `tries`: the drop move of Feldman, Lehrer and Ray (1966)."""
+    """The drop move: closes the pad with the least loss / cost among a few.
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
+        tries: How many random pads are compared.
+
+    References:
+        Feldman, Lehrer and Ray (1966). Warehouse location under continuous economies of scale. Management Science 12.
+    """
 
     tries: int = 8
 

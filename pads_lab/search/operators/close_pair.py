@@ -11,6 +11,9 @@ class ClosePair(Weighted):
     """Closes the two pads that a shipment drawn by weight is nearest to. It is the reverse of `Pair`.
 
     What two pads save together counts in the loss of each, so neither looks weak alone.
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
     """
 
     def move(self, state: State) -> None:

@@ -11,9 +11,15 @@ from pads_lab.search.state import NONE, State
 
 @dataclass
 class Nearby(Weighted):
-    """The best swap for one of the `span` sites nearest to a random pad, which is then usually the one to close.
+    """Interchange on a neighbour list: the best swap for a site near a random pad, which is then usually closed.
 
-    It is the interchange of Teitz and Bart (1968), on a neighbour list.
+    Args:
+        weight: How often it is chosen, relative to the other operators.
+        span: How many of the nearest sites are drawn from.
+
+    References:
+        Teitz and Bart (1968). Heuristic methods for estimating the generalized vertex median of a weighted graph.
+        Operations Research 16.
     """
 
     span: int = 32

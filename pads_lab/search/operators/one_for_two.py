@@ -11,6 +11,9 @@ class OneForTwo(Weighted):
     """Opens a drawn site, and closes the two neighbours that it leaves with the least loss - fine * cost.
 
     With `TwoForOne` it is the exchange of unequal numbers of items, known from knapsack local search.
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
     """
 
     def move(self, state: State) -> None:

@@ -8,7 +8,14 @@ from pads_lab.search.state import NONE, State
 
 
 class Open(Weighted):
-    """Opens a drawn site: the add move of Kuehn and Hamburger (1963)."""
+    """The add move: opens a drawn site.
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
+
+    References:
+        Kuehn and Hamburger (1963). A heuristic program for locating warehouses. Management Science 9.
+    """
 
     def move(self, state: State) -> None:
         site = draw_site(state)

@@ -11,9 +11,13 @@ from pads_lab.search.state import State
 
 @dataclass
 class Pair(Weighted):
-    """Opens one of the `span` nearest sites at each end of a shipment drawn by weight, and closes up to two pads.
+    """Opens a site near each end of a shipment drawn by weight, and closes up to two pads.
 
     A route that no pad is near gains nothing from one pad, so single moves never find it.
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
+        span: How many of the sites nearest to each end are drawn from.
     """
 
     span: int = 4

@@ -12,9 +12,19 @@ from pads_lab.search.state import NONE, State
 
 @dataclass
 class Relink(Weighted):
-    """Swaps in up to `steps` pads of a guiding answer, and stops at the first point of the path that is acceptable.
+    """Path relinking: swaps in pads of a guiding answer, and stops at the first point that is acceptable.
 
-    The guide is the engine's, or else the best answer so far (Glover, 1997; Resende and Werneck, 2004).
+    The guide is the engine's, or else the best answer so far.
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
+        steps: The most swaps in one move.
+
+    References:
+        Glover (1997). Tabu search and adaptive memory programming. Interfaces in Computer Science and Operations
+        Research.
+
+        Resende and Werneck (2004). A hybrid heuristic for the p-median problem. Journal of Heuristics 10.
     """
 
     steps: int = 3

@@ -20,10 +20,23 @@ RANDOM, WORST, REGION = range(3)
 
 @dataclass
 class Ruin(Weighted):
-    """Closes from 1 to `size` pads, then opens sites greedily for as long as that lowers the value.
+    """Ruin and recreate: closes a few pads, then opens sites greedily for as long as that lowers the value.
 
-    `kind` picks random pads, the worst by loss / cost, or neighbours in one region. Recreating looks at `sample`
-    sites for each closed pad, and ranks them by gain / cost * (1 + `noise` * u), with u uniform in (-1, 1).
+        rank = gain / cost * (1 + noise * u), for u uniform in (-1, 1)
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
+        kind: Which pads are closed: `random` ones, the `worst` by loss / cost, or neighbours in one `region`.
+        size: The most pads that are closed.
+        sample: How many sites are looked at for each closed pad.
+        noise: From 0 to 1.
+
+    References:
+        Schrimpf, Schneider, Stamm-Wilbrandt and Dueck (2000). Record breaking optimization results using the ruin and
+        recreate principle. Journal of Computational Physics 159.
+
+        Ropke and Pisinger (2006). An adaptive large neighborhood search heuristic for the pickup and delivery problem
+        with time windows. Transportation Science 40.
     """
 
     kind: str = "region"

@@ -7,7 +7,17 @@ from pads_lab.search.state import State
 
 
 class Swap(Weighted):
-    """Opens a drawn site, and closes the pad (or none) that gives the least value (Resende and Werneck, 2007)."""
+    """Fast interchange: opens a drawn site, and closes the pad (or none) that gives the least value.
+
+        price = objective - gain(site) + loss(pad) - relief(site, pad) + fine for the new spending
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
+
+    References:
+        Resende and Werneck (2007). A fast swap-based local search procedure for location problems. Annals of
+        Operations Research 150.
+    """
 
     def move(self, state: State) -> None:
         try_swap(state, draw_site(state))

@@ -8,7 +8,11 @@ from pads_lab.search.state import NONE, State
 
 
 class TwoForOne(Weighted):
-    """Closes a random pad, and opens two sites near stops that it served. It is the reverse of `OneForTwo`."""
+    """Closes a random pad, and opens two sites near stops that it served. It is the reverse of `OneForTwo`.
+
+    Args:
+        weight: How often it is chosen, relative to the other operators.
+    """
 
     def move(self, state: State) -> None:
         pad = random_pad(state)

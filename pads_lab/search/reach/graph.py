@@ -10,10 +10,10 @@ import numpy as np
 from pads_lab.native.jit import kernel
 from pads_lab.oracles.distances import Distances
 from pads_lab.oracles.graph.heap import pop, push
-from pads_lab.search.reach.scan import BLOCK, remaining, scan_row
+from pads_lab.search.scan import BLOCK, remaining, scan_row
 from pads_lab.search.state import NONE, State
 
-WORTH_A_ROW = 200  # scanning a row beats a search that reaches more than one stop in this many
+WORTH_PER_ROW = 200  # scanning a row beats a search that reaches more than one stop in this many
 
 
 class GraphReach:
@@ -48,7 +48,7 @@ class GraphReach:
         if self.row_of[site] != NONE:
             return scan_row(state, self.rows[self.row_of[site]])
         count = _search(self, state, site, 1)
-        if count * WORTH_A_ROW > state.stop_count:
+        if count * WORTH_PER_ROW > state.stop_count:
             self.debt[site] += count
         return count
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from pads_lab.native.vectors import LANES, load, minimum, splat, store, where_equal, where_less
 from pads_lab.problem.arrays import Float32s
-from pads_lab.search.reach.scan import remaining, scan_row
+from pads_lab.search.scan import remaining, scan_row
 from pads_lab.search.state import NONE, State
 
 

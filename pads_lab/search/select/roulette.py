@@ -11,10 +11,19 @@ from pads_lab.search.state import NONE, State
 
 @dataclass
 class Roulette:
-    """Chooses an operator in proportion to weight * max(floor, its gain per work / the best operator's).
+    """An adaptive roulette wheel, which favours the operators that gain most for their work.
 
-    After each `segment` iterations the wheel is rebuilt, and old gain and work fade by the factor 1 - `reaction`
-    (Ropke and Pisinger, 2006).
+        rate = gain per work / the best operator's
+        probability is proportional to weight * max(floor, rate)
+
+    Args:
+        segment: The iterations between updates of the wheel.
+        reaction: At each update, old gain and work fade by the factor 1 - `reaction`.
+        floor: The least rate, which keeps every operator in play.
+
+    References:
+        Ropke and Pisinger (2006). An adaptive large neighborhood search heuristic for the pickup and delivery problem
+        with time windows. Transportation Science 40.
     """
 
     segment: int = 200

@@ -11,10 +11,18 @@ from pads_lab.search.state import NONE, State
 
 @dataclass
 class UpperConfidence:
-    """Chooses the highest gain per work / the best operator's + exploration * sqrt(weight * ln(all calls) / calls).
+    """UCB1: treats the operators as the arms of a bandit, and chooses the highest index.
 
-    This is UCB1 (Auer, Cesa-Bianchi and Fischer, 2002). Everything fades over about `memory` iterations, because
-    what works changes as a search goes on.
+        rate = gain per work / the best operator's
+        index = rate + exploration * sqrt(weight * ln(all calls) / its calls)
+
+    Args:
+        exploration: The weight of the confidence term.
+        memory: The iterations over which the past fades, since what works changes as a search goes on.
+
+    References:
+        Auer, Cesa-Bianchi and Fischer (2002). Finite-time analysis of the multiarmed bandit problem. Machine Learning
+        47.
     """
 
     exploration: float = 5.0

@@ -11,9 +11,14 @@ LARGEST_TOURNAMENT = 64
 
 @dataclass
 class Learned:
-    """Draws the closed site with the least regret among k random ones, where k = (focus * sites / pads) ^ u.
+    """A tournament: draws the closed site with the least regret among k random ones.
 
-    Pricing a swap updates a site's regret. Since u is uniform, some draws explore and some insist.
+        k = 1 + min(64, focus * sites / (pads + 1)) ^ u, for u uniform in (0, 1)
+
+    Pricing a swap updates a site's regret. Since k varies, some draws explore and some insist.
+
+    Args:
+        focus: The higher, the more the draws keep to sites that nearly paid.
     """
 
     focus: float = 1.0

@@ -3,17 +3,24 @@
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_positive
-from pads_lab.search.relax import by_share, relaxation_for
+from pads_lab.search.construct.relaxation import relaxation_for
+from pads_lab.search.driver.relax import by_opening
 from pads_lab.search.rng import uniform
 from pads_lab.search.state import State
 
 
 @dataclass
 class Relaxed:
-    """Ranks the sites by how much the relaxation opens them, and draws rank `width` * pads * u / (1 - u) for uniform u.
+    """Draws sites by the rank of their LP value in the Lagrangian relaxation. The run also gets a proven lower bound.
 
-    The relaxation gets `share` of the run's budget, unless the construction has already computed it. The run also gets
-    a proven bound.
+        rank = width * (pads + 1) * u / (1 - u), for u uniform in (0, 1)
+
+    Args:
+        share: How much of the run's limit the relaxation gets, unless the construction has computed it.
+        width: Half of the draws are among the first `width` sites per pad.
+
+    References:
+        Cornuéjols, Fisher and Nemhauser (1977). Location of bank accounts to optimize float. Management Science 23.
     """
 
     share: float = 0.15
@@ -24,7 +31,7 @@ class Relaxed:
         require_positive("width", self.width)
 
     def prepare(self, state: State) -> None:
-        self.ranked = by_share(relaxation_for(state, self.share))
+        self.ranked = by_opening(relaxation_for(state, self.share))
 
     def draw(self, state: State) -> int:
         chance = uniform(state)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pads_lab.problem.arrays import Int32s
-from pads_lab.search.search import Search
+from pads_lab.search.driver.search import Search
 
 
 def cross(search: Search, mother: Int32s, father: Int32s) -> Int32s:

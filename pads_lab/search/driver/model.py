@@ -16,7 +16,7 @@ from pads_lab.search.state import NONE, State
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`fields` are the problem's part of a `State`, which any number of states can share."""
+    """`fields` are those of a `State` that hold the problem, which any number of states can share."""
 
     distances: Distances
     fields: dict[str, Any]
@@ -60,7 +60,8 @@ def build_model(distances: Distances) -> Model:
     """Lay the shipments out by stop, leaving out those that no pads could help."""
     sparse, stops = distances.table is None, len(distances.stops)
     nearest = distances.nearest(12 if sparse else _list_length(distances))
-    closest = np.ascontiguousarray(nearest.distances[:, 0])
+    existing = distances.existing.astype(np.float32)
+    closest = np.minimum(nearest.distances[:, 0], existing)
     # The margin is far above float32's rounding, so a shipment that can be helped is never left out.
     least = (closest[distances.ends[:, 0]] + closest[distances.ends[:, 1]]) * (1 - 1e-6)
     helped = distances.direct > least
@@ -75,6 +76,8 @@ def build_model(distances: Distances) -> Model:
     _lay_out(ends, weights, direct, closest, first_end.copy(), other_stop, lengths, weight, horizon, mass)
     if sparse:  # searching the graph stops at the first stop out of range, so all must have the same range
         horizon[:stops] = distances.direct.max()
+    # A stop with no new pad in range is at its horizon, so this is all that a search needs to know of existing pads.
+    horizon[:stops] = np.minimum(horizon[:stops], existing)
     fields = {
         "site_count": len(distances.sites),
         "stop_count": stops,

@@ -56,6 +56,12 @@ def advance(state: State, operator: int) -> None:
     state.iteration = min(state.iteration + state.stride, state.last_iteration)
     counted = (state.iteration - state.first_iteration) / (state.last_iteration - state.first_iteration)
     state.progress = min(1.0, max(counted, before + elapsed * state.progress_per_second))
-    step = min(FINE_RATE * (state.progress - before), FINE_STEP)
+    steer_fine(state, state.progress - before)
+
+
+@kernel
+def steer_fine(state: State, progress: float) -> None:
+    """Raise the fine while the pads are over the budget, and lower it otherwise, for this much more of the run."""
+    step = min(FINE_RATE * progress, FINE_STEP)
     fine = state.fine * math.exp(step if state.spent > state.budget else -step)
     state.fine = min(max(fine, 1e-3 * state.scale / state.budget), 1e3 * state.baseline)

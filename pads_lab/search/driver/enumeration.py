@@ -31,7 +31,8 @@ def solve_tiny(distances: Distances, enumerate: bool = True) -> list[int] | None
     costs, budget = distances.costs[order], distances.instance.budget
     totals = np.cumsum(costs[::-1])
     most = int(np.searchsorted(totals, budget, side="right"))
-    if most < 2 or distances.baseline == 0:  # one pad alone saves nothing
+    pads = most + np.count_nonzero(distances.instance.costs == 0)
+    if not most or pads < 2 or distances.baseline == 0:  # one pad alone saves nothing
         return []
     if most == len(costs):
         return order.tolist()
@@ -39,7 +40,7 @@ def solve_tiny(distances: Distances, enumerate: bool = True) -> list[int] | None
         return None
     subsets = Subsets(budget=budget, costs=costs, rest=totals[::-1].copy(), effort=EFFORT)
     subsets.chosen, subsets.best = np.zeros((2, most), dtype=np.int64)
-    near = np.full((most + 1, len(distances.stops)), 2**61, dtype=np.int64)
+    near = np.tile(distances.existing, (most + 1, 1))
     shipments = (distances.ends, distances.weights, distances.direct)
     if _try_all(subsets, near[:0], near, *shipments) < 0:
         return None

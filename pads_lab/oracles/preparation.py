@@ -1,5 +1,6 @@
 """The part of `Distances` that is the same for every oracle, and the limits of exact arithmetic."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from pads_lab.errors import InputError
 from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
 from pads_lab.oracles.graph.csr import EXACT_BELOW, Graph, build_graph, merge_equal, nearest_source
+from pads_lab.oracles.graph.hierarchy import Hierarchy, build_hierarchy
 from pads_lab.oracles.graph.locality import local_order
+from pads_lab.oracles.phast.sweep import Sweep
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 
@@ -17,7 +20,7 @@ MAX_TABLE_BYTES = 16 * 2**30
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class Prepared:
     """An instance made ready for an oracle. Fields mean what they do in `Distances`; no distance exceeds `span`."""
 
     instance: Instance
@@ -35,6 +38,9 @@ class Outline:
     @property
     def row_bytes(self) -> int:
         return 4 * -(-len(self.stops) // ROW_ALIGNMENT) * ROW_ALIGNMENT
+
+    def sweep(self, hierarchy: Hierarchy, threads: int) -> Sweep:
+        return Sweep(hierarchy, self.stops, self.places, self.ends, self.span, threads)
 
     def empty_table(self, rows: int | None = None) -> Float32s:
         """A table with nothing filled in, not even the padding. Refuses one that would be too large."""
@@ -59,14 +65,15 @@ class Outline:
 
 
 def affordable_sites(instance: Instance) -> Int32s:
-    return np.flatnonzero(instance.costs <= instance.budget).astype(np.int32)
+    """The sites about which there is a decision to make: they fit the budget, and are no existing pads."""
+    return np.flatnonzero((instance.costs > 0) & (instance.costs <= instance.budget)).astype(np.int32)
 
 
 def graph_of(instance: Instance) -> Graph:
     return build_graph(instance.intersections, instance.roads, instance.lengths)
 
 
-def outline_of(instance: Instance, stop_everywhere: bool = False, graph: Graph | None = None) -> Outline:
+def prepare(instance: Instance, stop_everywhere: bool = False, graph: Graph | None = None) -> Prepared:
     """Order the stops and merge equal shipments, which end up sorted by their stops."""
     graph = graph or graph_of(instance)
     radius = int(nearest_source(graph, np.zeros(1, dtype=np.int32)).max())
@@ -84,7 +91,19 @@ def outline_of(instance: Instance, stop_everywhere: bool = False, graph: Graph |
     a, b = stop_at[instance.shipments[:, 0]], stop_at[instance.shipments[:, 1]]
     pairs, weights = merge_equal(np.minimum(a, b) << 32 | np.maximum(a, b), instance.weights, np.add)
     ends = np.column_stack([pairs >> 32, pairs]).astype(np.int32)
-    return Outline(instance, graph, _span(graph, radius), affordable_sites(instance), stops, ends, weights)
+    return Prepared(instance, graph, _span(graph, radius), affordable_sites(instance), stops, ends, weights)
+
+
+def prepare_sweep(instance: Instance, threads: int, stop_everywhere: bool = False) -> tuple[Prepared, Sweep]:
+    """Prepare the instance and contract its graph. Neither depends on the other, so two threads may do both at once."""
+    graph = graph_of(instance)
+    if threads == 1:
+        prepared = prepare(instance, stop_everywhere, graph)
+        return prepared, prepared.sweep(build_hierarchy(graph), threads)
+    with ThreadPoolExecutor(1) as pool:
+        hierarchy = pool.submit(build_hierarchy, graph)
+        prepared = prepare(instance, stop_everywhere, graph)
+        return prepared, prepared.sweep(hierarchy.result(), threads)
 
 
 def _span(graph: Graph, radius: int) -> int:

@@ -4,17 +4,30 @@ import numpy as np
 
 from pads_lab.oracles.distances import Oracle
 from pads_lab.problem.instance import Instance
+from pads_lab.search.engines.search_run import SearchRun
 from pads_lab.search.limits import Limits
 from pads_lab.search.outcome import Engine
+
+
+class Stepwise:
+    """A walk that takes each step from Python."""
+
+    def search(self, run: SearchRun) -> None:
+        state = run.start()
+        while not run.done():
+            state.limit = run.limit(state)
+            run.move(state)
+            run.judge(state)
 
 
 def rehearse(engine: Engine, oracle: Oracle) -> None:
     """Run an engine briefly on an instance that is enumerated and on one that is searched."""
     for side, pads in ((3, 3), (12, 12)):
-        engine.run(oracle(_lattice(side, pads)), Limits(iterations=3000))
+        engine.run(oracle(lattice(side, pads)), Limits(iterations=3000))
 
 
-def _lattice(side: int, pads: int) -> Instance:
+def lattice(side: int, pads: int) -> Instance:
+    """A square of uneven roads with a site at every intersection, and a budget for about this many pads."""
     places = np.arange(side * side, dtype=np.int32)
     roads = np.concatenate([np.column_stack([places[:-step], places[step:]]) for step in (1, side)])
     shipments = np.concatenate([np.column_stack([places, np.roll(places, step)]) for step in (2, side * side // 2)])

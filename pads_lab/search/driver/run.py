@@ -1,36 +1,48 @@
-"""One run's budget, best answer and records, across all the searches that an engine starts."""
+"""One run's limit, best answer and records, across all the searches that an engine starts."""
 
+import contextvars
 import copy
 import random
 import threading
+import warnings
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from pads_lab.native.clock import process_time, search_time
+from pads_lab.native.seeding import python_generators, seed_compiled
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.solution import FULL_SCORE, Solution, TracePoint
+from pads_lab.search.driver.watchdog import abandon
 from pads_lab.search.limits import Limits
 from pads_lab.search.outcome import OperatorStats, Outcome, exact_trace
 
 Result = TypeVar("Result")
 
+SHARED_GENERATORS = (
+    "plain Python drew from random or np.random, which all threads share, so the seed may not repeat this run: "
+    "use threads=1, or draw with uniform(state) and below(state, count)"
+)
+
 
 class Run:
-    """Answers here are site numbers (from 1), so that searches over different subsets of the sites can share them."""
+    """Answers here are site numbers (from 1), so that searches over different subsets of the sites can share them.
+
+    `best` leaves out the existing pads, which `solution` adds.
+    """
 
     def __init__(self, distances: Distances, limits: Limits, seed: int, threads: int) -> None:
         self.distances, self.limits, self.threads = distances, limits, threads
-        self.random = random.Random(seed)
+        self.seed, self.random = seed, random.Random(seed)
         self._clock = search_time if limits.deadline is None else process_time
         self._started = self._clock()
         self.seconds = float(limits.time_limit or 0) if limits.deadline is None else limits.deadline - self._started
         self.iteration = self.best_iteration = self.thread = 0
         self.best: tuple[int, ...] = ()
-        self.best_objective = float(distances.baseline)
+        self._exact = self.best, distances.evaluate(self.best)
+        self.best_objective = float(self._exact[1].objective)
         self.objective_bound: int | None = None
         self.trace: list[TracePoint] = []
         self.operators: dict[str, OperatorStats] = {}
-        self._exact: Solution | None = None
         self._abandoned = threading.Event()
 
     @property
@@ -39,7 +51,7 @@ class Run:
 
     @property
     def used(self) -> float:
-        """The share of the budget that is gone."""
+        """The share of the limit that is gone."""
         done, total = (self.elapsed, self.seconds) if self.timed else (self.iteration, self.limits.iterations or 0)
         return done / total if done < total else 1.0
 
@@ -84,12 +96,12 @@ class Run:
             if self.limits.on_best:
                 self.limits.on_best(self.best, self.best_iteration)
 
-    def offer_exactly(self, numbers: Iterable[int]) -> None:
+    def offer_exactly(self, numbers: list[int]) -> None:
         """As `offer`, comparing in whole numbers."""
         solution = self.distances.evaluate(numbers)
         if solution.objective < self.solution().objective:
             self.best_objective = float("inf")
-            self.offer(solution.sites, float(solution.objective))
+            self.offer(numbers, float(solution.objective))
 
     def prove(self, objective_bound: int) -> None:
         self.objective_bound = max(objective_bound, self.objective_bound or 0)
@@ -105,20 +117,35 @@ class Run:
             return [task(self)]
         from concurrent.futures import ThreadPoolExecutor
 
+        def give_up() -> None:
+            self._abandoned.set()
+            abandon()
+
         def guarded(branch: Run) -> Result:
+            if branch.thread:
+                seed_compiled(f"{self.seed} {self.iteration} {branch.thread}")
             try:
                 return task(branch)
             except BaseException:
-                self._abandoned.set()
+                give_up()
                 raise
 
-        branches = [self._branch(thread) for thread in range(self.threads)]
+        branches, shared = [self._branch(thread) for thread in range(self.threads)], python_generators()
         with ThreadPoolExecutor(self.threads - 1) as pool:
-            others = [pool.submit(guarded, branch) for branch in branches[1:]]
-            results = [guarded(branches[0]), *(other.result() for other in others)]
-        for point in sorted(point for branch in branches for point in branch.trace):
+            try:
+                others = [pool.submit(contextvars.copy_context().run, guarded, branch) for branch in branches[1:]]
+                results = [guarded(branches[0]), *(other.result() for other in others)]
+            except BaseException:  # such as Ctrl-C, while this thread waits for the others
+                give_up()
+                raise
+        if not self.timed and python_generators() != shared:
+            warnings.warn(SHARED_GENERATORS, stacklevel=1)
+        points = [point for branch in branches for point in branch.trace]
+        for point in sorted(points, key=lambda point: point if self.timed else point[1:]):  # iterations repeat
             if not self.trace or point.score > self.trace[-1].score:
-                self.trace.append(point)
+                self.trace.append(
+                    point._replace(seconds=max(point.seconds, self.trace[-1].seconds if self.trace else 0))
+                )
         winner = min(branches, key=lambda branch: branch.best_objective)
         self.best, self.best_objective, self.best_iteration = winner.best, winner.best_objective, winner.best_iteration
         self.iteration = max(branch.iteration for branch in branches)
@@ -137,9 +164,9 @@ class Run:
 
     def solution(self) -> Solution:
         """The best answer, scored exactly."""
-        if self._exact is None or self._exact.sites != self.best:
-            self._exact = self.distances.evaluate(self.best)
-        exact = self._exact
+        if self._exact[0] != self.best:
+            self._exact = self.best, self.distances.evaluate(self.best)
+        exact = self._exact[1]
         return Solution(exact.sites, exact.cost, exact.objective, exact.baseline, self.objective_bound)
 
     def outcome(self) -> Outcome:
@@ -147,4 +174,5 @@ class Run:
         *earlier, last = self.trace or [TracePoint(self.elapsed, 0, 0.0)]
         trace = exact_trace(earlier, last._replace(score=float(solution.score)))
         reason = "optimal" if solution.optimal else reason
-        return Outcome(solution, self.elapsed, self.iteration, reason, trace, tuple(self.operators.values()))
+        operators = tuple(self.operators.values())
+        return Outcome(solution, self.elapsed, self.iteration, reason, trace, operators, believed=self.best_objective)

@@ -1,10 +1,10 @@
-"""A state with its parts plugged in, driven from Python in slices of a few milliseconds."""
+"""A state with its components plugged in, driven from Python in slices of a few milliseconds."""
 
 import math
 import weakref
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,22 +13,26 @@ from pads_lab.native.jit import kernel
 from pads_lab.problem.arguments import require_number, require_positive
 from pads_lab.problem.arrays import Int32s
 from pads_lab.problem.solution import FULL_SCORE
-from pads_lab.search.binding import Bound, blaming, failure, name_of, require_method
-from pads_lab.search.model import Model
+from pads_lab.search.driver.binding import Plugged
+from pads_lab.search.driver.blame import Stuck, blaming, name_of, require_method
+from pads_lab.search.driver.model import Model
+from pads_lab.search.driver.run import Run
+from pads_lab.search.driver.watchdog import watched
 from pads_lab.search.moves import become, close_pad, keep_move, refresh
 from pads_lab.search.outcome import OperatorStats
-from pads_lab.search.pace import resume
-from pads_lab.search.parts import Construction, Criterion, Operator, Selector, SiteSource
 from pads_lab.search.prices import weakest_pad
-from pads_lab.search.run import Run
+from pads_lab.search.protocols import Construction, Criterion, Operator, Selector, SiteSource
 from pads_lab.search.state import ACCEPT, NONE, OPERATORS, REACHED, RESEAT, SELECT, SITES, State
+from pads_lab.search.stepping import resume
 
 SLICE = 0.004  # seconds between returns to Python, for Ctrl-C and the trace
 NEVER = 2**62
 
+Result = TypeVar("Result")
+
 
 @dataclass(frozen=True)
-class Parts:
+class Components:
     """What a compiled loop calls. `reward` is the share of the fine that unspent budget earns."""
 
     operators: Mapping[str, Operator] = field(default_factory=dict)
@@ -48,20 +52,23 @@ class Parts:
 
 
 class Search:
-    def __init__(self, run: Run, model: Model, parts: Parts | None = None) -> None:
-        self.run, self.model, self.distances, self.parts = run, model, model.distances, parts or Parts()
+    """One thread's state over a model, with its own copies of the components."""
+
+    def __init__(self, run: Run, model: Model, components: Components | None = None) -> None:
+        self.run, self.model, self.distances, self.components = run, model, model.distances, components or Components()
         self.state = state = model.new_state(run.random.getrandbits(63))
-        operators = self.parts.operators.values()
+        operators = self.components.operators.values()
         state.hooks = np.zeros((OPERATORS + len(operators), 2), dtype=np.int64)
         state.operator_weights = np.array([getattr(operator, "weight", 1.0) for operator in operators], dtype=float)
         state.calls, state.accepted = np.zeros((2, len(operators)), dtype=np.int64)
         state.gains, state.seconds = np.zeros((2, len(operators)))
-        state.reward = self.parts.reward
-        reach = Bound(model.new_reach(run.threads), state)
-        state.hooks[REACHED], state.hooks[RESEAT] = reach.hook("reached"), reach.hook("reseat")
-        self._bound = {REACHED: reach}
+        state.reward, state.strict, state.hooked = self.components.reward, run.limits.strict, {}
+        reach = Plugged(model.new_reach(run.threads), state)
+        reach.connect(REACHED, "reached")
+        reach.connect(RESEAT, "reseat")
+        self._plugged = {REACHED: reach}
         self._construction_share = 0.0
-        self.relaxation: Any = None  # set by the first part that asks for it
+        self.relaxation: Any = None  # set by the first component that asks for it
         state.search = weakref.proxy(self)  # a cycle would keep the oracle's table alive
 
     @property
@@ -76,10 +83,10 @@ class Search:
         """Start afresh from a construction's answer, which also sets the scale and the fine."""
         began = self.run.used
         self.start(())
-        with blaming(construction):
+        with blaming(construction), watched(lambda: construction):
             built = list(construction.build(self.state))
         try:
-            self._require_feasible(built)
+            self.require_feasible(built)
         except InfeasibleError as error:
             raise PluginError(f"{name_of(construction)} returned an infeasible answer: {error}") from None
         self.start(built)
@@ -87,17 +94,18 @@ class Search:
         self._construction_share = self.run.used - began
 
     def end_of_start(self, planned: float) -> float:
-        """Put off the planned end of a start, so that under a short budget constructions leave time to search."""
+        """Put off the planned end of a start, so that under a short limit constructions leave time to search."""
         end = max(planned, self.run.used + 3 * self._construction_share)
         return end if end + 4 * self._construction_share < 1 else 1.0
 
-    def _require_feasible(self, sites: list[Any]) -> None:
+    def require_feasible(self, sites: list[Any], within_budget: bool = True) -> None:
+        """Raise `InfeasibleError` unless these are distinct sites, as the state numbers them."""
         for site in sites:
             if not isinstance(site, int | np.integer) or not 0 <= site < self.state.site_count:
                 raise InfeasibleError(f"{site!r} is not a site from 0 to {self.state.site_count - 1}")
         if len(set(sites)) < len(sites):
             raise InfeasibleError("a site is chosen twice")
-        if (cost := self.state.costs[sites].sum()) > self.state.budget:
+        if (cost := self.state.costs[sites].sum()) > self.state.budget and within_budget:
             raise InfeasibleError(f"the pads cost {cost}, which is over the budget of {self.state.budget}")
 
     def start(self, sites: Iterable[int]) -> None:
@@ -110,9 +118,9 @@ class Search:
         if self.distances.table is None:  # opened in the order of the map, each pad would take over a whole strip of it
             wanted = wanted[np.argsort(wanted * 0.6180339887 % 1)]
         _restart(state, wanted)
-        self._report(0.0)
+        self.report()
 
-    def guide_towards(self, sites: Int32s) -> None:
+    def guide_towards(self, sites: Int32s | list[int]) -> None:
         """Give path relinking its goal."""
         self.state.guide[: len(sites)], self.state.guide_count = sites, len(sites)
 
@@ -137,16 +145,16 @@ class Search:
         most: int | None = None,
         stride: int = 1,
     ) -> None:
-        """Run a compiled loop until this share of the run's budget is gone, or for `most` iterations if that is sooner.
+        """Run a compiled loop until this share of the run's limit is gone, or for `most` iterations if that is sooner.
 
         `state.progress` goes from 0 to 1 meanwhile. Each pass of the loop counts as `stride` iterations.
         """
         run, state = self.run, self.state
         if run.stopped_by or run.used >= until:
             return
-        self._plug()  # a part may spend some of the budget on preparing
+        self.plug(afresh=True)  # a component may spend some of the limit on preparing
         state.progress, state.stride = 1.0, stride
-        self._call(loop, arguments)  # does nothing but compile or load the loop, before the operators' clock starts
+        self.call(loop, *arguments)  # does nothing but compile or load the loop, before the operators' clock starts
         state.iteration = state.first_iteration = run.iteration
         last = NEVER if run.limits.iterations is None else math.ceil(until * run.limits.iterations)
         state.last_iteration = max(run.iteration + 1, min(last, run.iteration + min(most or NEVER, NEVER)))
@@ -158,49 +166,77 @@ class Search:
             if not run.timed:  # come back at each new best, so that the trace is as repeatable as the answer
                 state.target = max(run.target, math.nextafter(min(run.best_objective, state.best_objective), -math.inf))
             resume(state, SLICE)
-            self._call(loop, arguments)
+            self.call(loop, *arguments)
             run.iteration = state.iteration
-            self._report(state.clock - state.best_clock)
+            self.report(state.clock - state.best_clock)
             if run.timed:
                 state.progress = max(state.progress, (run.used - began) / span) if span > 0 else 1.0
-        _repair(state)
-        self._report(0.0)
-        self._hand_in_statistics()
+        self.finish()
 
-    def _plug(self) -> None:
-        """Criteria start afresh with each stretch of search. The other parts keep what they have learnt."""
-        parts = self.parts
+    def finish(self) -> None:
+        """End a stretch of search: come back within the budget, and hand the run the best answer and the statistics."""
+        _repair(self.state)
+        self.report()
+        self.hand_in_statistics()
+
+    def plug(self, afresh: bool = False, only: int | None = None) -> None:
+        """Connect the components, or `only` one hook's. A criterion starts `afresh`; the rest keep their memory."""
+        chosen = self.components
         hooks: list[tuple[int, object, str]]
-        hooks = [(ACCEPT, parts.accept, "limit"), (SELECT, parts.select, "choose"), (SITES, parts.sites, "draw")]
-        hooks += [(hook, operator, "move") for hook, operator in enumerate(parts.operators.values(), OPERATORS)]
-        for hook, part, method in hooks:
-            if part is not None and (hook == ACCEPT or hook not in self._bound):
-                self._bound[hook] = Bound(part, self.state)
-                self.state.hooks[hook] = self._bound[hook].hook(method)
+        hooks = [(ACCEPT, chosen.accept, "limit"), (SELECT, chosen.select, "choose"), (SITES, chosen.sites, "draw")]
+        hooks += [(hook, operator, "move") for hook, operator in enumerate(chosen.operators.values(), OPERATORS)]
+        for hook, component, method in hooks:
+            wanted = hook not in self._plugged or (afresh and hook == ACCEPT)
+            if component is not None and wanted and only in (None, hook):
+                self._plugged[hook] = Plugged(component, self.state)
+                self._plugged[hook].connect(hook, method)
 
-    def _call(self, loop: Callable[..., None], arguments: tuple[Any, ...]) -> None:
+    def active_component(self) -> object:
+        """The component that compiled code has called and that has not returned, if there is one."""
+        plugged = self._plugged.get(self.state.active)
+        return plugged and plugged.component
+
+    def call(self, loop: Callable[..., Result], *arguments: Any) -> Result:
+        """Run a kernel that calls components, under the watchdog."""
+        with watched(self.active_component, is_step=True):
+            return self.call_unwatched(loop, *arguments)
+
+    def call_unwatched(self, loop: Callable[..., Result], *arguments: Any) -> Result:
+        """Run a kernel that calls components, and name the one that fails."""
         try:
-            loop(self.state, *arguments)
-        except Exception as error:
+            result = loop(self.state, *arguments)
+        except (Exception, Stuck) as error:
+            self.raise_if_halted()  # the first failure may have caused this one
             if self.state.active == NONE:
                 raise
-            raise failure(self._bound[self.state.active].part, error) from error
-        for bound in self._bound.values() if self.state.halted else ():
-            if isinstance(bound.error, Exception):
-                raise failure(bound.part, bound.error) from bound.error
-            if bound.error:
-                raise bound.error
+            raise self.failure(error) from error
+        self.raise_if_halted()
+        return result
 
-    def _report(self, ago: float) -> None:
+    def failure(self, error: BaseException) -> PluginError:
+        """What to report for an error that came out of the active component."""
+        return self._plugged[self.state.active].failure(error)
+
+    def raise_if_halted(self) -> None:
+        """Raise what a component that runs as plain Python has raised."""
+        for plugged in self._plugged.values() if self.state.halted else ():
+            if isinstance(plugged.error, Exception | Stuck):
+                raise plugged.failure(plugged.error) from plugged.error
+            if plugged.error:
+                raise plugged.error
+
+    def report(self, ago: float = 0.0) -> None:
+        """Give the run this search's best answer, found `ago` seconds ago, if it is better than the run's."""
         state = self.state
         if state.best_objective < self.run.best_objective:
             numbers = (self.distances.sites[self.best_pads] + 1).tolist()
             self.run.offer(numbers, max(state.best_objective, 0.0), ago, state.best_iteration)
 
-    def _hand_in_statistics(self) -> None:
+    def hand_in_statistics(self) -> None:
+        """Add what each operator has done since the last time to the run's totals."""
         state = self.state
         columns = (state.calls, state.accepted, state.gains * FULL_SCORE / state.baseline, state.seconds)
-        for row in zip(self.parts.operators, *(column.tolist() for column in columns), strict=True):
+        for row in zip(self.components.operators, *(column.tolist() for column in columns), strict=True):
             self.run.count(OperatorStats(*row))
         for column in (state.calls, state.accepted, state.gains, state.seconds):
             column[:] = 0

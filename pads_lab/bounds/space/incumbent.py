@@ -8,12 +8,12 @@ from pads_lab.oracles.distances import Distances
 
 
 class Incumbent:
-    """`sites` index `distances.sites`, and `objective` is exact and net of padding. Starts with no pads."""
+    """`sites` index `distances.sites`, and `objective` is exact and net of padding. Starts with no new pads."""
 
     def __init__(self, distances: Distances) -> None:
         self._distances = distances
         self.sites = np.zeros(0, dtype=np.int32)
-        self.objective = distances.baseline
+        self.objective = distances.evaluate(()).objective
 
     def offer(self, sites: Iterable[int]) -> bool:
         """Keep these sites if they are better. Raises `InfeasibleError` if they are no answer."""

@@ -1,0 +1,74 @@
+"""The Lagrangian relaxation and the proofs, on a run's limit."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pads_lab.bounds.prove import Proof
+from pads_lab.bounds.relaxation import Relaxation
+from pads_lab.problem.arrays import Int32s
+from pads_lab.search.driver.run import Run
+
+# What the steps of a proof count as, under an iteration limit: about their cost in proposals.
+ITERATIONS_PER_ROUND = 100
+ITERATIONS_PER_NODE = 2000
+
+SETTLING_STAGES, SETTLED = 4, 0.02  # it has settled once so many bounds in a row differ by this share of the gap
+LEAST_ROUNDS = 60  # fewer say nothing about the sites
+SECONDS_PER_SHIPMENT = 1.5e-6  # roughly what setting up and those rounds take, given a table
+
+
+def worth_relaxing(run: Run, share: float) -> bool:
+    """Whether this share of the run's limit is enough for a useful relaxation."""
+    if not run.timed:
+        return share * (run.limits.iterations or 0) >= LEAST_ROUNDS * ITERATIONS_PER_ROUND
+    seconds = SECONDS_PER_SHIPMENT * len(run.distances.direct) * (3 if run.distances.table is None else 1)
+    return share * run.seconds >= max(seconds, 0.01)
+
+
+def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -> None:
+    """Improve the relaxation until it settles or this share of the run's limit is gone, and tell the run its bound.
+
+    A relaxation over only some of the sites `proves` nothing about the run's instance.
+    """
+    bounds: list[float] = []
+
+    def enough() -> bool:
+        if relaxation.ascent.stages > len(bounds):
+            bounds.append(relaxation.ascent.latest.lower_bound)
+            recent, gap = bounds[-SETTLING_STAGES:], run.best_objective - relaxation.estimate
+            if len(bounds) > SETTLING_STAGES and relaxation.ascent.best.lower_bound - min(recent) < SETTLED * gap:
+                return True
+        return run.out_of_time()
+
+    if run.timed:
+        relaxation.improve(seconds=max(0.0, until - run.used) * run.seconds, stop=enough)
+    else:
+        rounds = max(0, math.floor(until * (run.limits.iterations or 0)) - run.iteration) // ITERATIONS_PER_ROUND
+        spent = relaxation.improve(rounds=rounds, stop=enough) * ITERATIONS_PER_ROUND
+        run.iteration += spent
+        run.best_iteration += spent  # patience is for the search
+    if proves and not run.out_of_time():
+        run.prove(relaxation.bound())
+
+
+def by_opening(relaxation: Relaxation) -> Int32s:
+    """The sites, from the one that the relaxation opens most."""
+    return np.argsort(-relaxation.opening, kind="stable").astype(np.int32)
+
+
+def finish_proof(run: Run, prover: Callable[..., Proof], until: float = 1.0) -> None:
+    """Run `bounds.prove.prove`, or a function like it, until this share of the run's limit is gone."""
+    if run.stopped_by:
+        return
+    seconds = max(0.0, until * run.seconds - run.elapsed) if run.timed else None
+    nodes = (
+        None if run.timed else math.ceil((until * (run.limits.iterations or 0) - run.iteration) / ITERATIONS_PER_NODE)
+    )
+    proof = prover(run.distances, run.distances.sites_of(run.best), seconds, stop=run.out_of_time, nodes=nodes)
+    run.iteration += proof.nodes * ITERATIONS_PER_NODE
+    if not run.timed:
+        run.iteration = min(run.iteration, run.limits.iterations or 0)
+    run.offer_exactly(run.distances.numbers(proof.sites))
+    run.prove(proof.objective_bound)

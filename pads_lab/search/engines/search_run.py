@@ -1,0 +1,269 @@
+"""What an engine's `search(self, run)` is given."""
+
+import math
+import weakref
+from collections.abc import Iterable
+from typing import Any
+
+from pads_lab.errors import InputError, PluginError
+from pads_lab.native.calls import seconds_now
+from pads_lab.native.clock import process_time
+from pads_lab.native.jit import kernel
+from pads_lab.search.driver.blame import Stuck, failure, name_of
+from pads_lab.search.driver.model import Model
+from pads_lab.search.driver.run import Run
+from pads_lab.search.driver.search import Components, Search
+from pads_lab.search.driver.watchdog import Call, watched
+from pads_lab.search.engines.walk import judge, walk
+from pads_lab.search.hooks import ask_limit, operate
+from pads_lab.search.moves import keep_move, undo
+from pads_lab.search.prices import value
+from pads_lab.search.protocols import Construction
+from pads_lab.search.state import NONE, OPERATORS, SITES, State
+from pads_lab.search.stepping import account, choose_operator, steer_fine
+
+
+class SearchRun:
+    """One thread's run: its stopping rules, its best answer and trace, and the configured components.
+
+    Sites are numbered from 0, as in a `State`. The roles that the algorithm does not configure are those of `sa`.
+
+    Example:
+        ```python
+        class Annealing:
+            def search(self, run):
+                state = run.start()
+                while not run.done():
+                    state.limit = run.limit(state)
+                    run.move(state)
+                    run.judge(state)
+        ```
+
+    Attributes:
+        random: A `random.Random` of this thread's own, fixed by the seed.
+        distances: The instance, as the oracle gave it.
+        operators: The names of the configured operators.
+    """
+
+    def __init__(self, run: Run, model: Model, construction: Construction, components: Components) -> None:
+        self.random, self.distances, self.operators = run.random, run.distances, tuple(components.operators)
+        self._run, self._model, self._construction, self._components = run, model, construction, components
+        self._searches: weakref.WeakSet[Search] = weakref.WeakSet()
+        self._latest: Search | None = None  # the one that was used last
+        self._asked_at = NONE  # the iteration of the last `done`
+        self._operator, self._work = NONE, 0  # of the move that awaits judgement
+        self._call = Call(object, True)
+
+    @property
+    def iteration(self) -> int:
+        """How many iterations have been made."""
+        return self._run.iteration
+
+    @property
+    def progress(self) -> float:
+        """The share of the time limit, or of `iterations`, that is gone: from 0 to 1."""
+        return self._run.used
+
+    @property
+    def best(self) -> list[int]:
+        """The sites of the best answer that was offered."""
+        return self.distances.sites_of(self._run.best).tolist()
+
+    @property
+    def best_objective(self) -> float:
+        """The objective of `best`."""
+        return self._run.best_objective
+
+    @property
+    def stopped_by(self) -> str | None:
+        """Why the run must end, or None if it may go on. Unlike `done`, asking counts no iteration."""
+        if (reason := self._run.stopped_by) is None:
+            self._call.since = process_time()
+        return reason
+
+    def start(self, sites: Iterable[int] | None = None) -> State:
+        """Make a new state. Its answer is offered.
+
+        Args:
+            sites: The pads to open. By default the configured construction chooses them.
+
+        Returns:
+            The state, with `scale` and `fine` measured on its pads.
+        """
+        search = Search(self._run, self._model, self._components)
+        search.state.search = search  # it lives for as long as the engine holds the state
+        self._searches.add(search)
+        self.restart(search.state, sites)
+        search.plug(only=SITES)
+        return search.state
+
+    def restart(self, state: State, sites: Iterable[int] | None = None) -> None:
+        """As `start`, in a state that exists. That is cheaper, and its components keep what they have learnt."""
+        search = self._search_of(state)
+        if sites is None:
+            search.construct(self._construction)
+        else:
+            search.require_feasible(sites := list(sites), within_budget=False)
+            search.start(sites)
+            search.calibrate()
+        self._rejoin(state)
+
+    def done(self) -> bool:
+        """Whether to stop: for time, iterations, patience, the target score or Ctrl-C.
+
+        Each pass of a loop `while not run.done()` counts as one iteration, unless it made some with `walk`. The state
+        that was used last gets its `progress` and `iteration`, and its fine is steered towards the budget.
+        """
+        run = self._run
+        if run.iteration == self._asked_at and not run.stopped_by:
+            run.iteration += 1
+        self._asked_at = run.iteration
+        if search := self._latest:
+            search.raise_if_halted()
+            _tick(search.state, run.iteration, run.used)
+        return self.stopped_by is not None
+
+    def offer(self, state: State) -> None:
+        """Keep the state's changes, so that `undo` returns to here.
+
+        If its pads fit the budget and are the best so far, they become the run's answer and a point of its trace.
+        `state.current` and `state.limit` become its value, so `try_swap` next makes only a swap that looks no worse.
+        """
+        self._conclude(state, always=True)
+
+    def limit(self, state: State) -> float:
+        """Ask the configured criterion for the highest value that the next move may have, to put in `state.limit`."""
+        return self._plugged(state).call_unwatched(ask_limit)
+
+    def move(self, state: State, operator: str | None = None) -> None:
+        """Make a move with a configured operator. It may skip one that is priced above `state.limit`.
+
+        Args:
+            state: The state to change. Follow with `judge`, `offer` or `undo`.
+            operator: One of `operators`. By default the configured selector chooses.
+
+        Raises:
+            ValueError: If there is no such operator.
+        """
+        if operator is not None and operator not in self.operators:
+            raise ValueError(f"there is no operator {operator!r} among {', '.join(self.operators)}: see operators=")
+        search, self._work = self._plugged(state), state.work
+        self._operator = search.call_unwatched(_move, NONE if operator is None else self.operators.index(operator))
+
+    def judge(self, state: State) -> bool:
+        """Offer the state if its value is at most `state.limit`, and undo its changes otherwise.
+
+        Returns:
+            Whether there were changes and they were kept.
+        """
+        return self._conclude(state, always=False)
+
+    def walk(self, state: State, until: float = 1.0, iterations: int | None = None) -> None:
+        """Repeat `limit`, `move` and `judge` in compiled code. The state ends within the budget.
+
+        The criterion starts afresh, and goes through its whole schedule during the walk.
+
+        Args:
+            state: Where to start. Its changes so far are kept.
+            until: The `progress` at which to return.
+            iterations: The most iterations to make.
+        """
+        search = self._search_of(state)
+        if state.toggled_count:
+            self.offer(state)
+        search.advance(walk, until=min(until, 1.0), most=iterations)
+        self._rejoin(state)
+
+    def guide(self, state: State, sites: Iterable[int]) -> None:
+        """Give the `relink` operator the answer to walk towards."""
+        search = self._search_of(state)
+        search.require_feasible(sites := list(sites), within_budget=False)
+        search.guide_towards(sites)
+
+    def postponed(self, state: State, planned: float) -> float:
+        """The `progress` at which to restart: `planned`, or later if constructions would leave too little time."""
+        return self._search_of(state).end_of_start(planned)
+
+    def _search_of(self, state: State) -> Search:
+        if not isinstance(state, State):
+            raise TypeError(f"expected a state, as run.start() gives, not {type(state).__name__}")
+        if self._latest is not None and self._latest.state is not state:
+            self._latest.hand_in_statistics()
+        self._latest = search = state.search
+        return search
+
+    def _plugged(self, state: State) -> Search:
+        search = self._search_of(state)
+        if not state.hooks[OPERATORS, 0]:
+            search.plug()
+        return search
+
+    def _rejoin(self, state: State) -> None:
+        """After work that kept a progress of its own."""
+        state.progress = self._run.used
+        state.current = state.limit = value(state)
+
+    def _conclude(self, state: State, always: bool) -> bool:
+        search, operator, self._operator = self._search_of(state), self._operator, NONE
+        state.iteration = self._run.iteration
+        kept = _conclude(state, always, operator, self._work)
+        search.report()
+        return kept
+
+    def _host(self, engine: Any) -> None:
+        def running() -> object:
+            return (self._latest and self._latest.active_component()) or engine
+
+        try:
+            with watched(running, is_step=True) as self._call:
+                engine.search(self)
+        except (InputError, PluginError, MemoryError):
+            raise
+        except (Exception, Stuck) as error:
+            if self._latest and self._latest.active_component():
+                raise self._latest.failure(error) from error
+            raise failure(engine, error) from error
+        finally:
+            self._call.component = object  # `running` refers to this run
+        if self._latest is None:
+            raise PluginError(f"{name_of(engine)} ended without an answer: its search must call run.start()")
+        self._latest.raise_if_halted()
+        undo(self._latest.state)
+        self._latest.finish()
+        for search in self._searches:
+            search.state.search = weakref.proxy(search)  # a cycle would keep the oracle's table alive
+
+
+@kernel
+def _tick(state: State, iteration: int, progress: float) -> None:
+    untouched = state.limit == state.current  # a limit that the engine has set stays
+    steer_fine(state, max(0.0, progress - state.progress))
+    state.iteration, state.progress = iteration, progress
+    if not state.toggled_count:
+        state.current = value(state)
+        if untouched:
+            state.limit = state.current
+
+
+@kernel
+def _move(state: State, operator: int) -> int:
+    if operator == NONE:
+        operator = choose_operator(state)
+    state.candidate = math.inf
+    began = seconds_now()
+    operate(state, OPERATORS + operator)
+    state.seconds[operator] += seconds_now() - began
+    return operator
+
+
+@kernel
+def _conclude(state: State, always: bool, operator: int, work: int) -> bool:
+    if always:
+        kept = state.toggled_count > 0
+        keep_move(state)
+    else:
+        kept = judge(state)
+    if operator != NONE:
+        account(state, operator, int(kept), state.current - value(state) if kept else 0.0, work)
+    state.current = state.limit = value(state)
+    return kept

@@ -1,0 +1,185 @@
+"""Engines that have only `search(self, run)`."""
+
+import ast
+import gc
+import inspect
+import threading
+import weakref
+from dataclasses import dataclass, replace
+
+import pytest
+
+import pads_lab
+from pads_lab import plugin
+from pads_lab.errors import InputError, PluginError
+from pads_lab.lab.build import build_engine
+from pads_lab.plugin import Limits, below, close_pad, gain_of, open_pad, try_swap, undo
+from pads_lab.search.checks.rehearsal import Stepwise
+from pads_lab.search.engines import Tabu, restarts
+from pads_lab.search.engines.hosted import Hosted, default_components
+from tests.search import outside
+from tests.search.cases import assert_exact, engine_of, essence, farm
+
+
+class Hill:
+    def search(self, run):
+        state = run.start()
+        while not run.done():
+            try_swap(state, below(state, state.site_count))
+            run.offer(state)
+
+
+@dataclass
+class Scripted:
+    script: object
+
+    def search(self, run):
+        self.script(run)
+
+
+def hosted(engine, **roles):
+    return Hosted(**default_components() | roles, engine=engine)
+
+
+def scripted(script, **roles):
+    return hosted(Scripted(script), **roles).run(farm(), Limits(iterations=100))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("kind", [Hill, Stepwise])
+def test_an_engine_gets_the_limit_the_trace_and_an_exact_answer(kind, threads):
+    engine = hosted(kind(), construct=outside.Builds([0, 1]))
+    outcome = engine.run(farm(), Limits(iterations=1500), 3, threads)
+    assert_exact(farm(), outcome.solution)
+    assert (outcome.iterations, outcome.stopped_by) == (1500, "iterations")
+    scores = [point.score for point in outcome.trace]
+    assert len(scores) > 3 and scores == sorted(scores) and scores[-1] == outcome.solution.score
+    assert outcome.solution.score > 0.9 * engine_of("sa").run(farm(), Limits(iterations=1500)).solution.score
+    assert essence(engine.run(farm(), Limits(iterations=1500), 3, threads)) == essence(outcome)
+    assert sum(stats.calls for stats in outcome.operators) == (kind is Stepwise) * threads * 1500
+
+
+def test_every_stopping_rule_ends_it():
+    pressed = threading.Event()
+    pressed.set()
+    for reason, limits in {
+        "time": Limits(0.02),
+        "patience": Limits(iterations=10**9, patience=50),
+        "target": Limits(iterations=10**9, target_score=1000),
+        "interrupt": Limits(iterations=10**9, interrupt=pressed),
+    }.items():
+        assert hosted(Hill()).run(farm(), limits).stopped_by == reason
+
+
+def test_a_loop_makes_as_many_passes_as_there_are_iterations_and_sees_its_progress():
+    seen = []
+
+    def script(run):
+        state = run.start()
+        while not run.done():
+            seen.append((run.iteration, state.progress))
+
+    scripted(script)
+    assert seen == [(count, count / 100) for count in range(100)]
+
+
+def test_states_are_independent_and_only_what_is_offered_counts():
+    def script(run):
+        first, second = run.start([0, 1]), run.start([0, 1])
+        before, gain = first.objective, gain_of(first, 30)
+        open_pad(first, 30)
+        assert gain > 0 and first.objective == pytest.approx(before - gain) and second.objective == before
+        undo(first)
+        open_pad(first, 40)
+        run.offer(first)
+        close_pad(first, 40)
+        first.limit = -1
+        assert not run.judge(first) and first.pad_count == 3 and run.best == [0, 1, 40]
+        open_pad(first, 30)
+
+    assert list(scripted(script).solution.sites) == farm().numbers([0, 1, 40])
+
+
+def test_an_operator_is_chosen_by_name():
+    def script(run):
+        state = run.start()
+        while not run.done():
+            run.move(state, "nearby")
+            run.judge(state)
+
+    assert {stats.operator: stats.calls for stats in scripted(script).operators if stats.calls} == {"nearby": 100}
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        (lambda run: None, "Scripted ended without an answer"),
+        (lambda run: run.start([99]), r"99 is not a site from 0 to 59\n  at .*test_own_engine.py, line"),
+        (lambda run: run.offer([1, 2]), "expected a state, as run.start"),
+        (lambda run: run.move(run.start(), "swop"), "no operator 'swop' among swap, nearby"),
+        (lambda run: open_pad(run.start(), 60), r"Scripted raised IndexError: there is no such site\n.*open_pad\(run"),
+    ],
+)
+def test_a_misuse_is_explained(script, message):
+    with pytest.raises(PluginError, match=message):
+        scripted(script)
+
+
+@pytest.mark.parametrize("kind", [outside.Raises, outside.RaisesInPython])
+def test_a_component_that_fails_under_an_engine_gets_the_blame(kind):
+    with pytest.raises(PluginError, match=rf"^tests.search.outside.{kind.__name__} raised .*\n  at .*outside.py"):
+        hosted(Stepwise(), operators={"mine": kind()}).run(farm(), Limits(iterations=100))
+
+
+def test_the_default_components_are_those_of_sa():
+    annealing = engine_of("sa")
+    for role, component in default_components().items():
+        ours, theirs = (one if role == "operators" else {role: one} for one in (component, getattr(annealing, role)))
+        assert [(name, type(one), vars(one)) for name, one in ours.items()] == [
+            (name, type(one), vars(one)) for name, one in theirs.items()
+        ]
+
+
+def test_an_object_and_a_yaml_file_give_the_same_run_and_take_components(tmp_path):
+    (tmp_path / "algo").mkdir()
+    text = f"# @package _global_\nalgo: {{name: hill, _target_: {__name__}.Hill}}"
+    (tmp_path / "algo" / "hill.yaml").write_text(text)
+    keys, instance = {"iterations": 20, "config_dir": tmp_path}, farm().instance
+    assert pads_lab.solve(instance, Hill(), **keys) == pads_lab.solve(instance, "hill", **keys)
+    changed = pads_lab.solve(instance, Hill(), construct="random", **keys)
+    assert changed == pads_lab.solve(instance, "hill", construct="random", **keys)
+    assert changed != pads_lab.solve(instance, "hill", **keys)
+
+
+def test_what_is_no_engine_is_refused():
+    with pytest.raises(InputError, match=r"Raises has no method search\(self, run\)"):
+        build_engine({"algo": {"_target_": "tests.search.outside.Raises"}})
+
+
+def test_grasp_is_written_with_public_names_alone():
+    nodes = list(ast.walk(ast.parse(inspect.getsource(restarts))))
+    ours = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("pads_lab")]
+    assert {alias.name for node in ours for alias in node.names} <= set(plugin.__all__)
+    assert not [node.attr for node in nodes if isinstance(node, ast.Attribute) and node.attr.startswith("_")]
+
+
+def test_a_run_frees_its_table_without_the_garbage_collector():
+    distances, engine = replace(farm()), engine_of("grasp")
+    engine.run(farm(), Limits(iterations=100))
+    gc.disable()
+    try:
+        engine.run(distances, Limits(iterations=100))
+        alive = weakref.ref(distances)
+        del distances
+        assert alive() is None
+    finally:
+        gc.enable()
+
+
+def test_each_folder_exports_its_components():
+    from pads_lab import oracles
+    from pads_lab.search import accept, select
+
+    assert isinstance(engine_of("tabu"), Tabu) and type(engine_of().accept) is accept.Metropolis
+    assert select.__all__ == ["Fixed", "Roulette", "UpperConfidence"]
+    assert dir(oracles) == ["AutoOracle", "DenseOracle", "ScipyOracle", "SparseOracle"]
