@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+import numpy as np
+
 from pads_lab.formats.text.integers import Integers
 from pads_lab.formats.text.source import Origin, Source, counted, read_source
 from pads_lab.problem.instance import Instance, Units
@@ -45,17 +47,20 @@ def describe(instance: Instance, solution: Solution) -> dict[str, Any]:
     description = {
         "sites": [int(site) for site in solution.sites],
         "pads": [str(place + 1) if units.names is None else units.names[place] for place in places],
-        "cost": _unscaled(solution.cost, units.cost_digits),
-        "objective": _unscaled(solution.objective, total_digits),
-        "baseline": _unscaled(solution.baseline, total_digits),
+        "cost": unscaled(solution.cost, units.cost_digits),
+        "objective": unscaled(solution.objective, total_digits),
+        "baseline": unscaled(solution.baseline, total_digits),
         "score": solution.score,
     }
     if solution.objective_bound is not None:
         description["score_bound"] = solution.score_bound
-        description["objective_bound"] = _unscaled(solution.objective_bound, total_digits)
+        description["objective_bound"] = unscaled(solution.objective_bound, total_digits)
         description["optimal"] = bool(solution.optimal)
     return description
 
 
-def _unscaled(value: int, digits: int) -> int | float:
+def unscaled(value: Any, digits: int) -> Any:
+    """A stored whole number, or an array of them, in the user's units."""
+    if isinstance(value, np.ndarray):
+        return value / 10.0**digits if digits else value
     return int(value) / 10**digits if digits else int(value)

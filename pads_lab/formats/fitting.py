@@ -1,14 +1,15 @@
-"""Makes any instance fit the contest format, which has no names, decimals, weights or roads of length 0."""
+"""Makes any instance fit the contest format, which has no names, decimals, weights, or lengths or costs of 0."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from pads_lab.errors import InputError
 from pads_lab.formats.text.source import Notify, counted
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int64s
 from pads_lab.problem.instance import Instance, Units
-from pads_lab.problem.validation import MAX_SHIPMENTS
+from pads_lab.problem.validation import MAX_BUDGET, MAX_COST, MAX_SHIPMENTS
 
 CONTEST_SHIPMENTS = 100_000
 CONTEST_LENGTH = 10**9
@@ -28,14 +29,14 @@ def fit_contest(instance: Instance, notify: Notify, shipments: int | None = None
         notify("names are left out; the sites keep their numbers, so an answer carries over")
     lengths, shift = _lengths(instance, units.length_digits, notify)
     weights = _weights(instance.weights, units.weight_digits, most, seed, notify)
+    costs, budget = _costs(instance, units.cost_digits, notify)
     if instance.padding:
         notify(
             f"zone connectors stay lengthened, which adds {instance.padding * 10.0**shift:.0f} to every shipment: "
             "answers rank as before, but score lower"
         )
-    fitted = replace(
-        instance, lengths=lengths, shipments=instance.shipments[weights > 0], weights=weights[weights > 0], padding=0
-    )
+    ends, weights = instance.shipments[weights > 0], weights[weights > 0]
+    fitted = replace(instance, lengths=lengths, costs=costs, budget=budget, shipments=ends, weights=weights, padding=0)
     _report_limits(fitted, notify)
     return fitted
 
@@ -56,6 +57,25 @@ def _lengths(instance: Instance, digits: int, notify: Notify) -> tuple[Int64s, i
     if zeros := int((lengths == 0).sum()):
         notify(f"changed the length of {counted(zeros, 'road')} from 0 to 1")
     return np.maximum(lengths, 1), shift
+
+
+def _costs(instance: Instance, digits: int, notify: Notify) -> tuple[Int64s, int]:
+    """Positive costs and a budget, under which exactly the same answers are feasible."""
+    if digits:
+        notify(f"costs and the budget are written as the input's times {10**digits}")
+    if not (free := int((instance.costs == 0).sum())):
+        return instance.costs, instance.budget
+    # All the existing pads together cost less than one unit of the others' costs.
+    unit = int(np.gcd.reduce(instance.costs)) or 1
+    if int(instance.costs.max()) // unit * (free + 1) > MAX_COST:
+        raise InputError(f"the contest format has no cost of 0, and scaling the others up would pass {MAX_COST}")
+    budget = min(MAX_BUDGET, instance.budget // unit * (free + 1) + free)
+    notify(
+        f"changed the cost of {counted(free, 'existing pad')} from 0 to 1, multiplied the others by "
+        f"{(free + 1) / unit:.15g} and made the budget {budget}: the same answers are feasible, but an answer must "
+        "list the existing pads"
+    )
+    return np.maximum(instance.costs // unit * (free + 1), 1), budget
 
 
 def _weights(weights: Int64s, digits: int, most: int, seed: int, notify: Notify) -> Int64s:
@@ -93,5 +113,7 @@ def _report_limits(instance: Instance, notify: Notify) -> None:
         ("dearest site", int(instance.costs.max()), 10**9),
         ("budget", instance.budget, 10**12),
     )
+    if not instance.budget:
+        notify("other programs may refuse the file, because the contest's budget is at least 1")
     if over := [f"{what} {size} (limit {limit})" for what, size, limit in sizes if size > limit]:
         notify(f"other programs may refuse the file, which is over the contest's limits: {', '.join(over)}")

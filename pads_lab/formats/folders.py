@@ -1,13 +1,22 @@
 """File names: what an instance is called, which files belong together, and which files of a folder are instances."""
 
+import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from pads_lab.errors import InputError
 from pads_lab.formats.text.integers import Integers
 from pads_lab.formats.text.source import read_head
 
-TABLES = ("roads", "sites", "shipments")
+# What each table may be called, its own name first. A last `s` is optional.
+TABLE_NAMES = {
+    "roads": ("roads", "edges", "links", "arcs", "streets", "network"),
+    "sites": ("sites", "candidates", "facilities", "pads", "depots"),
+    "shipments": ("shipments", "demands", "trips", "flows", "od", "matrix"),
+    "nodes": ("nodes", "intersections", "vertices", "junctions"),
+}
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".txt")
 NET = re.compile(r"(.*)_net(?:work)?((?:[_.].*)?)", re.IGNORECASE)
 
 _INSTANCE_SUFFIXES = ("", ".txt", ".in", ".dat")
@@ -36,33 +45,71 @@ def find_file(folder: Path, *names: str) -> Path | None:
     return min(found, key=lambda path: (path.name not in names, len(path.name)), default=None)
 
 
-def find_table(folder: Path, table: str) -> Path | None:
-    return find_file(folder, f"{table}.csv", f"{table}.tsv")
+def table_of(name: str) -> tuple[str, int] | None:
+    """Which table a file is by its name, and how well named: `roads`, `edges` and `town edges` rank 0, 1 and 2."""
+    stem, suffix = os.path.splitext(bare_name(Path(name)).lower())
+    words = [word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", stem)]
+    for word in reversed(words) if suffix in TABLE_SUFFIXES else ():  # `road_nodes` are nodes
+        for table, names in TABLE_NAMES.items():
+            if word in (name.removesuffix("s") for name in names):
+                return table, (stem != table) + (stem.removesuffix("s") != word) + 3 * (suffix == ".txt")
+    return None
 
 
 def is_table(path: Path) -> bool:
-    return re.fullmatch(rf"({'|'.join(TABLES)})\.[ct]sv", bare_name(path).lower()) is not None
+    """Whether a file is one table of several, rather than a contest file that happens to be called `network.txt`."""
+    if not os.path.isfile(path) or (found := table_of(path.name)) is None or bare_name(path).lower().endswith("xlsx"):
+        return False
+    if found[1] == 0:
+        return True
+    try:
+        return len(Integers(read_head(path)).values) == 0
+    except InputError:  # a header is no number
+        return found[1] < 3 or {"roads", "shipments"} <= _tables_in(path.parent).keys()
+
+
+def is_zip(path: Path) -> bool:
+    """Whether a file is a zip archive, as a workbook is. A pipe is left unread."""
+    try:
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return file.read(4) in (b"PK\3\4", b"PK\5\6")
+    except OSError:
+        pass  # reading it says why
+    return False
 
 
 def is_tntp(path: Path) -> bool:
     return bare_name(path).lower().endswith(".tntp")
 
 
-def instances_in(folder: Path) -> list[Path]:
+def instances_in(folder: Path, packed: Callable[[Path], bool]) -> list[Path]:
+    """A folder's instance files and its subfolders of tables, or the folder itself if it holds tables.
+
+    `packed` says whether a zip archive or a workbook is an instance.
+    """
     if _holds_tables(folder):
         return [folder]
-    return [path for path in entries(folder) if (_holds_tables(path) if path.is_dir() else _is_instance(path))]
+    return [path for path in entries(folder) if (_holds_tables(path) if path.is_dir() else _is_instance(path, packed))]
 
 
 def _holds_tables(folder: Path) -> bool:
-    return any(map(is_table, entries(folder)))
+    found = {table: rank for table, rank in _tables_in(folder).items() if rank < 3 and table != "nodes"}
+    return 0 in found.values() or {"roads", "shipments"} <= found.keys()
 
 
-def _is_instance(path: Path) -> bool:
+def _tables_in(folder: Path) -> dict[str, int]:
+    """The tables that a folder has files for, each with the rank of its best name."""
+    return dict(sorted(filter(None, (table_of(path.name) for path in entries(folder))), reverse=True))
+
+
+def _is_instance(path: Path, packed: Callable[[Path], bool]) -> bool:
     """A usual name is enough, so that a damaged instance is reported. Other files must start like an instance."""
     name = Path(bare_name(path))
     if not path.is_file() or _PROSE.fullmatch(name.name) or name.suffix.lower() in _ANSWER_SUFFIXES:
         return False
+    if name.suffix.lower() in (".zip", ".xlsx"):
+        return packed(path)
     if is_tntp(path):
         return NET.fullmatch(name.name) is not None
     if name.suffix.lower() in _INSTANCE_SUFFIXES:

@@ -2,50 +2,69 @@
 
 import os
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 
 from pads_lab.errors import InputError
 from pads_lab.formats.budget import Budget, parse_budget
 from pads_lab.formats.contest import has_contest_length, read_contest
-from pads_lab.formats.folders import bare_name, instances_in, is_table, is_tntp
+from pads_lab.formats.folders import bare_name, instances_in, is_table, is_tntp, is_zip
 from pads_lab.formats.text.integers import Integers
 from pads_lab.formats.text.numbered import screen_header
-from pads_lab.formats.text.source import Notify, Origin, read_source
+from pads_lab.formats.text.source import Notify, Origin, read_source, tell
 from pads_lab.problem.instance import Instance
 
 
 def read_instance(
     source: Origin, budget: Budget | None = None, notify: Notify | None = None, **options: object
 ) -> Instance:
-    """Read a file, a folder of tables, a binary stream, or standard input for "-".
+    """Read an instance in any format, which is recognised by itself.
 
-    `budget`, in the file's own units, replaces the file's. `notify` is told what was scaled, merged or dropped.
+    Args:
+        source: A file, a folder of tables, a zip archive of them, a workbook, an open file, or "-" for standard input.
+        budget: In the units of the file's costs. It replaces the file's; tables and TNTP networks have none.
+        notify: Called with a line for each table, and for each thing that was assumed, scaled or dropped. Without it,
+            only what may well be a mistake is said, as a Python warning.
+        options: For tables, the `read.*` keys without that prefix, as in `count="volume"` or `decimal="comma"`.
+
+    Returns:
+        The instance. Its `units` map it back to the file's names and decimals.
+
+    Raises:
+        InputError: If the input is wrong or ambiguous, with the place, the cause and the key that settles it.
     """
-    if options:
-        raise InputError(f"unknown key read.{next(iter(options))}")
     notes: list[str] = []  # held back, so that a refusal stands alone
-    instance = _read(source, None if budget is None else parse_budget(budget), notes.append)
-    if notify:
-        for note in notes:
-            notify(f"{instance.name}: {note}")
+    instance = _read(source, None if budget is None else parse_budget(budget), options, notes.append)
+    tell([f"{instance.name}: {note}" for note in notes], notify)
     return instance
 
 
 def find_instances(folder: str | os.PathLike[str]) -> list[Path]:
     """The instances in a folder, by name: its instance files and its folders of tables."""
-    if not (found := instances_in(Path(folder))):
+    if not (found := instances_in(Path(folder), _holds_tables)):
         raise InputError(f"{folder}: this folder holds no instances")
     return found
 
 
-def _read(origin: Origin, budget: Decimal | None, notify: Notify) -> Instance:
+def _holds_tables(path: Path) -> bool:
+    from pads_lab.formats.tables.files import holds_tables
+
+    return holds_tables(path)
+
+
+def _read(origin: Origin, budget: Decimal | None, options: Mapping[str, object], notify: Notify) -> Instance:
     # The other formats' modules are imported on demand, because a contest file's time limit includes start-up.
     path = Path(origin) if isinstance(origin, str | os.PathLike) and origin not in ("-", "") else None
-    if path and (os.path.isdir(path) or (is_table(path) and os.path.exists(path))):
-        from pads_lab.formats.tables import read_folder
+    if path and (os.path.isdir(path) or is_zip(path) or is_table(path)):
+        from pads_lab.formats.tables.files import read_tables
 
-        return read_folder(path if path.is_dir() else path.parent, budget, notify)
+        return read_tables(path, budget, options, notify)
+    if options:
+        from pads_lab.formats.tables.options import Options
+
+        if given := Options(options).given:
+            raise InputError(f"read.{next(iter(given))} is for tables, and {path or 'the input'} is none")
     named_tntp = path is not None and is_tntp(path)
     source = read_source(origin, None if named_tntp else screen_header)
     if named_tntp or re.search(r"(?mi)^[ \t\"]*<(NUMBER|FIRST|END).(OF|THRU)", source.text[:4096]):

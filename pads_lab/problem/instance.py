@@ -18,13 +18,15 @@ from pads_lab.problem.validation import ARRAY_TYPES, integer_array
 class Units:
     """How an instance's integers map back to the names and decimals of the file that it came from.
 
-    A stored length is the user's times `10**length_digits`, and likewise for costs and weights.
+    A stored length is the user's times `10**length_digits`, and likewise for costs and weights. `names` are
+    those of the intersections, and `site_labels` what the user calls the sites, if a column says so.
     """
 
     names: Sequence[str] | None = None
     length_digits: int = 0
     cost_digits: int = 0
     weight_digits: int = 0
+    site_labels: Sequence[str] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

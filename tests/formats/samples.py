@@ -9,9 +9,9 @@ from pads_lab.formats.read import read_instance
 
 ORLIB = " 4 5 2 \n 1 2 3\n 2 3 4\n 3 4 5\n 2 1 9\n 1 4 20\n"
 TABLES = {
-    "roads.csv": "from,to,length\nMühle,NA,4.5\nNA,007,4.25\n007,7,12\n7,Café Nord,4\nNA,Café Nord,30\n",
-    "sites.csv": "intersection,cost\nNA,3.5\n7,4\nCafé Nord,15\n",
-    "shipments.csv": "from,to,count\nMühle,7,2\nMühle,Café Nord,1\n007,Café Nord,3\n",
+    "roads.csv": "from,to,length\nMühle,NA,4.5\nNA,007,4.25\n007,8,12\n8,Café Nord,4\nNA,Café Nord,30\n",
+    "sites.csv": "intersection,cost\nNA,3.5\n8,4\nCafé Nord,15\n",
+    "shipments.csv": "from,to,count\nMühle,8,2\nMühle,Café Nord,1\n007,Café Nord,3\n",
 }
 
 
@@ -54,16 +54,16 @@ def save(folder, files):
     folder.mkdir(exist_ok=True)
     for name, content in files.items():
         (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return folder if "roads.csv" in files else folder / next(iter(files))
+    return folder if any(name.endswith(".csv") for name in files) else folder / next(iter(files))
 
 
-def read(folder, files, budget=8):
+def read(folder, files, budget=8, **options):
     """The instance, and all that was said about it."""
     notes = []
-    return read_instance(save(folder, files), budget, notes.append), "\n".join(notes)
+    return read_instance(save(folder, files), budget, notes.append, **options), "\n".join(notes)
 
 
-def refusal(folder, files, budget=8):
+def refusal(folder, files, budget=8, **options):
     with pytest.raises(InputError) as caught:
-        read(folder, files, budget)
+        read(folder, files, budget, **options)
     return str(caught.value)

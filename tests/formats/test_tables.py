@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pads_lab.api.tables import from_tables
 from pads_lab.errors import InputError
 from pads_lab.formats.answer import describe
 from pads_lab.formats.read import read_instance
-from pads_lab.formats.tables import from_tables
 from pads_lab.oracles.reference import ScipyOracle
 from tests.formats.samples import SAVED, TABLES, read, refusal
 
 ROADS, SITES, SHIPMENTS = TABLES
-NAMES = ("Mühle", "NA", "007", "7", "Café Nord")
+NAMES = ("Mühle", "NA", "007", "8", "Café Nord")
 
 
 def each_row(change):
@@ -56,7 +56,7 @@ def test_answers_come_in_the_users_names_and_units(tmp_path):
     instance, notes = read(tmp_path, TABLES, 7.5)
     assert describe(instance, ScipyOracle()(instance).evaluate([1, 2])) == {
         "sites": [1, 2],
-        "pads": ["NA", "7"],
+        "pads": ["NA", "8"],
         "cost": 7.5,
         "objective": 2 * 4.5 + 8.5 + 3 * 8.25,
         "baseline": 2 * 20.75 + 24.75 + 3 * 16,
@@ -80,7 +80,7 @@ def test_every_spelling_gives_the_same(tmp_path, spelling, changed):
 
 @pytest.mark.parametrize("name", ["#7", "Gate #7", "null", "1e3", "=A1"])
 def test_odd_names_stay_names(tmp_path, name):
-    files = {file: re.sub(r"\b7\b", name, text) for file, text in TABLES.items()}
+    files = {file: re.sub(r"\b8\b", name, text) for file, text in TABLES.items()}
     instance, _ = read(tmp_path, files)
     assert instance.units.names[3] == name
     assert instance.digest == read(tmp_path, TABLES)[0].digest
@@ -91,7 +91,12 @@ def test_odd_names_stay_names(tmp_path, name):
     [
         (["1,250", "2,5"], ";", [1.25, 2.5]),
         (["1,250", "0,125"], ",", [1.25, 0.125]),
-        (["1.250", "2"], ";", [1.25, 2]),
+        (["1.250", "0.850"], ";", [1.25, 0.85]),
+        (["1,250", "2"], ",", [1250, 2]),
+        (["1,250", "2.5"], ",", [1250, 2.5]),
+        (["1.250", "2,5"], ";", [1250, 2.5]),
+        (["1.250", "1.250.000"], ";", [1250, 1_250_000]),
+        (["2.5", "2,5"], ";", [2.5, 2.5]),
         (["1,250", "2,000.5"], ",", [1250, 2000.5]),
         (["1.250", "2.000,5"], ";", [1250, 2000.5]),
         (["1 250,5", "1.200E+03"], ";", [1250.5, 1200]),
@@ -103,9 +108,11 @@ def test_decimal_marks_are_told_from_the_column(tmp_path, cells, separator, valu
     assert (instance.lengths[:2] / 10**instance.units.length_digits).tolist() == values
 
 
-@pytest.mark.parametrize("cells", [["1,250", "2"], ["1,250", "2.5"], ["1.250", "2,5"]])
+@pytest.mark.parametrize("cells", [["1,250", "2"], ["1.250", "2"], ["1,250", "2.5", "2,5"], ["1.250", "1,250"]])
 def test_what_could_be_thousands_is_refused(tmp_path, cells):
-    assert f"roads.csv, line 2: length '{cells[0]}' is ambiguous" in refusal(tmp_path, with_lengths(*cells))
+    assert f"roads.csv, line 2: length '{cells[0]}' is ambiguous" in refusal(
+        tmp_path, with_lengths(*cells, separator=";")
+    )
 
 
 @pytest.mark.parametrize(
@@ -119,14 +126,11 @@ def test_what_could_be_thousands_is_refused(tmp_path, cells):
         (ROADS, "4.25", "", "line 3: the length is empty"),
         (ROADS, "NA,007", 'NA,"007', "line 3: a quote is not closed"),
         (ROADS, "NA,007", "NA,", "line 3: the column 'to' is empty"),
-        (ROADS, "30\n", "30\nX,Y,1\n", "line 7: the roads are not connected"),
         (ROADS, "length", "time", "line 1: no column is named 'length'"),
-        (ROADS, "length", "length,Length", "line 1: both 'length' and 'Length'"),
         (SITES, "NA,", "na,", "line 2: no road touches intersection 'na'; is it 'NA'?"),
-        (SITES, "7,4", "NA,4", "line 3: intersection 'NA' already has a site"),
-        (SITES, "7,4", "7,0", "line 3: the cost must be above 0"),
-        (SHIPMENTS, "7,2", "7,1.5", "line 2: count '1.5' is not a whole number"),
-        (SHIPMENTS, "7,2", "7,1.000", "line 2: count '1.000' is ambiguous"),
+        (SITES, "8,4", "NA,4", "line 3: intersection 'NA' already has a site"),
+        (SITES, "8,4", "8,-1", "line 3: cost '-1' is out of range"),
+        (SHIPMENTS, "8,2", "8,1.000", "line 2: count '1.000' is ambiguous"),
     ],
 )
 def test_a_fault_is_named_with_its_file_and_line(tmp_path, name, old, new, message):
@@ -144,14 +148,14 @@ def test_what_is_missing_is_named(tmp_path):
 
 
 def test_what_is_dropped_or_ignored_is_said(tmp_path):
-    instance, notes = read(tmp_path, TABLES | {SHIPMENTS: "from,to,count,tons\nNA,7,0\n7,7,2\nNA,007,\n#NA,7,1,1\n"})
+    instance, notes = read(tmp_path, TABLES | {SHIPMENTS: "from,to,count,tons\nNA,8,0\n8,8,2\nNA,007,\n#NA,8,1,1\n"})
     assert instance.weights.tolist() == [1]
-    for note in ("dropped 2 shipments", "1 empty count", "ignored the shipments' columns 'tons'", "skipped 1 row"):
+    for note in ("dropped 2 shipments", "1 empty count", "ignored 'tons'", "skipped 1 row"):
         assert note in notes
 
 
 def test_decimal_costs_meet_the_budget_exactly(tmp_path):
-    files = TABLES | {SITES: f"intersection,cost\nNA,0.1\n7,0.2\n007,{0.1 + 0.2}\n"}
+    files = TABLES | {SITES: f"intersection,cost\nNA,0.1\n8,0.2\n007,{0.1 + 0.2}\n"}
     assert read(tmp_path, files, 0.3)[0].costs.tolist() == [1, 2, 3]
     assert [read(tmp_path, files, budget)[0].budget for budget in (0.3, "0.299", 0.7 + 0.1)] == [3, 2, 8]
     thirds, notes = read(tmp_path, TABLES | {SITES: f"intersection,cost\nNA,{1 / 3}\n"}, 1)

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -16,6 +17,7 @@ from pads_lab.errors import InputError
 MAX_BYTES = 512 * 2**20  # of one file, after decompression
 HEAD_BYTES = 2**16
 CHUNK_BYTES = 2**22
+WARNING = "warning: "  # starts a note of something that may well be a mistake
 
 Origin: TypeAlias = str | os.PathLike[str] | BinaryIO
 Notify: TypeAlias = Callable[[str], None]
@@ -69,9 +71,26 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def read_source(origin: Origin, screen: Callable[[Source], None] | None = None) -> Source:
+def portion(count: int, total: int, noun: str) -> str:
+    return f"{counted(count, noun)} ({100 * count / total:.3g}% of {total})"
+
+
+def tell(notes: list[str], notify: Notify | None) -> None:
+    """Hand over the notes of a reading. Where nobody listens, the warnings among them become Python's."""
+    for note in notes:
+        if notify:
+            notify(note)
+        elif WARNING in note:
+            warnings.warn(note.replace(WARNING, "", 1), stacklevel=3)
+
+
+def plain_spaces(text: str) -> str:
+    return text if text.isascii() else re.sub(_INVISIBLE, "", re.sub(_SPACES, " ", text))
+
+
+def read_source(origin: Origin, screen: Callable[[Source], None] | None = None, name: str | None = None) -> Source:
     """Read a path, a binary stream or "-". `screen` sees a long file's first lines before the rest is read."""
-    name = _name(origin)
+    name = name or _name(origin)
     with _reading(name, origin) as stream:
         data = bytearray(stream.read(HEAD_BYTES))
         if len(data) == HEAD_BYTES:
@@ -155,8 +174,10 @@ def _decompressed(name: str, raw: BinaryIO, stack: ExitStack) -> io.BufferedIOBa
 
         stack.push(explain)
         return stack.enter_context(lzma.LZMAFile(stream))
-    if magic.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{name}: this is a zip archive or a workbook; unpack it, or save each sheet as CSV")
+    if magic.startswith(b"PK\3\4"):
+        raise InputError(f"{name}: this is a zip archive or a workbook, which is read only by its own path")
+    if magic.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name}: this is an .xls workbook, or one with a password; save it as .xlsx or as CSV")
     if re.match(rb"BZh\d1AY|\x28\xb5\x2f\xfd", magic):
         raise InputError(f"{name}: only gzip and xz compression are read; decompress the file first")
     return stream
@@ -186,8 +207,7 @@ def _decode(name: str, data: bytearray, final: bool) -> Source:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
-        text = re.sub(_INVISIBLE, "", re.sub(_SPACES, " ", text))
-        text = re.sub("[\u2028\u2029]" if guessed else "[\x85\u2028\u2029]", "\n", text)
+        text = re.sub("[\u2028\u2029]" if guessed else "[\x85\u2028\u2029]", "\n", plain_spaces(text))
     source = Source(name, text.removesuffix("\x1a"), guessed)  # DOS ends a file with Ctrl-Z
     if (offset := text.find("\0")) >= 0:
         raise source.error(source.line_at(offset), "this is not a text file: it holds a zero byte")

@@ -9,7 +9,7 @@ import numpy as np
 from pads_lab.errors import InputError
 from pads_lab.formats.budget import scaled_budget
 from pads_lab.formats.folders import NET, bare_name, find_file
-from pads_lab.formats.routes import one_road_a_pair
+from pads_lab.formats.routes import one_road_a_pair, report_one_way
 from pads_lab.formats.scaling import Scaled, fit_sums
 from pads_lab.formats.text.source import Notify, Source, counted, read_source
 from pads_lab.formats.tntp.files import Pairs, node_number, parse_coordinates, parse_links, parse_trips
@@ -54,7 +54,8 @@ def _compare_headers(links: Pairs, trips: Pairs, notify: Notify) -> None:
 
 def _keep(kept: Bools, noun: str, reason: str, notify: Notify) -> Bools:
     if not kept.all():
-        notify(f"dropped {counted(int((~kept).sum()), noun)} {reason}")
+        dropped = int((~kept).sum())
+        notify(f"dropped {counted(dropped, noun)} {reason} ({100 * dropped / len(kept):.3g}% of {len(kept)})")
     return kept
 
 
@@ -65,6 +66,7 @@ def _usable(
     nodes = np.unique(links.nodes)
     roads = np.searchsorted(nodes, links.nodes).astype(np.int32)
     rows = np.flatnonzero(_keep(roads[:, 0] != roads[:, 1], "link", "from a node to itself", notify))
+    report_one_way(roads, np.ones(len(roads), dtype=bool), notify)
     merged = rows[one_road_a_pair(roads[rows], links.values[rows])]
     if len(merged) < len(rows):
         notify(f"merged {len(rows)} links into {counted(len(merged), 'two-way road')}, each with the shortest length")

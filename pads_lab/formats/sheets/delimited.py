@@ -1,0 +1,186 @@
+"""One CSV file as people save it: any separator, a title, comments, blank rows and cells of any length."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+
+import numpy as np
+
+from pads_lab.formats.sheets.sheet import TITLE_ROWS, Packer, Rank, Sheet, header_order, usual_width
+from pads_lab.formats.text.source import MAX_BYTES, Source
+from pads_lab.problem.arrays import Int32s
+
+SEPARATORS = ",;\t| "
+_BATCH = 2**17  # characters
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+
+
+def read_delimited(source: Source, rank: Rank) -> Sheet:
+    """The table in a file's text. Rows that may be comments are kept and marked, for `comments.settle`."""
+    with _long_cells():
+        line, offset, separator, header = _find_header(source, rank)
+        body = _Body(source, line, offset, separator, len(header))
+        body.read()
+    return Sheet(
+        source.name,
+        [cell.strip() for cell in header],
+        body.packer.columns,
+        "line",
+        body.packer.labels,
+        line,
+        separator=separator,
+        widths=np.concatenate([np.zeros(0, dtype=np.int32), *body.widths]),
+        hashed=body.hashed,
+        uncut=body.uncut,
+    )
+
+
+def too_wide(cells: int, columns: int, separator: str) -> str:
+    fix = f"put quotes around a name or a number that holds {separator!r}"
+    return f"the row has {cells} cells and the header {columns}; {fix}"
+
+
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    before = csv.field_size_limit(MAX_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def _split(text: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return []
+
+
+def _find_header(source: Source, rank: Rank) -> tuple[int, int, str, list[str]]:
+    """The header's line, the offset of its end, its separator and its cells."""
+    lines = enumerate(islice(_LINE.finditer(source.text), TITLE_ROWS), 1)
+    top = [(line, match.end(), match[0][:_BATCH].rstrip("\n ")) for line, match in lines if match[0].strip()]
+    if not top:
+        raise source.error(1, "the file is empty")
+    candidates = []
+    for separator in SEPARATORS:
+        rows = [_split(text, separator) for _, _, text in top if not text.lstrip().startswith("#")]
+        usual = usual_width([row for row in rows if any(row)])
+        for line, end, text in top:
+            bare = re.sub(r"^ *#+ *(?=\w)", "", text)
+            for uncut, spelling in enumerate((re.sub(r"(?<=\w)\s+#\s.*", "", bare), bare)):
+                header = _split(spelling, separator)
+                incomplete, *order = header_order(header, usual, rank)
+                # Prose may happen to hold the names. Split at spaces, it is not as wide as the rows are.
+                prose = separator == " " and all(len(row) != len(header) for row in rows[-2:])
+                doubts = prose, separator == " " and len(header) > 1, bare != text
+                key = (incomplete or prose, *doubts, *order, line, uncut != incomplete)
+                candidates.append((key, line, end, separator, header))
+    return min(candidates, key=lambda candidate: candidate[0])[1:]
+
+
+class _Body:
+    """Reads the rows below a header in batches: at once if a batch is regular, or else line by line."""
+
+    def __init__(self, source: Source, line: int, offset: int, separator: str, width: int) -> None:
+        self.source, self.line, self.offset, self.separator, self.width = source, line, offset, separator, width
+        self.packer = Packer(width)
+        self.widths: list[Int32s] = []
+        self.hashed: list[int] = []
+        self.uncut: dict[int, str] = {}
+        self._padding = re.compile(rf'(?<=")(?<!"") +(?=[{separator}]|$)' if separator != " " else "(?!)")
+
+    def read(self) -> None:
+        text = self.source.text
+        while self.offset < len(text):
+            end = text.find("\n", self.offset + _BATCH) + 1 or len(text)
+            if columns := self._regular(text[self.offset : end].removesuffix("\n")):
+                rows = len(columns[0])
+                self.packer.add_columns(columns, self.line + 1 + np.arange(rows))
+                self.widths.append(np.full(rows, self.width, dtype=np.int32))
+                self.line, self.offset = self.line + rows, end
+            else:
+                self._read_lines(end)
+
+    def _regular(self, batch: str) -> Sequence[Sequence[str]] | None:
+        """The batch's columns, if each line is one full row and none may hold a comment."""
+        rows, step, separator = batch.count("\n") + 1, self.width + 1, self.separator
+        columns: Sequence[Sequence[str]]
+        if '"' not in batch and separator != " ":
+            cells = batch.replace("\n", f"{separator}\n{separator}").split(separator)
+            if len(cells) != rows * step - 1 or cells[self.width :: step].count("\n") != rows - 1:
+                return None
+            columns = [cells[position::step] for position in range(self.width)]
+        else:
+            try:
+                columns = [*zip(*self._parser(iter(batch.split("\n"))), strict=True)]
+            except (csv.Error, ValueError):
+                return None
+            if len(columns) != self.width or len(columns[0]) != rows:
+                return None
+        doubtful = "#" in batch and "#" in "".join((*columns[0], *columns[-1]))
+        return None if doubtful or not all(map(str.strip, columns[0])) else columns
+
+    def _parser(self, lines: Iterator[str]) -> Iterator[list[str]]:
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
+
+    def _read_lines(self, end: int) -> None:
+        rows: list[list[str]] = []
+        labels: list[int] = []
+        while self.offset < end:
+            text, line, number = self._next_line(), self.line, self.packer.rows + len(rows)
+            hashed, uncut = text.lstrip().startswith("#"), None
+            if "#" in text:
+                text, uncut = self._without_comment(text)
+            row = _split(text, self.separator) if hashed else self._parse(text, line)
+            overflows = any(map(str.strip, row[self.width :]))
+            if (hashed and (overflows or len(row) < self.width)) or _holds_no_data(row):
+                continue
+            if overflows:
+                raise self.source.error(line, too_wide(len(row), self.width, self.separator))
+            if hashed:
+                self.hashed.append(number)
+            if uncut:
+                self.uncut[number] = uncut
+            rows.append(row)
+            labels.append(line)
+        self.packer.add_rows(rows, labels)
+        self.widths.append(np.array([*map(len, rows)], dtype=np.int32))
+
+    def _next_line(self) -> str:
+        start, self.line = self.offset, self.line + 1
+        self.offset = self.source.text.find("\n", start) + 1 or len(self.source.text)
+        text = self.source.text[start : self.offset]
+        return self._padding.sub("", text) if '" ' in text else text
+
+    def _parse(self, text: str, line: int) -> list[str]:
+        """The row that starts with this text. A quoted cell may go on over further lines."""
+        if '"' not in text and self.separator != " ":
+            return text.removesuffix("\n").split(self.separator)
+
+        def lines() -> Iterator[str]:
+            yield text
+            while self.offset < len(self.source.text):
+                yield self._next_line()
+
+        try:
+            return next(self._parser(lines()))
+        except csv.Error as error:
+            raise self.source.error(line, f"a quote is not closed, or stands in a cell ({error})") from None
+
+    def _without_comment(self, text: str) -> tuple[str, str | None]:
+        """The line up to a comment, which is cut before the parser can trip on its quotes, and the uncut last cell."""
+        for comment in islice(re.finditer(r"\s#", text), self.width):
+            before = text[: comment.start()]
+            if before.count('"') % 2 == 0 and len(row := _split(before, self.separator)) >= self.width:
+                whole = _split(text, self.separator)
+                one_cell = len(row) == self.width and not any(map(str.strip, whole[self.width :]))
+                return before + "\n", whole[self.width - 1].strip() if one_cell else None
+        return text, None
+
+
+def _holds_no_data(row: list[str]) -> bool:
+    """A blank row, a Markdown fence, or a comment as a spreadsheet saves it: one cell, perhaps in quotes."""
+    return not any(map(str.strip, row[1:])) and (not row or not row[0].strip() or row[0].startswith(("# ", "```")))

@@ -1,0 +1,47 @@
+"""The `read.*` keys, which settle what the tables leave in doubt."""
+
+import difflib
+import shlex
+from collections.abc import Mapping
+
+from pads_lab.errors import InputError
+from pads_lab.formats.folders import TABLE_NAMES
+from pads_lab.formats.tables.headers import ROLES
+from pads_lab.formats.text.source import quoted
+
+NONE = "none"
+CHOICES = {
+    **dict.fromkeys(("decimal", "length_decimal", "cost_decimal", "count_decimal"), ("point", "comma")),
+    "ids": ("numbers", "text"),
+    "hash": ("name", "comment"),
+    "split": ("join", "keep"),
+    "unroutable": ("refuse", "drop"),
+    "coordinates": ("degrees", "plane"),
+}
+KEYS = (*TABLE_NAMES, *(role.key for roles in ROLES.values() for role in roles.values()), *CHOICES, "max_snap")
+
+
+class Options:
+    """The keys that were given, as text. `prefix` is "read." where they are not a function's keyword arguments."""
+
+    def __init__(self, given: Mapping[str, object], prefix: str = "read.") -> None:
+        self.prefix = prefix
+        self.given = {key: str(value) for key, value in given.items() if value is not None}
+        for key in given:
+            if key not in KEYS:
+                close = difflib.get_close_matches(key, KEYS, 3, 0.5) or KEYS
+                raise InputError(f"unknown key {prefix}{key}. Choose from: {', '.join(prefix + k for k in close)}")
+        for key, choices in CHOICES.items():
+            if self.given.get(key, choices[0]) not in choices:
+                raise InputError(f"{prefix}{key} must be {' or '.join(choices)}, not {quoted(self.given[key])}")
+
+    def __getitem__(self, key: str) -> str | None:
+        return self.given.get(key)
+
+    def suggest(self, key: str, *values: str) -> str:
+        """The key with each value, or else with each of its choices, as the user would type it."""
+        spelled = (
+            shlex.quote(f"{self.prefix}{key}={value}") if self.prefix else f"{key}={value!r}"
+            for value in values or CHOICES[key]
+        )
+        return " or ".join(spelled)
