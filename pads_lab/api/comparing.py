@@ -122,7 +122,7 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
         found, pairs = run_pairs(runner, variants, draws, rule, lambda now: bar.update(now.pairs, words.running(now)))
 
     names, families = _names(variants, pairs[0]), by_family(pairs, rule.margin)
-    runs = as_frame(row for pair in pairs for row in pair)
+    runs = as_frame((row for pair in pairs for row in pair), runner.store.folder)
     known = read_runs(runner.store.folder).set_index("run_id")["best_known"]
     gaps = (runs["run_id"].map(known) - runs["score"]).groupby(names * len(pairs)).mean()
     notes = uneven_race(runs.assign(algo=names * len(pairs)))

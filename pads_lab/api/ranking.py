@@ -129,7 +129,7 @@ def leaderboard(
         InputError: If the folder holds no runs, a filter matches none, or a key is wrong.
     """
     if isinstance(results, str) and is_override(results) and not os.path.exists(results) and "/" not in results:
-        results, overrides = None, (results, *overrides)
+        return leaderboard(None, results, *overrides, **keys)
     if not isinstance(results, str | os.PathLike | None):
         raise InputError(f"results must be a folder, not {type(results).__name__}")
     ranked = rank(overrides, {"results": results, **keys})

@@ -67,7 +67,7 @@ def _outlook(found: Estimate, margin: float, fewest: int) -> str:
     if pairs >= _HOPELESS:
         return "More pairs are unlikely to settle it: try a wider margin."
     rounded = round(pairs, 1 - math.floor(math.log10(pairs)))
-    return f"If the gain and the spread stay as they are, max_runs={rounded} would settle it, and reuses these runs."
+    return f"If the gain and the spread stay as they are, max_runs={rounded} should settle it, and reuses these runs."
 
 
 def family_verdict(name: str, families: Mapping[str, Estimate], margin: float) -> list[str]:

@@ -179,7 +179,7 @@ def compare(scores: ArrayLike) -> Comparison:
     instances, variants = values.shape
     overall = friedman(values) if variants >= 3 and instances >= 2 else None
     columns = list(itertools.combinations(range(variants), 2))
-    alone = []
+    alone: list[Difference] = []
     for start in range(0, len(columns), _COLUMNS_PER_BATCH):
         first, second = np.transpose(columns[start : start + _COLUMNS_PER_BATCH])
         differences = (values[:, first] - values[:, second]).round(_DECIMALS)

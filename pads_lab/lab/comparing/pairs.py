@@ -121,6 +121,8 @@ def _specs(runner: Runner, variants: Sequence[Resolved], draw: Draw) -> list[Run
         for cfg, algorithm, name, command in variants
     ]
     own = [replace(spec, purpose=PURPOSE) for spec in swept]
+    if variants[0].cfg.rerun:  # which must not set a sweep's runs aside
+        return own
     recorded = runner.finished([*swept, *own])
     return [
         theirs if theirs.run_id in recorded and ours.run_id not in recorded else ours

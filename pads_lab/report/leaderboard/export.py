@@ -32,7 +32,7 @@ def as_frame(board: Board) -> pd.DataFrame:
 
 def as_json(board: Board) -> str:
     """The rows of `as_frame` as a list, each with its measures on every family."""
-    rows = [row | {"families": {}} for row in _records(as_frame(board))]
+    rows: list[dict[str, Any]] = [row | {"families": {}} for row in _records(as_frame(board))]
     by_name = {row["algo"]: row for row in rows}
     for record in _records(board.families):
         name, family = record.pop("algo"), record.pop("family")

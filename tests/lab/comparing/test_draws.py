@@ -29,14 +29,21 @@ def test_every_pair_has_an_instance_of_its_own_and_the_first_pass_is_the_sweeps(
     assert draws == first(12, *keys)
 
 
-def test_a_pass_that_stops_early_has_seen_every_family(tmp_path):
+def test_a_pass_that_stops_early_keeps_the_families_in_proportion(tmp_path):
     families = ["grid"] * 20 + ["tree"] * 10 + ["towns"] * 10
     entries = [{"family": family, "seed": seed} for seed, family in enumerate(families)]
     (tmp_path / "suite").mkdir()
     (tmp_path / "suite" / "long.yaml").write_text(json.dumps({"instances": entries}))
     draws = Draws(Sweep(["suite=long"], [tmp_path]).only().cfg)
     seen = Counter(draw.instance["family"] for draw in itertools.islice(draws, 20))
-    assert (seen, draws.fewest) == ({"grid": 10, "tree": 5, "towns": 5}, 24)
+    assert (seen, draws.fewest) == ({"grid": 10, "tree": 5, "towns": 5}, 20)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_verdict_waits_for_the_rarest_family(seed):
+    draws = Draws(config("suite=hard", f"seed={seed}"))
+    seen = {draw.instance["family"] for draw in itertools.islice(draws, draws.fewest)}
+    assert seen == {instance["family"] for instance in draws.instances}
 
 
 def test_files_come_again_with_new_seeds(tmp_path):

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from pads_lab.lab.comparing.draws import SHORTEST_WAIT
 from pads_lab.lab.comparing.pairs import MAX_RUNS
-from pads_lab.lab.comparing.sequential import FEWEST_PAIRS, confidence_radius, estimate
+from pads_lab.lab.comparing.sequential import confidence_radius, estimate
 
 # One run's loss, in points. A difference is that of two such runs.
 NOISE = {
@@ -29,7 +30,7 @@ def differences(noise, trials, pairs):
 def decide(values):
     """As `compare` does: look after every pair, and stop at the first verdict."""
     for pairs in range(1, len(values) + 1):
-        if (found := estimate(values[:pairs])).verdict != "undecided":
+        if (found := estimate(values[:pairs], fewest=SHORTEST_WAIT)).verdict != "undecided":
             break
     return found
 
@@ -39,8 +40,8 @@ def ever_excludes_zero(values):
     pairs = np.arange(1, values.shape[1] + 1)
     mean = values.cumsum(axis=1) / pairs
     deviation = np.sqrt(np.maximum(0, (values**2).cumsum(axis=1) / pairs - mean**2))
-    radius = np.array([confidence_radius(n, 1) for n in pairs[FEWEST_PAIRS - 1 :]])
-    return (np.abs(mean[:, FEWEST_PAIRS - 1 :]) > deviation[:, FEWEST_PAIRS - 1 :] * radius).any(axis=1)
+    radius = np.array([confidence_radius(n, 1) for n in pairs[SHORTEST_WAIT - 1 :]])
+    return (np.abs(mean[:, SHORTEST_WAIT - 1 :]) > deviation[:, SHORTEST_WAIT - 1 :] * radius).any(axis=1)
 
 
 @pytest.mark.parametrize("pairs", [8, 15, 60])
@@ -64,7 +65,7 @@ def test_equal_algorithms_are_rarely_called_different(noise):
 
 def test_looking_at_an_ordinary_interval_as_often_would_fail_that_simulation():
     values = differences("normal", 400, MAX_RUNS)
-    p_values = [stats.ttest_1samp(values[:, :n], 0, axis=1).pvalue for n in range(FEWEST_PAIRS, MAX_RUNS)]
+    p_values = [stats.ttest_1samp(values[:, :n], 0, axis=1).pvalue for n in range(SHORTEST_WAIT, MAX_RUNS)]
     assert (np.min(p_values, axis=0) < 0.05).mean() > 0.25
 
 
@@ -82,6 +83,13 @@ def test_a_gain_that_shows_in_one_pair_of_ten_is_rarely_called_equal():
     assert np.mean([decide(row).verdict == "equal" for row in values]) <= 0.05
 
 
+def test_a_rare_large_loss_that_cancels_many_small_wins_can_be_missed():
+    """The manual states this limit: no interval can allow for a loss that has not shown yet."""
+    values = np.where(np.random.default_rng(1).random((4000, MAX_RUNS)) < 0.1, -900.0, 100.0)
+    print(f"one loss in ten: {(wrong := ever_excludes_zero(values).mean()):.1%}")
+    assert 0.9**SHORTEST_WAIT < wrong < 0.2
+
+
 def test_the_verdict_is_what_the_figures_say():
     rng, seen = np.random.default_rng(0), set()
     for _ in range(2000):
@@ -97,5 +105,5 @@ def test_the_verdict_is_what_the_figures_say():
 
 def test_nothing_is_concluded_from_a_few_pairs_and_ties_are_equal_from_the_thirtieth():
     assert estimate([900] * 9)[:4] == ("undecided", 900, -1_000_000, 1_000_000)
-    assert decide([900] * 50)[:5] == ("better", 900, 900, 900, 10)
+    assert decide([900] * 50)[:5] == ("better", 900, 900, 900, 20)
     assert decide([0] * 50)[:5] == ("equal", 0, -20, 20, 30)
