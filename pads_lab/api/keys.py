@@ -56,6 +56,8 @@ def _overrides(key: str, value: Any, sweeps: bool) -> Iterator[str]:
     elif sweeps and isinstance(value, list) and (key not in _LISTS or (value and all(map(_is_many, value)))):
         if not value:
             raise InputError(f"{key} gives no values")
+        if key == "instance" and len({isinstance(item, Instance) for item in value}) > 1:
+            raise InputError("instance mixes Instances with names or paths: make those with generate or read")
         yield f"{key}={','.join(_text(key, item) for item in value)}"
     else:
         yield f"{key}={_text(key, value)}"

@@ -1,9 +1,7 @@
 """A picture of an answer."""
 
 from collections.abc import Iterable
-from typing import Any
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from pads_lab.api.instances import require_instance
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
@@ -14,6 +12,9 @@ from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, feasible_sites
 from pads_lab.report.picture.render import draw
 
+if TYPE_CHECKING:  # `report` must be the first to import matplotlib
+    from matplotlib.figure import Figure
+
 
 @naming_files()
 def plot(
@@ -23,7 +24,7 @@ def plot(
     oracle: Any = None,
     threads: int = 1,
     config_dir: ConfigDir = None,
-) -> Figure:
+) -> "Figure":
     """Draw the roads, the pads and the area that each serves, beside the demand.
 
     An instance without coordinates is laid out from its distances.
@@ -47,7 +48,7 @@ def plot(
     return plot_as_set(instance, sites, solve_settings(as_overrides((), keys), config_dirs(config_dir)))
 
 
-def plot_as_set(instance: Instance, sites: tuple[int, ...], settings: dict[str, Any]) -> Figure:
+def plot_as_set(instance: Instance, sites: tuple[int, ...], settings: dict[str, Any]) -> "Figure":
     """The picture of a feasible answer, with the `oracle` and `threads` of a config."""
     distances = find_distances(settings, instance)
     return draw(distances, distances.evaluate(sites))

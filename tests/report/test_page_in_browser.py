@@ -53,9 +53,7 @@ def test_every_figure_loads_from_the_one_file(page):
 
 
 def test_the_table_of_results_sorts_under_its_two_headings_and_keeps_its_last_row(page):
-    rows = (
-        "Array.from(document.querySelectorAll('#table-results :is(tbody, tfoot) tr'), tr => tr.cells[{}].innerText)"
-    )
+    rows = "Array.from(document.querySelectorAll('#table-results :is(tbody, tfoot) tr'), tr => tr.cells[{}].innerText)"
     page.click("#table-results .headings th:nth-child(4)")
     assert page.evaluate(rows.format(3))[:-1] == sorted(page.evaluate(rows.format(3))[:-1])
     assert page.evaluate(rows.format(0))[-1] == "Mean"

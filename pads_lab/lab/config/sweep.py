@@ -14,7 +14,7 @@ from omegaconf import DictConfig, OmegaConf
 from pads_lab.errors import InputError
 from pads_lab.lab.config import origins
 from pads_lab.lab.config.checks import refuse_unknown_overrides, refuse_unused_keys
-from pads_lab.lab.config.folders import GROUPS, ConfigDirs
+from pads_lab.lab.config.folders import GROUPS, ConfigDirs, Folders
 from pads_lab.lab.config.hydra_internals import HYDRA_ERRORS, BasicSweeper, Loader, local_interpolations
 from pads_lab.lab.config.overrides import Override, find_folders, prepare_overrides, translate, unknown
 from pads_lab.lab.config.precedence import COMPONENTS, drop, is_within, refuse_instance_with_suite, replaced, silenced
@@ -29,13 +29,14 @@ class Point(NamedTuple):
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _explained(folders: Folders) -> Iterator[None]:
     try:
         yield
     except HYDRA_ERRORS as error:
-        if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
-            group, _, option = error.missing_cfg_file.rpartition("/")
-            raise unknown(group, option, error.options) from None
+        if isinstance(error, MissingConfigException):
+            group, _, option = (error.missing_cfg_file or "").rpartition("/")
+            if group and (options := error.options or folders.options(group)):
+                raise unknown(group, option, options) from None
         raise error if isinstance(error, InputError) else InputError(explain(error)) from None
 
 
@@ -93,10 +94,10 @@ class Sweep:
         """The config with only these options chosen."""
         return self._compose([*self._search_path, *choices])
 
-    @_explained()
     def chosen(self, overrides: Sequence[str]) -> dict[str, list[str]]:
         """The options that these overrides lead to in each group."""
-        return self._chosen(*{_key(text): text for text in overrides if self._picks_files(text)}.values())
+        with _explained(self.folders):
+            return self._chosen(*{_key(text): text for text in overrides if self._picks_files(text)}.values())
 
     def _variants(self, outline: DictConfig) -> Iterator[list[str]]:
         if outline.hydra.sweeper._target_ != f"{BasicSweeper.__module__}.BasicSweeper":
@@ -170,15 +171,15 @@ class Sweep:
             combinations = [[*before, *value] for before in combinations for value in values]
         return combinations
 
-    @_explained()
     def _compose(self, overrides: list[str]) -> DictConfig:
         # Composing takes longer than a short run, so configs that differ only in plain values share one composition.
         values = {text: self._parse(text) for text in overrides if self._is_plain(text)}
         shape = (*(_key(text) if text in values else text for text in overrides), *(f"-{p}" for p in self._overruled))
-        cfg = self._configs[shape] = self._configs[shape] if shape in self._configs else self._load(overrides)
-        for value in values.values():
-            OmegaConf.update(cfg, value.key_or_group, value.value())
-        cfg.experiment = cfg.experiment or cfg.hydra.runtime.choices.get("experiment")
+        with _explained(self.folders):
+            cfg = self._configs[shape] = self._configs[shape] if shape in self._configs else self._load(overrides)
+            for value in values.values():
+                OmegaConf.update(cfg, value.key_or_group, value.value())
+            cfg.experiment = cfg.experiment or cfg.hydra.runtime.choices.get("experiment")
         return cfg
 
     def _load(self, overrides: list[str]) -> DictConfig:
