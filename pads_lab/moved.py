@@ -7,13 +7,22 @@ from types import ModuleType
 
 MOVED = {
     "pads_lab.lab.dask_executor": "pads_lab.lab.executors.dask",
+    "pads_lab.oracles.outline": "pads_lab.oracles.preparation",
+    "pads_lab.search.binding": "pads_lab.search.driver.binding",
     "pads_lab.search.chance": "pads_lab.search.rng",
+    "pads_lab.search.engines.crossover": "pads_lab.search.construct.crossover",
     "pads_lab.search.model": "pads_lab.search.driver.model",
     "pads_lab.search.pace": "pads_lab.search.stepping",
     "pads_lab.search.parts": "pads_lab.search.protocols",
+    "pads_lab.search.reach.scan": "pads_lab.search.scan",
+    "pads_lab.search.relax": "pads_lab.search.driver.relax",
     "pads_lab.search.run": "pads_lab.search.driver.run",
     "pads_lab.search.search": "pads_lab.search.driver.search",
+    "pads_lab.search.tiny": "pads_lab.search.driver.enumeration",
+    "pads_lab.search.warmup": "pads_lab.search.checks.rehearsal",
 }
+# Old names, which a module gains when it is imported by its old path. An outside oracle starts from this one.
+RENAMED = {"pads_lab.oracles.outline": {"outline_of": "prepare", "Outline": "Prepared"}}
 
 
 class Redirect:
@@ -26,4 +35,6 @@ class Redirect:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+        sys.modules[module.__name__] = moved = importlib.import_module(MOVED[module.__name__])
+        for old, new in RENAMED.get(module.__name__, {}).items():
+            setattr(moved, old, getattr(moved, new))

@@ -90,8 +90,8 @@ def build_limits(cfg: Config) -> Limits:
     """The limits of one run. `iterations` replaces `time_limit`."""
     from pads_lab.search.limits import Limits
 
-    stops = (cfg[key] for key in ("time_limit", "iterations", "patience", "target_score"))
-    limits = Limits(*stops, enumerate=cfg.get("enumerate", True))
+    stops = {key: cfg[key] for key in ("time_limit", "iterations", "patience", "target_score")}
+    limits = Limits(**stops, enumerate=cfg.get("enumerate", True))
     return limits if limits.iterations is None else replace(limits, time_limit=None)
 
 
@@ -101,6 +101,8 @@ def build_component(node: Any, place: str = "", /, **extra: Any) -> Any:
     target = _locate(node, place)
     label = place or node["_target_"]
     given = {key: value for key, value in node.items() if key not in ("_target_", "space")}
+    if "files" in given and "files" not in inspect.signature(target).parameters:  # they only identify the variant
+        del given["files"]
     arguments = {key: _build_value(value, f"{label}.{key}") for key, value in given.items()} | extra
     _check_arguments(target, arguments, label)
     try:

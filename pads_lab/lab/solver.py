@@ -76,7 +76,7 @@ class Solver:
         if on_best is not None and not callable(on_best):
             raise InputError(f"on_best must be a function of one argument, such as print, not {on_best!r}")
         announce = on_best and _Announcer(on_best, distances, started)
-        limits = self._limits_left(distances.instance, started, notify, reserve)
+        limits = limits_left(self._limits, distances.instance, started, notify, reserve)
         limits = replace(limits, interrupt=interrupt or threading.Event(), on_best=announce)
         began = process_time() - started
         try:
@@ -95,19 +95,23 @@ class Solver:
             notify(ENUMERATED)
         return replace(solution, history=trace)
 
-    def _limits_left(self, instance: Instance, started: float, notify: Callable[[str], None], reserve: float) -> Limits:
-        allowed, spent = self._limits.time_limit, process_time() - started
-        if allowed is None:
-            return self._limits
-        if spent >= allowed:
-            notify(f"set-up took {spent:.2f} s, more than time_limit={allowed:g}, so the search is cut very short")
-            return replace(self._limits, time_limit=max(_LATE_SECONDS, _LATE_SHARE * spent))
-        reserve += _SECONDS_PER_ROW * (len(instance.roads) + len(instance.shipments))
-        return replace(self._limits, deadline=started + max(allowed - reserve, (spent + allowed) / 2))
-
     def _is_default(self) -> bool:
         """Whoever chose no algorithm and wrote no component wants the answer, and does not care how it is found."""
         return self._settings["algo"].get("name") == "default" and not _has_outside_components(self._engine)
+
+
+def limits_left(
+    limits: Limits, instance: Instance, started: float, notify: Callable[[str], None], reserve: float
+) -> Limits:
+    """The limits of a search that begins now, if the time limit began at `started` and must leave `reserve` seconds."""
+    allowed, spent = limits.time_limit, process_time() - started
+    if allowed is None:
+        return limits
+    if spent >= allowed:
+        notify(f"set-up took {spent:.2f} s, more than time_limit={allowed:g}, so the search is cut very short")
+        return replace(limits, time_limit=max(_LATE_SECONDS, _LATE_SHARE * spent))
+    reserve += _SECONDS_PER_ROW * (len(instance.roads) + len(instance.shipments))
+    return replace(limits, deadline=started + max(allowed - reserve, (spent + allowed) / 2))
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from pads_lab.native.calls import address_of
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import StructType
 
-_KINDS = {None: types.none, int: types.int64, float: types.float64}
+_KINDS: dict[object, Any] = {None: types.none, int: types.int64, float: types.float64}
 _kernel = cache(kernel)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from numba import _helperlib  # type: ignore[attr-defined]
+from numba import _helperlib
 
 
 @contextmanager

@@ -69,6 +69,10 @@ def test_a_plug_in_leaves_no_bytecode_that_could_outlive_an_edit(tmp_path, monke
     assert not list(tmp_path.rglob("*.pyc"))
 
 
+def test_declared_files_are_no_argument():
+    assert build_component({"_target_": "built_here.Engine", "accept": 1, "files": ["a.txt"]}).accept == 1
+
+
 def test_iterations_replace_the_clock():
     limits = build_limits(compose(["iterations=5", "patience=3"]))
     assert (limits.time_limit, limits.iterations, limits.patience) == (None, 5, 3)

@@ -55,3 +55,9 @@ def test_a_baseline_that_would_overflow_is_refused_by_its_actual_distances(oracl
 def test_distances_beyond_exact_arithmetic_are_refused(oracle):
     with pytest.raises(InputError, match="could overflow"):
         oracle(path(np.random.default_rng(0), 12, 10**15, shipments=1))
+
+
+def test_an_oracle_may_start_from_the_old_module():
+    from pads_lab.oracles.outline import Outline, outline_of
+
+    assert isinstance(outline_of(random_instance(0)), Outline)

@@ -33,7 +33,7 @@ class Contract:
     def __init__(self, engine: Engine, oracle: Oracle, run: Runner) -> None:
         self._engine, self._oracle, self._run = engine, oracle, run
         self._usual = lattice(9, 10)
-        self._components = getattr(engine, "outside_components", list)()
+        self._components: list[object] = getattr(engine, "outside_components", list)()
         self._at_first = [_attributes(component) for component in self._components]
 
     def checks(self) -> Iterator[tuple[str, Callable[[], None]]]:
@@ -81,12 +81,13 @@ class Contract:
 
     def _works_at_the_edges(self) -> None:
         costs = self._usual.costs
-        for what, changes in {
+        edges: dict[str, dict[str, Any]] = {
             "a budget for one pad": {"budget": int(costs.min())},
             "a budget for every site": {"budget": int(costs.sum())},
             "two sites": {"sites": self._usual.sites[[0, 40]], "costs": costs[[0, 40]]},
             "existing pads": {"costs": np.where(np.arange(len(costs)) % 20, costs, 0)},
-        }.items():
+        }
+        for what, changes in edges.items():
             try:
                 self._is_sound(dataclasses.replace(self._usual, **changes), DenseOracle())
             except PluginError as error:

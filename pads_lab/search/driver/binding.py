@@ -53,7 +53,7 @@ class Plugged:
         if address is None:
             call = partial(getattr(self.component, method), self.state)
             callback, self._compiled = callback_for(call, _METHODS[method][0], self._halt), False
-            address = ctypes.cast(callback, ctypes.c_void_p).value
+            address = ctypes.cast(callback, ctypes.c_void_p).value or 0
         self.state.hooks[hook], self.state.hooked[hook] = (address, self.struct._address), (self.struct, callback)
 
     def failure(self, error: BaseException) -> PluginError:

@@ -38,7 +38,7 @@ class Run:
         self.seconds = float(limits.time_limit or 0) if limits.deadline is None else limits.deadline - self._started
         self.iteration = self.best_iteration = self.thread = 0
         self.best: tuple[int, ...] = ()
-        self._exact = self.best, distances.evaluate(self.best)
+        self._exact: tuple[tuple[int, ...], Solution] = self.best, distances.evaluate(self.best)
         self.best_objective = float(self._exact[1].objective)
         self.objective_bound: int | None = None
         self.trace: list[TracePoint] = []
