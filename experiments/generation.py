@@ -28,7 +28,7 @@ def main() -> None:
     parser.add_argument("--intersections", type=int, default=8000)
     parser.add_argument("--repeat", type=int, default=1, help="runs of each command; the table has their mean")
     options = parser.parse_args()
-    print("| family | roads | sites | shipments | default parts, s | slowest parts, s | slowest parts, CPU s |")
+    print("| family | roads | sites | shipments | defaults, s | slowest, s | slowest, CPU s |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
     for family in sorted(set(Folders(()).options("instance")) - {"file"}):
         default = [f"instance={family}", f"instance.intersections={options.intersections}"]

@@ -1,1 +1,1 @@
-"""Road graphs, one file a family."""
+"""Road graphs, one file per family."""

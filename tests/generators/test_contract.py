@@ -30,7 +30,7 @@ def assert_obeys_the_statement(instance):
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("demand", DEMANDS)
-def test_parts_combine_freely_at_any_size(family, demand):
+def test_components_combine_freely_at_any_size(family, demand):
     for costs, size in itertools.product([None] if family == "planted" else COSTS, (2, 3, 4, 7, 90)):
         instance = generated(family, demand=demand, costs=costs, intersections=size, seed=size)
         assert (instance.intersections, instance.family) == (size, family)
@@ -54,14 +54,14 @@ def test_the_roads_are_as_many_as_asked_and_distinct(family, size, roads):
 
 
 @pytest.mark.parametrize(
-    "parts",
+    "components",
     [{"family": name} for name in FAMILIES]
     + [{"family": "grid", "demand": name} for name in DEMANDS]
     + [{"family": "grid", "costs": name} for name in COSTS],
     ids=str,
 )
-def test_only_the_config_and_the_seed_matter(parts):
-    config = config_of(**parts)
+def test_only_the_config_and_the_seed_matter(components):
+    config = config_of(**components)
     built = {
         key: build_component({name: value for name, value in config[key].items() if name != "name"})
         for key in ("graph", "demand", "costs")
@@ -69,14 +69,14 @@ def test_only_the_config_and_the_seed_matter(parts):
     }
     first, other, again = (Recipe(**built, seed=seed).generate("a", "b")[0].digest for seed in (0, 1, 0))
     assert first == again != other
-    assert first == generated(**parts).digest
+    assert first == generated(**components).digest
 
 
 def _settings():
     for group, names in (("family", FAMILIES), ("demand", DEMANDS), ("costs", COSTS)):
         for name in names:
-            part = config_of(**{"family": "grid", group: name})["graph" if group == "family" else group]
-            yield from ((group, name, key, part[key]) for key in part if key not in ("name", "_target_"))
+            component = config_of(**{"family": "grid", group: name})["graph" if group == "family" else group]
+            yield from ((group, name, key, component[key]) for key in component if key not in ("name", "_target_"))
 
 
 def _with_setting(group, name, key, value):

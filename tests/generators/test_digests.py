@@ -1,4 +1,4 @@
-"""Stored results refer to these instances, so they must never change. A new part or suite entry adds a line."""
+"""Stored results refer to these instances, so they must never change. A new component or suite entry adds a line."""
 
 import json
 from pathlib import Path

@@ -19,7 +19,7 @@ PAGE = Path(__file__).parents[2] / "docs" / "reference" / "instances.md"
 
 @pytest.fixture
 def load(tmp_path, monkeypatch):
-    files = dict(re.findall(r"^`([\w/.]+)`:\n\n```\w+\n(.*?)```", PAGE.read_text(), re.MULTILINE | re.DOTALL))
+    files = dict(re.findall(r'^```\w+ title="([\w/.]+)"\n(.*?)```', PAGE.read_text(), re.MULTILINE | re.DOTALL))
     files["conf/suite/own.yaml"] = "instances: [{family: wheel, demand: to_hub, intersections: 9, spoke: 80}]"
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
@@ -29,7 +29,7 @@ def load(tmp_path, monkeypatch):
     sys.modules.pop("spokes", None)
 
 
-def test_the_documented_parts_work_alone_and_in_a_suite(load):
+def test_the_documented_components_work_alone_and_in_a_suite(load):
     alone = load("instance=wheel demand=to_hub instance.spoke=80 instance.intersections=9")
     assert alone.family == "wheel" and set(alone.lengths) == {10, 80} and not alone.shipments[:, 1].any()
     assert load("suite=own").digest == alone.digest
@@ -60,7 +60,7 @@ def fractional(network, sites, shipments, random):
 
 
 @pytest.mark.parametrize(
-    ("role", "part", "cause"),
+    ("role", "component", "cause"),
     [
         ("graph", raises, "KeyError"),
         ("graph", apart, "not connected"),
@@ -70,6 +70,6 @@ def fractional(network, sites, shipments, random):
         ("costs", fractional, "whole numbers"),
     ],
 )
-def test_a_faulty_part_is_named(role, part, cause):
-    with pytest.raises(PluginError, match=f"{part.__name__} failed.*{cause}"):
-        Recipe(**{"graph": Tree(), role: part}).generate("a", "b")
+def test_a_faulty_component_is_named(role, component, cause):
+    with pytest.raises(PluginError, match=f"{component.__name__} failed.*{cause}"):
+        Recipe(**{"graph": Tree(), role: component}).generate("a", "b")
