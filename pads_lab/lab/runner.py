@@ -1,7 +1,6 @@
 """Makes runs on an executor and records them, skipping those that are done."""
 
 import copy
-import pickle
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -18,8 +17,8 @@ from pads_lab.lab.executors.job import Job, Report
 from pads_lab.lab.executors.local import Executor, LocalExecutor
 from pads_lab.lab.planning.cases import Cases, is_recipe
 from pads_lab.lab.planning.code import Code, code_of, targets_in
+from pads_lab.lab.planning.files import files_in, program_of
 from pads_lab.lab.planning.spec import CLOCKS, Case, RunLimits, RunSpec, Variant
-from pads_lab.lab.solver import ENUMERATED
 from pads_lab.lab.store.store import Row, Store
 from pads_lab.problem.arguments import require_integer, require_number
 from pads_lab.search.limits import Limits
@@ -37,7 +36,7 @@ class Runner:
             row = runner.run(spec)  # or runner.submit(spec).result(), or runner.submit_all(specs)
 
     Of `cfg` it reads the keys in SETTINGS. A row is a dict with the store's columns. A run that fails gives a row whose
-    status is "failed", not an exception. Plug-in code and instances are read once, when a spec first names them.
+    status is "failed", not an exception. Code, files and instances are read once, when a spec first names them.
     """
 
     def __init__(self, cfg: Mapping[Any, Any], notify: Callable[[str], None] | None = None) -> None:
@@ -100,12 +99,17 @@ class Runner:
         """The run of an `algorithm_config` on one of the `instance_configs`. The default name is like `sa@3fa2c1`."""
         require_integer("seed", seed, 0, 2**63 - 1)
         require_integer("threads", threads, 1, 1024)
-        variant = self._variant(algorithm)
+        variant, case, clock = self._variant(algorithm), self._cases.case(instance), self._clock
         time_limit = limits.time_limit if limits.iterations is None else None
         stops = time_limit, limits.iterations, limits.patience, limits.target_score
-        allowed = RunLimits(*stops, threads, limits.enumerate and bool(self._enumerate), self._clock)
+        if program := program_of(algorithm["algo"]):
+            clock = "process"  # it has no other
+            program.check_limits(Limits(*stops))
+            if not program.inexact:
+                self._cases.require_exact(case)
+        allowed = RunLimits(*stops, threads, limits.enumerate and bool(self._enumerate), clock)
         name = name or f"{algorithm['algo'].get('name', 'algo')}@{variant.digest[:6]}"
-        return RunSpec(variant, self._cases.case(instance), int(seed), allowed, purpose, name, command, experiment)
+        return RunSpec(variant, case, int(seed), allowed, purpose, name, command, experiment)
 
     def check(self, specs: Iterable[RunSpec]) -> None:
         """Build each variant once, on a worker, and raise `InputError` if its config is wrong. Nothing is recorded."""
@@ -190,14 +194,16 @@ class Runner:
 
     def _keep(self, case: Case) -> None:
         if case.digest not in self._kept and not is_recipe(case):
-            self.store.keep_instance(pickle.loads(self._cases.pickled(case)))
+            self.store.keep_instance(self._cases.instance(case))
             self._kept.add(case.digest)
 
     def _variant(self, algorithm: dict[str, Any]) -> Variant:
         key = repr(algorithm)
         with self._guard:
             if key not in self._variants:
-                if (sources := (targets_in(algorithm), *keys_in(algorithm))) not in self._snapshots:
+                if (
+                    sources := (targets_in(algorithm), *keys_in(algorithm), *files_in(algorithm))
+                ) not in self._snapshots:
                     self._snapshots[sources] = code_of(algorithm)
                 self._variants[key] = Variant(copy.deepcopy(algorithm), self._snapshots[sources], _answer(algorithm))
             return self._variants[key]
@@ -216,8 +222,9 @@ class Runner:
                 del self._under_way[spec.run_id]
 
     def _execute(self, spec: RunSpec) -> Report:
+        job = self._job(spec, spec.case)
         try:
-            return self._executor.run(self._job(spec, spec.case), lambda: self._cases.pickled(spec.case))
+            return self._executor.run(job, lambda: self._cases.pickled(spec.case, as_text=job.needs_new_process))
         except InputError as error:  # the instance can no longer be read
             return Report(error=str(error))
 
@@ -227,8 +234,8 @@ class Runner:
             self._keep(case)
         if report.description:
             self.store.add_instance(case.digest, case.name, case.family, *report.description)
-        if report.enumerated:
-            self._say_once(ENUMERATED)
+        for notice in report.notices:
+            self._say_once(notice)
         row = spec.columns() | report.columns | {"experiments": self._renewed.get(spec.run_id)}
         row.update(status="ok" if report.error is None else "failed", error=report.error)
         row.update(versions=report.versions, processor=report.processor, finished_at=datetime.now(UTC))

@@ -6,15 +6,13 @@ from typing import Any, NamedTuple
 from pads_lab.lab.executors import machine
 from pads_lab.lab.planning.spec import Case, RunLimits, Variant
 
-SILENCE = 60.0  # seconds that a run under `iterations` may go without looking at its stop signal
-OVERRUN = 10.0  # seconds that a timed run may take beyond twice its limit
-
 
 @dataclass(frozen=True)
 class Job:
     """A run to make. Without a case, the variant is only built, to check its config.
 
-    With `describe`, the report has the instance's `Description` too.
+    With `describe`, the report has the instance's `Description` too. `started` is when the worker was launched, on
+    `time.monotonic`, if that is charged to the run.
     """
 
     variant: Variant
@@ -25,11 +23,17 @@ class Job:
     setup_timeout: float
     cache_bytes: int
     describe: bool = False
+    started: float | None = None
+
+    @property
+    def needs_new_process(self) -> bool:
+        """Whether the run pays for a worker's start-up, for reading the instance and for the distances."""
+        return self.case is not None and self.limits.clock == "process" and not self.variant.is_program
 
     @property
     def instance(self) -> str | None:
-        """The instance's digest."""
-        return self.case.digest if self.case else None
+        """The same for jobs that are sent the same bytes as their instance."""
+        return self.case.digest + "-text" * self.needs_new_process if self.case else None
 
 
 class Description(NamedTuple):
@@ -41,14 +45,14 @@ class Description(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
-    """How a job ended. `refused` marks an error that lies in the config."""
+    """How a job ended. `refused` marks an error that lies in the config, and `notices` are for the user."""
 
     columns: dict[str, Any] = field(default_factory=dict)
     trace: list[tuple[Any, ...]] = field(default_factory=list)
     operators: list[tuple[Any, ...]] = field(default_factory=list)
     error: str | None = None
     refused: bool = False
-    enumerated: bool = False
+    notices: tuple[str, ...] = ()
     description: Description | None = None
     versions: str = field(default_factory=machine.versions)
     processor: str = field(default_factory=machine.processor)

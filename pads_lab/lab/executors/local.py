@@ -28,7 +28,7 @@ class Executor(Protocol):
 
 
 class LocalExecutor:
-    """Processes on this machine, started as they are needed and kept with their distances."""
+    """Processes on this machine, started as they are needed and kept with their distances, or made for one run."""
 
     def __init__(self, workers: int = 1, notify: Callable[[str], None] | None = None) -> None:
         self._workers = workers
@@ -53,16 +53,17 @@ class LocalExecutor:
             if self._closed:
                 raise CancelledError
             self._idle.sort(key=lambda idle: idle.last_instance == job.instance)
-            supervisor = self._idle.pop() if self._idle else Supervisor()
+            supervisor = self._idle.pop() if self._idle and not job.needs_new_process else Supervisor()
             self._busy.add(supervisor)
         try:
             return supervisor.run(job, instance, self._announce_compiling)
         finally:
             with self._guard:
                 self._busy.remove(supervisor)
-                self._idle.append(supervisor)
-                if self._closed:
+                if self._closed or job.needs_new_process:
                     supervisor.stop()
+                else:
+                    self._idle.append(supervisor)
 
     def close(self) -> None:
         with self._guard:

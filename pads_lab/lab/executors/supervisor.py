@@ -10,15 +10,18 @@ import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
 from multiprocessing import Pipe
 
 from pads_lab.lab.executors.job import Job, Pulse, Report, SendInstance
+from pads_lab.lab.programs.process import describe_status
 
 # A plain subprocess, as `multiprocessing` would run the user's script again, and is forbidden in Dask's workers.
 _PROGRAM = """import sys
-sys.path[:] = sys.argv[4:]
+sys.path[:] = sys.argv[5:]
 from pads_lab.lab.executors.worker import serve
-serve(*map(int, sys.argv[1:4]))"""
+serve(*map(int, sys.argv[1:5]))"""
 _SLACK = 1.0  # seconds, for a pulse that is late on a busy machine
 _STACK_LINES = 24
 
@@ -38,7 +41,12 @@ class Supervisor:
         """Raises `CancelledError` if the job was cut short by `cancel`."""
         modules = {name: module.digest for name, module in job.variant.code.modules.items()}
         outdated = any(self._modules.get(name, digest) != digest for name, digest in modules.items())
-        if outdated or self._process is None or self._process.poll() is not None:
+        if job.needs_new_process:
+            instance = partial(bytes, instance())  # writing the instance is not charged
+            self.stop()
+            job = replace(job, started=time.monotonic())
+            self.start(in_haste=True)
+        elif outdated or self._process is None or self._process.poll() is not None:
             self.stop()
             self.start()
         self._modules.update(modules)
@@ -66,7 +74,7 @@ class Supervisor:
             self._resources.close()
             self._modules.clear()
 
-    def start(self) -> None:
+    def start(self, in_haste: bool = False) -> None:
         with self._guard, ExitStack() as theirs:
             if self._cancelled:
                 raise CancelledError
@@ -77,7 +85,7 @@ class Supervisor:
             self._resources.enter_context(held)
             passed = [theirs.enter_context(end).fileno() for end in (channel, lifeline)] + [self._crash_log.fileno()]
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _PROGRAM, *map(str, passed), *map(os.path.abspath, sys.path)],
+                [sys.executable, "-c", _PROGRAM, *map(str, [*passed, int(in_haste)]), *map(os.path.abspath, sys.path)],
                 stdin=subprocess.DEVNULL,
                 pass_fds=passed,
                 start_new_session=True,  # Ctrl-C is for the parent, which must not take it for a failed run
@@ -115,7 +123,7 @@ class Supervisor:
         assert self._process is not None
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(2 * _SLACK)
-        cause = cause or f"the worker crashed: {_describe(self._process.returncode)}"
+        cause = cause or f"the worker crashed: {describe_status(self._process.returncode)}"
         self._crash_log.seek(0)
         stack = self._crash_log.read().decode(errors="replace").partition("Current thread")[2]
         self.stop()
@@ -127,13 +135,3 @@ class Supervisor:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
             self._process.wait()
-
-
-def _describe(status: int | None) -> str:
-    if status is None:
-        return "it closed its connection"
-    if status >= 0:
-        return f"it exited with status {status}"
-    name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
-    hint = "by somebody, or for lack of memory" if name == "SIGKILL" else signal.strsignal(-status)
-    return f"it was killed by {name} ({hint})"

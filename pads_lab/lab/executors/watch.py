@@ -7,7 +7,8 @@ from typing import Any
 
 from numba.core import event
 
-from pads_lab.lab.executors.job import OVERRUN, SILENCE, Job, Pulse
+from pads_lab.lab.executors.job import Job, Pulse
+from pads_lab.lab.programs.program import SILENCE, seconds_allowed
 from pads_lab.native.clock import COMPILING, search_time
 
 
@@ -29,12 +30,13 @@ class Watch(threading.Event):
         self._allow(self._job.setup_timeout, "computing the distances took over {:g} s (setup_timeout)")
 
     def start_search(self) -> None:
-        timeout, time_limit = self._job.timeout, self._job.limits.time_limit
-        if time_limit is None:
-            self._allow(timeout or SILENCE, "the search showed no sign of life for {:g} s (timeout)", renewable=True)
+        seconds = seconds_allowed(self._job.limits.time_limit, self._job.timeout)
+        if self._job.variant.is_program:  # its monitor times it
+            self._allow(seconds + SILENCE, "the lab took {:g} s to run and score a program")
+        elif self._job.limits.time_limit is None:
+            self._allow(seconds, "the search showed no sign of life for {:g} s (timeout)", renewable=True)
         else:
-            overrun = timeout or time_limit + OVERRUN
-            self._allow(time_limit + overrun, "the search was still going after {:g} s (time_limit plus timeout)")
+            self._allow(seconds, "the search was still going after {:g} s (time_limit plus timeout)")
 
     def is_set(self) -> bool:
         if self._renewable:

@@ -2,6 +2,7 @@
 
 import faulthandler
 import fcntl
+import gc
 import os
 import resource
 import signal
@@ -14,13 +15,21 @@ from multiprocessing.connection import Connection
 _PULSE_SECONDS = 0.25
 
 
-def serve(channel: int, lifeline: int, crash_log: int) -> None:
-    """The arguments are file descriptors that the supervisor has passed on."""
+def serve(channel: int, lifeline: int, crash_log: int, in_haste: int) -> None:
+    """Take jobs for ever. The first three arguments are file descriptors that the supervisor has passed on.
+
+    A worker `in_haste` makes one run, which pays for its start-up, so it starts the way that `solve` does.
+    """
     for descriptor in (channel, lifeline, crash_log):
         os.set_inheritable(descriptor, False)
     _die_with_supervisor(lifeline)
     faulthandler.enable(crash_log)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    if in_haste:
+        gc.disable()  # imports make many objects and no garbage; `Bench` turns it on again
+        from pads_lab.native.lean_loading import load_kernels_lean
+
+        load_kernels_lean()
     with suppress(EOFError, ConnectionError):
         _take_jobs(Connection(channel))
 

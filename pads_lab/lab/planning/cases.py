@@ -7,9 +7,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from pads_lab.errors import InputError
+from pads_lab.formats.contest import write_contest
 from pads_lab.lab.planning.instances import generate_instance, load_instance
 from pads_lab.lab.planning.lru import Lru
 from pads_lab.lab.planning.spec import Case
+from pads_lab.lab.programs.inputs import fit
+from pads_lab.problem.instance import Instance
 
 _KEPT_BYTES = 256 << 20
 
@@ -33,7 +36,8 @@ class Cases:
         self._notify = notify
         self._cases: dict[str, Case] = {}
         self._pickles: Lru[bytes] = Lru(_KEPT_BYTES, len)
-        self._guard = threading.Lock()
+        self._exact: set[str] = set()
+        self._guard = threading.RLock()
 
     def case(self, config: Mapping[str, Any]) -> Case:
         key = json.dumps(config, default=str)
@@ -47,9 +51,26 @@ class Cases:
                 self._pickles.get(instance.digest, lambda: pickle.dumps(instance))
             return self._cases[key]
 
-    def pickled(self, case: Case) -> bytes:
+    def pickled(self, case: Case, as_text: bool = False) -> bytes:
+        """With `as_text`, what is pickled is the text that a program would read, if that changes nothing."""
         with self._guard:
+            if as_text:
+                return self._pickles.get((case.digest, "text"), lambda: self._text(case))
             return self._pickles.get(case.digest, lambda: self._read_again(case))
+
+    def instance(self, case: Case) -> Instance:
+        instance: Instance = pickle.loads(self.pickled(case))
+        return instance
+
+    def require_exact(self, case: Case) -> None:
+        """Raise `InputError` unless the contest format can hold the instance."""
+        if case.digest not in self._exact:
+            fit(self.instance(case)).require_exact()
+            self._exact.add(case.digest)
+
+    def _text(self, case: Case) -> bytes:
+        fitted = fit(self.instance(case)).instance
+        return pickle.dumps(write_contest(fitted).encode()) if fitted.digest == case.digest else self.pickled(case)
 
     @staticmethod
     def _read_again(case: Case) -> bytes:

@@ -1,6 +1,7 @@
 """Finds the code that an algorithm runs, by following imports from its `_target_`s."""
 
 import importlib
+import os
 import sys
 import sysconfig
 import warnings
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 from pads_lab.errors import InputError
 from pads_lab.lab.config import objects
 from pads_lab.lab.config.fingerprint import fingerprint
+from pads_lab.lab.planning.files import File, files_in, read_files
 from pads_lab.lab.planning.probe import probe
 from pads_lab.lab.planning.syntax import Syntax, digest_of, read_syntax
 from pads_lab.moved import MOVED
@@ -38,19 +40,28 @@ class Module(NamedTuple):
 
 @dataclass(frozen=True)
 class Code:
-    """A snapshot of modules by name, of the Python objects in a config (pickled, by key), and of what else was run.
+    """A snapshot of all that a variant runs.
 
-    The last are the behaviours of files that a plug-in loads by their path.
+    Attributes:
+        modules: Python modules, by name.
+        objects: The Python objects in its config, pickled, by key.
+        loaded: The behaviours of the Python files that a plug-in loads by their path.
+        files: Programs and other files, by path.
+        folder: Where those paths start.
     """
 
     modules: Mapping[str, Module]
     objects: Mapping[str, bytes] = field(default_factory=dict)
     loaded: Sequence[str] = ()
+    files: Mapping[str, File] = field(default_factory=dict)
+    folder: str = ""
 
     @cached_property
     def digest(self) -> str:
         behaviours = sorted((name, module.behaviour) for name, module in self.modules.items())
-        return digest_of(repr([behaviours, sorted(self.loaded)]).encode())
+        # The config has the other names already, but for one found in PATH, whose place means nothing.
+        files = [(name if file.is_declared else "", file.digest) for name, file in self.files.items()]
+        return digest_of(repr([behaviours, sorted(self.loaded), *files]).encode())
 
 
 def targets_in(node: Any) -> frozenset[str]:
@@ -66,7 +77,8 @@ def targets_in(node: Any) -> frozenset[str]:
 
 
 def code_of(algorithm: Mapping[str, Any]) -> Code:
-    """The modules that an `algorithm_config` needs: from pads_lab, the user's folders and its targets' own packages."""
+    """What an `algorithm_config` needs: its files, and modules of pads_lab, the user and its targets' own packages."""
+    files = read_files(files_in(algorithm))
     importlib.invalidate_caches()  # a notebook may have written a module since its last run
     targets, loaded = targets_in(algorithm), []
     packages = {name.partition(".")[0] for name in targets_in(_without_objects(algorithm))}
@@ -79,7 +91,7 @@ def code_of(algorithm: Mapping[str, Any]) -> Code:
         _warn_of_lost_imports({name: found[name][1] for name in dynamic if name in found}, imported.path)
         loaded = [read_syntax(file.read_bytes(), "").behaviour for file in others]
     pickled = {key: _pickled(key) for key in objects.keys_in(algorithm)}
-    return Code({name: module for name, (module, _) in found.items()}, pickled, loaded)
+    return Code({name: module for name, (module, _) in found.items()}, pickled, loaded, files, os.getcwd())
 
 
 def installed_digest(name: str) -> str | None:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pads_lab.lab.planning.code import Code
+from pads_lab.lab.planning.files import is_program
 from pads_lab.lab.planning.syntax import digest_of
 
 CLOCKS = ("search", "process")
@@ -62,6 +63,10 @@ class Variant:
     config: dict[str, Any]
     code: Code
     answer: bytes | None = None
+
+    @property
+    def is_program(self) -> bool:
+        return is_program(self.config["algo"])
 
     @cached_property
     def digest(self) -> str:

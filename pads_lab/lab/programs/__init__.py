@@ -1,0 +1,1 @@
+"""Programs in any language as algorithms: their command lines, their input, and the process that watches them."""
