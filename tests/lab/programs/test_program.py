@@ -27,7 +27,17 @@ def attempt(program, instance=FARM, limits=None, timeout=60):
 
 def test_a_value_is_one_word_whatever_it_holds(desk):
     nasty = """a b; echo "$HOME" 'c' `d` ${e} {seed} \\ * é\n"""
-    words = ["{time_limit}", "{seed}", "--text={text}", "{empty}", "{{{whole}}}", "{heat:.2f}", "{flag}", 3, "{threads}"]
+    words = [
+        "{time_limit}",
+        "{seed}",
+        "--text={text}",
+        "{empty}",
+        "{{{whole}}}",
+        "{heat:.2f}",
+        "{flag}",
+        3,
+        "{threads}",
+    ]
     settings = {"text": nasty, "empty": "", "whole": 2.0, "heat": 0.126, "flag": True}
     made = attempt(Program([desk.program, "well", *words], settings))
     (seen,) = desk.notes("seen")
@@ -98,7 +108,9 @@ def test_solve_gives_it_what_is_left_of_the_limit(desk):
 
 
 def test_limits_that_it_is_not_told_or_that_are_not_set(desk):
-    assert "not told the run's iterations" in attempt(Program([desk.program, "well"]), limits=Limits(None, 5)).notices[0]
+    assert (
+        "not told the run's iterations" in attempt(Program([desk.program, "well"]), limits=Limits(None, 5)).notices[0]
+    )
     with pytest.raises(InputError, match="iterations= replaces the time limit"):
         attempt(Program([desk.program, "{time_limit}"]), limits=Limits(None, 5))
 
