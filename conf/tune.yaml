@@ -2,7 +2,7 @@
 defaults:
   - config
   - sampler: tpe
-  - pruner: wilcoxon
+  - pruner: elitist
   - _self_
 
 time_limit: 0.15 # seconds for one evaluation
@@ -11,4 +11,5 @@ finalists: 3 # how many of the best trials race again on fresh seeds
 families: null # such as [grid,towns]
 per_family: false # one study a family, and a table of each winner on every family
 test_suite: null # where the winner meets the default: NAME_test for suite=NAME_train if there is one, or else test
+study: null # a stored study to resume, although the code or the settings have changed since it began
 pin: true # whether a value set on the command line is kept, or is only where tuning starts

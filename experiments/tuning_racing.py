@@ -1,62 +1,112 @@
-"""Does racing reach the quality of unpruned TPE with half the evaluations? Random search stands beside them.
+"""How many runs does racing save, and how often does it prune a trial that is as good as the best?
 
-Run it as `python -m pads_lab.experiments.tuning_racing [--seeds N] [KEY=VALUE ...]`; the keys go to `tune`. Each study
-starts from bad settings, and its best trial is scored on the test suite. Racing is cut off at the last trial that ends
-within half of the unpruned study's evaluations. Budgets are in iterations, so the table is the same on a busy machine.
+Run it as `python -m pads_lab.experiments.tuning_racing [--studies N]`. It simulates studies of 40 trials on 24 tasks. A
+run's value is its trial's true value, plus its task's, plus heavy-tailed noise of variance 1, whose size differs
+between tasks. After every eighth trial comes a twin of the truly best trial so far, which is raced and then forgotten.
 """
 
 import argparse
-import itertools
-import sys
-import tempfile
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+import optuna
+from scipy import stats
 
-from pads_lab.lab.tuning.evaluation import Candidate
-from pads_lab.report.statistics import mean_intervals
+from pads_lab.lab.build import build_part
+from pads_lab.lab.planning.suites import option
 
-from .tuning_recovery import BAD_STARTS, SMALL, shipped, study_of
+TRIALS, TASKS, BATCH = 40, 24, 8
+# The standard deviation of the trials' true values. Studies of `sa` on hard_train have about 0.3.
+SPREADS = (0.15, 0.3, 1.0)
+TASK_SPREAD = 0.6  # the same for the tasks' values
+METHODS = ("elitist", "elitist 0.05", "wilcoxon", "f-race")
 
-# method: its keys, and the share of the possible evaluations that it may use
-METHODS = {
-    "TPE with racing": (["sampler=tpe", "pruner=wilcoxon"], 0.5),
-    "TPE, unpruned": (["sampler=tpe", "pruner=none"], 1.0),
-    "random search": (["sampler=random", "pruner=none"], 1.0),
-}
-QUICK = [*SMALL, "trials=30", *BAD_STARTS["far too hot"]]
+# Takes a batch's values by trial and task, and whether to remember them. Gives the runs that each trial was allowed.
+Racer = Callable[[np.ndarray, bool], list[int]]
 
 
-def measure(overrides: Sequence[str], share: float) -> tuple[int, int, float]:
-    """The trials and evaluations used, and the best trial's points over the shipped settings on the test suite."""
-    with study_of(overrides) as study:
-        trials = study.race()
-        spent = list(itertools.accumulate(len(trial.intermediate_values) for trial in trials))
-        allowed = share * len(trials) * len(trials[0].intermediate_values)
-        kept = [trial for trial, runs in zip(trials, spent, strict=True) if runs <= allowed]
-        best = max(kept, key=lambda trial: (len(trial.intermediate_values), trial.value))
-        candidates = [shipped(), Candidate(str(best.number), best.params)]
-        good, tuned = study.evaluator.scores("test", candidates, study.suites.test, study.seeds.test).mean(axis=(1, 2))
-    return len(kept), spent[len(kept) - 1], tuned - good
+class Figures(NamedTuple):
+    saved: float
+    twins_pruned: float
+
+
+def pruner_racer(method: str, rng: np.random.Generator) -> Racer:
+    """One of conf/pruner, told what `tune` tells it."""
+    name, _, threshold = method.partition(" ")
+    pruner = build_part(option("pruner", name) | ({"p_threshold": float(threshold)} if threshold else {}))
+    study = optuna.create_study(direction="maximize")
+
+    def runs_of(values: np.ndarray, remember: bool) -> int:
+        trial = optuna.create_trial(state=optuna.trial.TrialState.RUNNING)
+        for task in rng.permutation(len(values)).tolist():
+            trial.intermediate_values[task] = values[task]
+            if pruner.prune(study, trial):
+                break
+        if remember and len(trial.intermediate_values) == len(values):
+            study.add_trial(optuna.create_trial(value=values.mean(), intermediate_values=trial.intermediate_values))
+        return len(trial.intermediate_values)
+
+    return lambda batch, remember: [runs_of(values, remember) for values in batch]
+
+
+def friedman_racer(rng: np.random.Generator, first_test: int = 5, most_elites: int = 5) -> Racer:
+    """Elitist F-race, after irace: a batch races the elites, whose runs are free and who cannot be eliminated."""
+    elites = np.empty((0, TASKS))
+
+    def race(batch: np.ndarray, remember: bool) -> list[int]:
+        nonlocal elites
+        values = np.vstack([batch, elites])
+        order, alive, runs = rng.permutation(TASKS), np.ones(len(values), dtype=bool), np.full(len(values), TASKS)
+        for done in range(first_test, TASKS):
+            for loser in np.flatnonzero(alive)[_friedman_losers(values[alive][:, order[:done]])]:
+                if loser < len(batch):
+                    alive[loser], runs[loser] = False, done
+        if remember:
+            elites = values[alive][np.argsort(-values[alive].mean(axis=1))[:most_elites]]
+        return runs[: len(batch)].tolist()
+
+    return race
+
+
+def _friedman_losers(values: np.ndarray, alpha: float = 0.05) -> np.ndarray:
+    """Friedman's test, and then Conover's comparison of each trial with the best by rank. There are no ties."""
+    trials, tasks = values.shape
+    sums = (values.argsort(axis=0).argsort(axis=0) + 1).sum(axis=1)
+    between, total = ((sums - sums.mean()) ** 2).sum(), tasks * trials * (trials**2 - 1) / 12
+    if trials < 2 or stats.chi2.sf((trials - 1) * between / total, trials - 1) >= alpha:
+        return np.zeros(trials, dtype=bool)
+    freedom = (tasks - 1) * (trials - 1)
+    return sums.max() - sums > stats.t.isf(alpha / 2, freedom) * np.sqrt(2 * (tasks * total - between) / freedom)
+
+
+def simulate(method: str, spread: float, studies: int) -> Figures:
+    """`method` is an option of conf/pruner, with or without a threshold, or `f-race`. All get the same values."""
+    runs, twins = [], []
+    for study in range(studies):
+        world, rng = np.random.default_rng([study, 0]), np.random.default_rng([study, 1])
+        race = friedman_racer(rng) if method == "f-race" else pruner_racer(method, rng)
+        truths, sizes = world.normal(0, spread, TRIALS), world.lognormal(0, 0.4, TASKS)
+        sizes *= np.sqrt(3 / 5 / np.mean(sizes**2))  # Student's t with 5 degrees of freedom has variance 5/3
+        eases = world.normal(0, TASK_SPREAD, TASKS)
+        for end in range(BATCH, TRIALS + 1, BATCH):
+            runs += race(truths[end - BATCH : end, None] + eases + sizes * world.standard_t(5, (BATCH, TASKS)), True)
+            twins += race(truths[:end].max() + eases + sizes * world.standard_t(5, (1, TASKS)), False)
+    return Figures(1 - float(np.mean(runs)) / TASKS, float(np.mean(np.less(twins, TASKS))))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5, help="studies of each method")
-    parser.add_argument("overrides", nargs="*")
-    options = parser.parse_intermixed_args()
-    figures = np.empty((len(METHODS), options.seeds, 3))
-    for seed in range(options.seeds):
-        with tempfile.TemporaryDirectory() as results:  # shared, so that equal runs are made once
-            for method, (keys, share) in enumerate(METHODS.values()):
-                overrides = [*QUICK, *keys, f"seed={100 * seed}", f"results={results}", *options.overrides]
-                figures[method, seed] = measure(overrides, share)
-        print(f"seed {seed}: points over the shipped settings {figures[:, seed, 2].round()}", file=sys.stderr)
-    print("| method | trials | evaluations | points over the shipped settings | over unpruned TPE | 95% interval |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
-    leads = mean_intervals((figures[:, :, 2] - figures[1, :, 2]).T)
-    for name, (trials, runs, gain), (lead, low, high) in zip(METHODS, figures.mean(axis=1), leads, strict=True):
-        print(f"| {name} | {trials:.0f} | {runs:.0f} | {gain:+.0f} | {lead:+z.0f} | {low:+z.0f} to {high:+z.0f} |")
+    parser.add_argument("--studies", type=int, default=60, help="for each method and spread")
+    studies = parser.parse_args().studies
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+    print("Runs saved / twins of the best pruned\n")
+    print(f"| method | {' | '.join(f'spread {spread}' for spread in SPREADS)} |\n| --- |{' ---: |' * len(SPREADS)}")
+    for method in METHODS:
+        cells = ("{:.0%} / {:.0%}".format(*simulate(method, spread, studies)) for spread in SPREADS)
+        print(f"| {method} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

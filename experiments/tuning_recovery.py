@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate
 from pads_lab.lab.tuning.session import Session
-from pads_lab.lab.tuning.space import compose_space
+from pads_lab.lab.tuning.spaces.space import compose_space
 from pads_lab.lab.tuning.study import Study
 
 SMALL = ["suite.intersections=500", "iterations=2000"]
@@ -28,7 +28,7 @@ BAD_STARTS = {
 def study_of(overrides: Sequence[str]) -> Iterator[Study]:
     """A study of `sa` that starts from the values in `overrides`."""
     session = Session(["algo=sa", "pin=false", "storage=memory", *overrides])
-    with session.running(lambda *_: None):
+    with session.running(lambda *_: None, print):
         yield session.study(session.name)
 
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pads_lab.api.running import run
     from pads_lab.api.solving import bound, evaluate, solve
     from pads_lab.api.tables import from_tables
+    from pads_lab.api.tuning import tune
     from pads_lab.api.verifying import verify
     from pads_lab.errors import InfeasibleError, InputError, PadsError, PluginError
     from pads_lab.oracles.distances import Oracle
@@ -63,6 +64,7 @@ __all__ = [
     "run",
     "show",
     "solve",
+    "tune",
     "verify",
     "write",
 ]

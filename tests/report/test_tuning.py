@@ -11,13 +11,14 @@ from pads_lab.report.tuning.verdict import judge
 from tests.report.stores import sweep, write_store
 
 
-def record_of(gains):
+def record_of(gains, best=5000.0, suite="test"):
     test = [
         {"instance": f"<i>{at}", "family": "ab"[at % 2], "default": 1000.0, "tuned": 1000.0 + gain, "failed": 0}
+        | {"best_known": best}
         for at, gain in enumerate(gains)
     ]
-    finalists = [{"trial": 1, "merit": 1.0, "final_merit": 0.5}]
-    return {"name": "sa_tuned", "algo": "sa", "finalists": finalists, "test": test}
+    finalists = [{"trial": 1, "value": 1.0, "final_value": 0.5}]
+    return {"name": "sa_tuned", "algo": "sa", "finalists": finalists, "test": test, "test_suite": suite}
 
 
 @pytest.mark.parametrize(
@@ -66,6 +67,15 @@ def test_rounding_never_moves_a_figure_across_its_threshold():
     assert [points(value) for value in (0.0, 0.004, -0.04, 1234.56)] == ["+0.0", "+0.004", "-0.04", "+1,234.6"]
 
 
+def test_a_suite_where_both_are_near_the_best_names_a_harder_one():
+    assert (
+        "little to gain here. Algorithms end further apart on suite=hard_train"
+        in judge(record_of([1, -1] * 4, 1002))["verdict"]
+    )
+    assert "suite=hard_train" not in judge(record_of([1, -1] * 4, 1002, "hard_test"))["verdict"]
+    assert "little to gain" not in judge(record_of([1, -1] * 4))["verdict"]
+
+
 def test_families_are_judged_apart():
     families = judge(record_of([10, -10] * 4))["families"]
     assert [(figures["low"], figures["gain"], figures["high"]) for figures in families.values()] == [
@@ -76,11 +86,11 @@ def test_families_are_judged_apart():
 
 def test_names_stay_text_in_the_page():
     name = "<script>$x^$"
-    trial = {"trial": 1, "default": False, "state": "complete", "merit": 1.0, "runs": 2, "params": {name: name}}
+    trial = {"trial": 1, "default": False, "state": "complete", "value": 1.0, "runs": 2, "params": {name: name}}
     record = record_of([1, 2]) | dict.fromkeys(("study", "storage", "limit", "command", "use"), name)
     record |= {"trials": [trial | {"error": name}], "runs_a_trial": 2, "pinned": [name], "settings": {name: name}}
     record |= {"parameters": [{"name": name, "default": None, "numeric": False, "log": False}], "importance": {name: 1}}
-    record["ablation"] = [{"changes": changes, "merit": 0.0, "score": 0.0} for changes in ([], [name])]
+    record["ablation"] = [{"changes": changes, "value": 0.0, "score": 0.0} for changes in ([], [name])]
     page = study_page(record | judge(record))
     assert name not in page and "<i>" not in page
     assert page.count("<img") == 4

@@ -13,7 +13,7 @@ from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import Override, unknown, value_of
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.planning.suites import Entry, option
-from pads_lab.lab.tuning.parameter import Parameter, label
+from pads_lab.lab.tuning.spaces.parameter import Parameter, label
 
 _COMPONENTS = ("demand", "costs")
 _STARTING_SUITE = "hard"

@@ -11,7 +11,7 @@ import yaml
 from pads_lab.errors import InputError
 from pads_lab.lab.config.folders import Folders, tuned_folder
 from pads_lab.lab.planning.suites import Entry
-from pads_lab.lab.tuning.winner import write_whole
+from pads_lab.lab.tuning.spaces.winner import write_whole
 
 _LONGEST_NAME = 100
 

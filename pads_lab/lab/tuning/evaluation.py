@@ -1,7 +1,5 @@
 """Evaluations: a trial's settings become ordinary runs with the purpose `tuning`, and their scores become values."""
 
-import shlex
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, as_completed
 from typing import Any, NamedTuple
@@ -12,15 +10,13 @@ from pads_lab.lab.build import algorithm_config, build_limits
 from pads_lab.lab.planning.spec import RunSpec
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store.store import Row
-from pads_lab.lab.tuning.parameter import label
-from pads_lab.lab.tuning.space import Params, Space
+from pads_lab.lab.tuning.spaces.objects import command_line
+from pads_lab.lab.tuning.spaces.space import Params, Space
 from pads_lab.lab.tuning.suites import Instances
 from pads_lab.problem.arrays import Float64s
 
 # Told the stage, how much of it is done, its total, and a remark.
 Progress = Callable[[str, int, int, str], None]
-
-_LEAST_SHARE = 0.25  # of the median spread
 
 
 class Candidate(NamedTuple):
@@ -34,7 +30,7 @@ DEFAULT = Candidate("0", {})
 
 
 class Evaluator:
-    """Runs candidate configurations under one limit. `arguments` are those that reproduce the default."""
+    """Runs candidate configurations under one limit. `arguments` go into the command of each run."""
 
     def __init__(
         self, runner: Runner, space: Space, cfg: Mapping[Any, Any], arguments: Sequence[str], progress: Progress
@@ -42,11 +38,12 @@ class Evaluator:
         self.runner, self.space, self.progress = runner, space, progress
         self._limits, self._threads = build_limits(cfg), cfg["threads"]
         self._arguments = arguments
+        self._variants: dict[str, tuple[dict[str, Any], str | None]] = {}
 
     def spec(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> RunSpec:
-        config = algorithm_config(self.space.config(candidate.params))
-        config["algo"]["name"] = self.space.algo
-        name, command = f"{self.space.algo}#{candidate.mark}", self._command(candidate.params)
+        if (key := repr(candidate.params)) not in self._variants:
+            self._variants[key] = self._variant(candidate.params)
+        (config, command), name = self._variants[key], f"{self.space.algo}#{candidate.mark}"
         return self.runner.spec(config, instance, seed, self._limits, self._threads, "tuning", name, command)
 
     def submit(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> Future[Row]:
@@ -65,21 +62,19 @@ class Evaluator:
         scores = np.array([row["score"] if row["status"] == "ok" else np.nan for row in rows], dtype=float)
         return scores.reshape(len(instances), len(seeds), len(candidates)).transpose(2, 0, 1)
 
-    def _command(self, params: Params) -> str:
-        known = self.space.parameters
-        changes = self.space.changes(params)
-        keys = {name: name if name == known[name].path[-1] else ".".join(known[name].path) for name in changes}
-        settings = [f"{keys[name]}={'null' if value is None else label(value)}" for name, value in changes.items()]
-        return shlex.join(["pads-lab", *self._arguments, *settings])
+    def _variant(self, params: Params) -> tuple[dict[str, Any], str | None]:
+        config = algorithm_config(self.space.config(params))
+        config["algo"]["name"] = self.space.algo
+        return config, command_line([*self._arguments, *self.space.overrides(params)])
 
 
 class Normaliser(NamedTuple):
     """Puts the scores of different instances on one scale, so that their mean can be a trial's objective value.
 
     A run's value is `weight * asinh((score - centre) / spread)`, with these three taken for its instance. `centre` is
-    the default's mean score and `spread` its standard deviation over seeds, so a hard instance counts no more than an
-    easy one. asinh is linear within the noise and logarithmic beyond it, so a collapse on one instance cannot outvote
-    the rest. `weight` gives each family the same say, however many instances it has.
+    the default's mean score. `spread` is its standard deviation over seeds, pooled with the median instance's, so that
+    a hard instance counts little more than an easy one. asinh is linear within the noise and logarithmic beyond it, so
+    a collapse on one instance cannot outvote the rest. `weight` is 1, as in the verdict; older studies hold others.
     """
 
     centre: list[float]
@@ -87,14 +82,12 @@ class Normaliser(NamedTuple):
     weight: list[float]
 
     @classmethod
-    def of(cls, scores: Float64s, families: Sequence[str]) -> "Normaliser":
+    def of(cls, scores: Float64s) -> "Normaliser":
         """From the default's scores by instance and seed, of which some may be NaN."""
-        spread = np.nanstd(scores, axis=1)
+        own = np.nanstd(scores, axis=1)
         # A few seeds can agree by luck, which would make a single point look enormous.
-        spread = np.maximum(spread, max(1.0, _LEAST_SHARE * float(np.median(spread))))
-        counts = Counter(families)
-        weight = [len(families) / (len(counts) * counts[family]) for family in families]
-        return cls(np.nanmean(scores, axis=1).tolist(), spread.tolist(), weight)
+        spread = np.maximum(1.0, np.sqrt((own**2 + np.median(own) ** 2) / 2))
+        return cls(np.nanmean(scores, axis=1).tolist(), spread.tolist(), [1.0] * len(scores))
 
     def value(self, instance: int, score: float) -> float:
         return self.weight[instance] * float(np.arcsinh((score - self.centre[instance]) / self.spread[instance]))

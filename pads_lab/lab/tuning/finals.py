@@ -1,18 +1,16 @@
 """After the trials: the best few race again, the winner meets the default on unseen instances, and is taken apart."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import optuna
 from optuna.trial import FrozenTrial
 
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser
+from pads_lab.lab.tuning.importance import importances
 from pads_lab.lab.tuning.suites import Instances, Suites
 
 _ABLATION_STEPS = 6
-_FEWEST_FOR_IMPORTANCE = 8
 
 
 class Seeds(NamedTuple):
@@ -46,12 +44,12 @@ def hold_finals(
     candidates = [Candidate(str(trial.number), trial.params) for trial in best]
     scores = evaluator.scores("final", candidates, suites.train, seeds.final)
     results: list[dict[str, Any]] = [
-        {"trial": trial.number, "merit": trial.value, "final_merit": normaliser.mean_value(own), "params": trial.params}
+        {"trial": trial.number, "value": trial.value, "final_value": normaliser.mean_value(own), "params": trial.params}
         for trial, own in zip(best, scores, strict=True)
     ]
-    results.sort(key=lambda result: -result["final_merit"])
+    results.sort(key=lambda result: -result["final_value"])
     winner = Candidate(str(results[0]["trial"]), results[0]["params"]) if results else DEFAULT
-    importance = _importance(trials)
+    importance = importances(trials)
     return {
         "finalists": results,
         "test": meet_default(evaluator, "test", winner, suites.test, seeds.test),
@@ -63,14 +61,16 @@ def hold_finals(
 def meet_default(
     evaluator: Evaluator, stage: str, candidate: Candidate, instances: Instances, seeds: range
 ) -> list[dict[str, Any]]:
-    """One row an instance, with both mean scores. A failed run scores 0, and is counted."""
+    """One row an instance, with both mean scores and the best of any run. A failed run scores 0, and is counted."""
     scores = evaluator.scores(stage, [DEFAULT, candidate], instances, seeds)
-    means, failed = np.nan_to_num(scores).mean(axis=2), np.isnan(scores).sum(axis=(0, 2))
     cases = [evaluator.spec(DEFAULT, instance, 0).case for instance in instances]
-    return [
-        {"instance": case.name, "family": case.family, "default": default, "tuned": tuned, "failed": count}
-        for case, default, tuned, count in zip(cases, *means.tolist(), failed.tolist(), strict=True)
-    ]
+    rows = []
+    for case, own in zip(cases, scores.transpose(1, 0, 2), strict=True):
+        default, tuned = np.nan_to_num(own).mean(axis=1).tolist()
+        names = {"instance": case.name, "family": case.family, "instance_digest": case.digest}
+        best, failed = float(np.nan_to_num(own).max()), int(np.isnan(own).sum())
+        rows.append(names | {"default": default, "tuned": tuned, "best_known": best, "failed": failed})
+    return rows
 
 
 def _best_few(evaluator: Evaluator, trials: Sequence[FrozenTrial], count: int) -> list[FrozenTrial]:
@@ -85,26 +85,6 @@ def _best_few(evaluator: Evaluator, trials: Sequence[FrozenTrial], count: int) -
         if changes := evaluator.space.changes(trial.params):
             distinct.setdefault(repr(changes), trial)
     return list(distinct.values())[:count]
-
-
-def _importance(trials: Sequence[FrozenTrial]) -> dict[str, float]:
-    """PED-ANOVA (Watanabe, Bansal and Hutter, 2023), with pruned trials at their partial means.
-
-    Left out, they would leave only good trials, among which the parameters that matter most vary least.
-    """
-    study = optuna.create_study(direction="maximize")
-    for trial in trials:
-        if trial.value is not None:
-            study.add_trial(
-                optuna.create_trial(params=trial.params, distributions=trial.distributions, value=trial.value)
-            )
-    if len({trial.value for trial in study.trials}) < _FEWEST_FOR_IMPORTANCE:
-        return {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=0.25, evaluate_on_local=False)
-        importance = optuna.importance.get_param_importances(study, evaluator=evaluator)
-    return {name: float(share) for name, share in importance.items()}
 
 
 def _ablation(
@@ -129,6 +109,6 @@ def _ablation(
     ]
     scores = evaluator.scores("ablation", [DEFAULT, *between, winner], instances, seeds)
     return [
-        {"changes": names[before:count], "merit": normaliser.mean_value(own), "score": float(np.nan_to_num(own).mean())}
+        {"changes": names[before:count], "value": normaliser.mean_value(own), "score": float(np.nan_to_num(own).mean())}
         for before, count, own in zip([0, *counts], counts, scores, strict=False)
     ]

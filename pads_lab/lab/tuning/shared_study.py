@@ -15,8 +15,10 @@ from optuna.trial import FrozenTrial, TrialState
 
 from pads_lab.lab.build import build_component
 from pads_lab.lab.tuning.database import Database
-from pads_lab.lab.tuning.grid import grid_points
-from pads_lab.lab.tuning.space import Space
+from pads_lab.lab.tuning.spaces.grid import grid_points
+from pads_lab.lab.tuning.spaces.space import Space
+
+PRUNED = "dropped"  # the user attribute of a pruned trial, as stored studies have it
 
 
 class _StoppableStudy(optuna.Study):

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -11,22 +11,31 @@ import optuna
 from optuna.trial import FrozenTrial
 
 from pads_lab.errors import InputError, PadsError
-from pads_lab.lab.config.compose import plain
+from pads_lab.lab.config.overrides import unknown
+from pads_lab.lab.config.values import plain
 from pads_lab.lab.tuning.database import Database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser, cause_of
 from pads_lab.lab.tuning.finals import Seeds, hold_finals
-from pads_lab.lab.tuning.parameter import label
-from pads_lab.lab.tuning.race import Race
-from pads_lab.lab.tuning.shared_study import SharedStudy
-from pads_lab.lab.tuning.suites import Instances, Suites, family_of
+from pads_lab.lab.tuning.race import Race, pairs_by_task
+from pads_lab.lab.tuning.shared_study import PRUNED, SharedStudy
+from pads_lab.lab.tuning.spaces.parameter import label
+from pads_lab.lab.tuning.suites import Instances, Suites
 from pads_lab.problem.arguments import require_integer
+
+_NORMALISER = "yardstick"  # the user attribute, as stored studies have it
 
 
 class Study:
-    """Opens the study of this space, code, suite and limit, or makes it if there is none."""
+    """Opens the study of this space, code, suite and limit, or makes it if there is none. `study` names another."""
 
     def __init__(
-        self, name: str, evaluator: Evaluator, database: Database, suites: Suites, cfg: Mapping[Any, Any]
+        self,
+        name: str,
+        evaluator: Evaluator,
+        database: Database,
+        suites: Suites,
+        cfg: Mapping[Any, Any],
+        notify: Callable[[str], None],
     ) -> None:
         for key, least, most in (
             ("trials", 1, 10**6),
@@ -38,7 +47,9 @@ class Study:
         self.name, self.evaluator, self.suites = name, evaluator, suites
         self.seeds = Seeds.starting_at(cfg["seed"], cfg["seeds"])
         self._cfg, self._place, space = cfg, database.place, evaluator.space
-        train, self._test = ([evaluator.spec(DEFAULT, item, 0).case.digest for item in suite] for suite in suites)
+        train, self._test = (
+            [evaluator.spec(DEFAULT, item, 0).case.digest for item in suite] for suite in (suites.train, suites.test)
+        )
         if shared := set(train) & set(self._test):
             raise InputError(
                 f"{len(shared)} of the test instances would be tuned on: choose another suite or test_suite"
@@ -47,13 +58,24 @@ class Study:
         samples = [Candidate("", {slot.key: label(option.name)}) for slot in space.slots for option in slot.options]
         specs = [evaluator.spec(candidate, suites.train[0], 0) for candidate in samples]
         evaluator.runner.check(specs)
-        self._limit = specs[0].budget
+        self._limit = specs[0].limits
         identity = [
             [spec.variant.digest for spec in specs],
             [asdict(parameter) for parameter in space.parameters.values()],
             [train, self._limit, cfg["seed"], cfg["seeds"], plain(cfg["sampler"]), plain(cfg["pruner"])],
         ]
-        self._shared = SharedStudy(database, f"{name}-{_digest(identity)}", space, cfg)
+        self._own_name, stored = f"{name}-{_digest(identity)}", optuna.get_all_study_names(database.storage)
+        wanted = self._own_name if cfg["study"] is None else str(cfg["study"])
+        if cfg["study"] is not None and wanted not in stored:
+            raise unknown(f"study in {database.place}", wanted, stored)
+        self._shared = SharedStudy(database, wanted, space, cfg)
+        if wanted != self._own_name:
+            self._require_fit(wanted)
+            notify(f"warning: {wanted} began with other code or settings; its trials count with the values they had")
+        elif wanted not in stored and (others := [other for other in stored if other.rpartition("-")[0] == name]):
+            notify(
+                f"a new study begins, as {others[-1]} had other code or settings; study={others[-1]} would resume it"
+            )
 
     def loaded(self) -> optuna.Study:
         """The Optuna study. It stays usable after the database's context has ended."""
@@ -69,7 +91,7 @@ class Study:
         """Finish the study, and return what reports are made from. docs/reference/tuning.md lists the keys."""
         trials, space, finalists = self.race(), self.evaluator.space, self._cfg["finalists"]
         finals = self._shared.once(
-            f"finals-{_digest([len(trials), finalists, self._test])}",
+            f"finals-{_digest([len(trials), finalists, self._test, self._own_name])}",
             lambda: hold_finals(self.evaluator, trials, finalists, self.suites, self.seeds, self._normaliser()),
         )
         winner = finals["finalists"][0]["params"] if finals["finalists"] else {}
@@ -91,9 +113,25 @@ class Study:
             **finals,
         }
 
+    def _require_fit(self, name: str) -> None:
+        """Refuse to add trials to a study whose earlier ones could not be compared with them."""
+        study, known = self._shared.study, self.evaluator.space.parameters
+        instances, tasks = len(self.suites.train), len(self.suites.train) * len(self.seeds.trials)
+        steps = set(range(tasks) if pairs_by_task(study.pruner) else range(1, tasks + 1))
+        cause = None
+        if _NORMALISER in study.user_attrs and len(study.user_attrs[_NORMALISER][0]) != instances:
+            cause = "it has other training instances"
+        for trial in study.get_trials(deepcopy=False):
+            if _summary(trial)["state"] == "complete" and set(trial.intermediate_values) != steps:
+                cause = cause or "it has another number of seeds, or another kind of pruner"
+            for key, distribution in trial.distributions.items():
+                if key not in known or not known[key].fits(distribution):
+                    cause = cause or f"its parameter {key} is missing from this space, or of another kind"
+        if cause:
+            raise InputError(f"study={name} cannot be resumed, as {cause}: give the keys that it began with")
+
     def _normaliser(self) -> Normaliser:
-        # Stored studies know it by this key.
-        stored = self._shared.once("yardstick", lambda: _measure(self.evaluator, self.suites.train, self.seeds.default))
+        stored = self._shared.once(_NORMALISER, lambda: _measure(self.evaluator, self.suites.train, self.seeds.default))
         return Normaliser(*stored)
 
 
@@ -104,7 +142,7 @@ def _measure(evaluator: Evaluator, instances: Instances, seeds: range) -> Normal
             row = evaluator.submit(DEFAULT, instance, seeds[0]).result()
             cause = cause_of(row) if row["error"] else f"on {row['instance']}, though not every time"
             raise PadsError(f"nothing can be compared with the default, as it fails {cause}")
-    return Normaliser.of(scores, [family_of(instance) for instance in instances])
+    return Normaliser.of(scores)
 
 
 def _summary(trial: FrozenTrial) -> dict[str, Any]:
@@ -112,8 +150,8 @@ def _summary(trial: FrozenTrial) -> dict[str, Any]:
     return {
         "trial": trial.number,
         "default": "default" in marks,
-        "state": "failed" if trial.value is None else "dropped" if "dropped" in marks else "complete",
-        "merit": trial.value,
+        "state": "failed" if trial.value is None else "pruned" if PRUNED in marks else "complete",
+        "value": trial.value,
         "runs": len(trial.intermediate_values),
         "params": trial.params,
         "error": marks.get("error"),

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.compose import ConfigDirs, compose, plain
-from pads_lab.lab.config.folders import Folders
+from pads_lab.lab.config.compose import compose
+from pads_lab.lab.config.folders import ConfigDirs, Folders
 from pads_lab.lab.config.overrides import quote
+from pads_lab.lab.config.values import plain
 from pads_lab.lab.planning.instances import instance_configs
 
 ENOUGH = 8  # a signed-rank test can tell little from fewer instances
@@ -15,8 +16,11 @@ Instances = list[dict[str, Any]]
 
 
 class Suites(NamedTuple):
+    """`test_name` is the suite that `test` comes from, if any."""
+
     train: Instances
     test: Instances
+    test_name: str | None = None
 
 
 def family_of(instance: Mapping[str, Any]) -> str:
@@ -29,7 +33,7 @@ def choose_suites(cfg: Mapping[Any, Any], config_dirs: ConfigDirs = (), families
     instance, suite = plain(cfg["instance"]), plain(cfg["suite"])
     if instance and families:
         raise InputError("instance= and families= both say what to tune on: leave out one of them")
-    if instance and "path" not in instance:
+    if instance and not {"path", "object"} & instance.keys():
         first = instance_configs(cfg)[0].get("seed", 0)
         drawn = [instance_configs(shared | {"instance": instance | {"seed": first + n}})[0] for n in range(2 * ENOUGH)]
         return Suites(drawn[:ENOUGH], drawn[ENOUGH:])
@@ -37,9 +41,11 @@ def choose_suites(cfg: Mapping[Any, Any], config_dirs: ConfigDirs = (), families
     test_suite = plain(compose([f"suite={quote(str(name))}"], config_dirs).suite)
     if not instance and suite and suite.get("intersections") and "instances" in test_suite:
         test_suite["intersections"] = suite["intersections"]
+    if "folder" in test_suite:  # files are read alike on both sides
+        shared["read"] = plain(cfg["read"])
     train = _of_families(suite, families, shared) if families else instance_configs(cfg)
     test = _of_families(test_suite, families, shared) if families else instance_configs(shared | {"suite": test_suite})
-    return Suites(train, test)
+    return Suites(train, test, str(name))
 
 
 def named_families(cfg: Mapping[Any, Any]) -> list[str] | None:

@@ -15,7 +15,7 @@ from pads_lab.report.tuning.verdict import Record
 
 _SLICES_ACROSS = 3
 _MARKERS: dict[str, dict[str, Any]] = {
-    "dropped early": {"s": 14, "facecolors": "none", "edgecolors": "#8894a2", "linewidths": 0.8},
+    "pruned": {"s": 14, "facecolors": "none", "edgecolors": "#8894a2", "linewidths": 0.8},
     "complete": {"s": 16, "color": COLOURS[0]},
     "default": {"s": 32, "marker": "s", "color": INK},
     "winner": {"s": 90, "marker": "*", "color": COLOURS[1]},
@@ -28,26 +28,26 @@ def _plot_trials(axes: Axes, record: Record, trials: Sequence[Record], place: Ca
     def kind(trial: Record) -> str:
         if trial["default"] or trial["trial"] == winner:
             return "default" if trial["default"] else "winner"
-        return "dropped early" if trial["state"] == "dropped" else "complete"
+        return "pruned" if trial["state"] == "pruned" else "complete"
 
     for name, marker in _MARKERS.items():
         if own := [trial for trial in trials if kind(trial) == name]:
-            axes.scatter([place(trial) for trial in own], [trial["merit"] for trial in own], label=name, **marker)
+            axes.scatter([place(trial) for trial in own], [trial["value"] for trial in own], label=name, **marker)
 
 
 def _rated(record: Record) -> list[Record]:
-    return [trial for trial in record["trials"] if trial["merit"] is not None]
+    return [trial for trial in record["trials"] if trial["value"] is not None]
 
 
 @figure_style()
 def history(record: Record) -> Figure:
     figure = Figure(figsize=(WIDTH, 2.9))
     axes, trials = figure.subplots(), _rated(record)
-    merits = (trial["merit"] if trial["state"] == "complete" else np.nan for trial in trials)
-    best = list(itertools.accumulate(merits, np.fmax))
+    values = (trial["value"] if trial["state"] == "complete" else np.nan for trial in trials)
+    best = list(itertools.accumulate(values, np.fmax))
     axes.step([trial["trial"] for trial in trials], best, where="post", linewidth=1, label="best so far", zorder=1)
     _plot_trials(axes, record, trials, lambda trial: trial["trial"])
-    axes.set(xlabel="trial", ylabel="merit")
+    axes.set(xlabel="trial", ylabel="objective value")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.legend(loc="outside upper right", ncols=5)
     return figure
@@ -78,7 +78,9 @@ def importance(record: Record) -> Figure:
 def ablation(record: Record) -> Figure:
     steps = record["ablation"]
     names = [step_name(step, record["settings"]) for step in steps[1:]]
-    return _bars(names, np.diff([step["merit"] for step in steps]).tolist(), "merit that the step adds", "+z.2f")
+    return _bars(
+        names, np.diff([step["value"] for step in steps]).tolist(), "objective value that the step adds", "+z.2f"
+    )
 
 
 @figure_style()
@@ -93,7 +95,7 @@ def slices(record: Record) -> Figure:
     for axes in panels.flat[len(parameters) :]:
         axes.set_axis_off()
     for axes in panels[:, 0]:
-        axes.set_ylabel("merit")
+        axes.set_ylabel("objective value")
     return figure
 
 

@@ -1,15 +1,14 @@
-"""The report of a study, or of one study a family: a page, and a summary for the terminal."""
+"""The report of a study, or of one study a family: a page, and a summary for a terminal or a notebook."""
 
+import io
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from rich.console import Console
-from rich.text import Text
-
-from pads_lab.report.console import drawn
-from pads_lab.report.page import render_page
+from pads_lab.report.console import open_console, print_report
+from pads_lab.report.page import render_page, render_summary
 from pads_lab.report.table import Table
-from pads_lab.report.text import counted, printable
+from pads_lab.report.text import counted
 from pads_lab.report.tuning import figures as tuning_figures
 from pads_lab.report.tuning.tables import study_tables
 from pads_lab.report.tuning.verdict import Record
@@ -20,7 +19,7 @@ def scope(record: Record) -> str:
     runs = sum(trial["runs"] for trial in record["trials"])
     return (
         f"Study {record['study']} in {record['storage']}: {counted(len(record['trials']), 'trial')}, "
-        f"{states['dropped']} dropped early and {states['failed']} failed. They made {runs:,} of "
+        f"{states['pruned']} pruned and {states['failed']} failed. They made {runs:,} of "
         f"{len(record['trials']) * record['runs_a_trial']:,} possible runs of {record['limit']}."
     )
 
@@ -38,18 +37,29 @@ def families_page(records: Sequence[Record], transfer: Table) -> str:
     return render_page("tuning_families.html.j2", title, records=records, transfer=transfer)
 
 
-def show_study(record: Record) -> None:
-    tables = study_tables(record)
-    print(printable(scope(record)))
-    for key in ("settings", "test"):
-        if key in tables:
-            show_table(tables[key])
-    print(f"\n{printable(record['verdict'])}\n")
+class Summary(NamedTuple):
+    """What a terminal and a notebook show."""
 
+    scope: str
+    tables: Sequence[Table]
+    verdict: Sequence[str]
 
-def show_table(table: Table) -> None:
-    console = Console(highlight=False)
-    console.width = console.width if console.is_terminal else 10_000
-    console.print(Text(f"\n{table.title}", "bold"), drawn(table), sep="\n")
-    if table.caption:
-        console.print(Text(printable(table.caption), "dim"))
+    @classmethod
+    def of_study(cls, record: Record) -> "Summary":
+        tables = study_tables(record)
+        return cls(scope(record), [tables[key] for key in ("settings", "test") if key in tables], [record["verdict"]])
+
+    @classmethod
+    def of_families(cls, records: Sequence[Record], transfer: Table) -> "Summary":
+        heading = f"Tuned {records[0]['algo']} for each of {counted(len(records), 'family', 'families')}."
+        return cls(heading, [transfer], [record["verdict"] for record in records])
+
+    def show(self, file: io.StringIO | None = None) -> None:
+        print_report(open_console(file), *self, notes=())
+
+    def text(self) -> str:
+        self.show(file := io.StringIO())
+        return file.getvalue().rstrip()
+
+    def html(self) -> str:
+        return render_summary(*self, notes=())

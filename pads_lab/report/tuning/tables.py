@@ -11,7 +11,7 @@ from pads_lab.report.tuning.verdict import Record
 
 _GAIN = Column("gain", "gain", points)
 _SCORES = (Column("default", "default", ",.1f"), Column("tuned", "tuned", ",.1f"), _GAIN)
-_MERIT = Column("merit", "merit", "+z.2f")
+_VALUE = Column("value", "objective value", "+z.2f")
 
 
 def shown(value: Any) -> str:
@@ -25,7 +25,7 @@ def _table(key: str, title: str, columns: Sequence[Column], rows: Sequence[Recor
 def study_tables(record: Record) -> dict[str, Table]:
     """`record` holds its verdict's keys too. Tables with no rows are left out."""
     tables = (build(record) for build in (_test, _settings, _ablation, _finalists, _instances, _trials))
-    return {table.key: table for table in tables if len(table.rows)}
+    return {table.key: table.displayed() for table in tables if len(table.rows)}
 
 
 def _test(record: Record) -> Table:
@@ -37,7 +37,7 @@ def _test(record: Record) -> Table:
         "Mean score on the test instances",
         (Column("family", "family"), Column("instances", "instances", "d"), *_SCORES, interval, *counts),
         [{"family": family, **figures} for family, figures in groups],
-        "Intervals are bootstrapped over instances. With two or three, one shows little more than their range.",
+        "Only the first row decides. An interval over two or three instances shows little more than their range.",
     )
 
 
@@ -61,16 +61,16 @@ def step_name(step: Record, settings: Record) -> str:
 def _ablation(record: Record) -> Table:
     steps = record["ablation"]
     rows = [
-        {"step": step_name(step, record["settings"]), "merit": step["merit"], "gain": step["score"] - steps[0]["score"]}
+        {"step": step_name(step, record["settings"]), "value": step["value"], "gain": step["score"] - steps[0]["score"]}
         for step in steps
     ]
     caption = "Each row adds its change to those above it. Training instances, on a seed that chose nothing."
-    return _table("ablation", "From the default to the winner", (Column("step", "step"), _MERIT, _GAIN), rows, caption)
+    return _table("ablation", "From the default to the winner", (Column("step", "step"), _VALUE, _GAIN), rows, caption)
 
 
 def _finalists(record: Record) -> Table:
-    columns = (Column("trial", "trial", "d"), _MERIT, Column("final_merit", "on fresh seeds", "+z.2f"))
-    caption = "The winner comes first. A trial's own merit flatters it, since it was picked for that."
+    columns = (Column("trial", "trial", "d"), _VALUE, Column("final_value", "on fresh seeds", "+z.2f"))
+    caption = "The winner comes first. A trial's own value flatters it, since it was picked for that."
     return _table("finalists", "The final race", columns, record["finalists"], caption)
 
 
@@ -90,7 +90,7 @@ def _trials(record: Record) -> Table:
         for trial in record["trials"]
     ]
     errors = [Column("error", "error")] if any(trial["error"] for trial in record["trials"]) else []
-    columns = (Column("trial", "trial", "d"), Column("state", "state"), _MERIT, Column("runs", "runs", "d"))
+    columns = (Column("trial", "trial", "d"), Column("state", "state"), _VALUE, Column("runs", "runs", "d"))
     return _table("trials", "Every trial", (*columns, *parameters, *errors), rows)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pads_lab.report.caveats import too_easy
 from pads_lab.report.phrases import disagreement, evidence, points
 from pads_lab.report.statistics import Difference, instances_needed, paired_difference
 from pads_lab.report.text import counted
@@ -58,6 +59,10 @@ def _sentences(record: Record, overall: Difference) -> list[str]:
         sentences.append(f"The two cannot be told apart, so there is no reason to leave {algo}.")
     if overall.outcome == "worse":
         sentences.append(f"It is worse, so keep {algo}.")
+    gaps = {
+        key: sum(row["best_known"] - row[key] for row in record["test"]) / instances for key in ("default", "tuned")
+    }
+    sentences += too_easy(gaps, [f"suite={record['test_suite']}"], "suite=hard_train")
     if failed := sum(row["failed"] for row in record["test"]):
         sentences.append(f"{counted(failed, 'test run')} failed, and counted with a score of 0.")
     return sentences

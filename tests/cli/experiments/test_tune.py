@@ -41,7 +41,7 @@ def test_tuning_finds_the_knob_and_says_that_it_helped(record, results):
     assert tuned.algo.knob == record["settings"]["algo.knob"]
 
 
-def test_trial_0_is_the_default_losers_are_dropped_and_failures_end_nothing(record):
+def test_trial_0_is_the_default_losers_are_pruned_and_failures_end_nothing(record):
     trials = record["trials"]
     assert len(trials) == 16
     assert trials[0]["params"] == {"algo.knob": 0.02, "algo.idle": 2, "accept": "level", "accept[level].level": 0.25}
@@ -77,6 +77,22 @@ def test_repeating_runs_nothing_more_trials_resume_and_a_new_space_is_a_new_stud
         assert database.execute("SELECT COUNT(*) FROM studies").fetchone() == (2,)
 
 
+def test_each_trial_runs_exactly_the_values_that_the_study_holds(record, results):
+    runs = load_runs(results).set_index("algo")
+    for trial in record["trials"]:
+        run = runs.loc[[f"dial#{trial['trial']}"]].iloc[0]
+        assert json.loads(run["config"])["algo"]["knob"] == trial["params"]["algo.knob"]
+        assert {"merit", "state", "runs"} <= trial.keys()
+
+
+@pytest.mark.parametrize("sampler", ["brute", "grid"])
+def test_an_exhausted_sampler_goes_on_to_the_finals(tmp_path, sampler):
+    keys = ["accept=null", "algo.knob=1", "algo.space.idle.high=3", "finalists=1", "storage=memory", "trials=6"]
+    found = tune(tmp_path, *SMALL_GRIDS, *keys, f"sampler={sampler}")
+    assert sorted(trial["params"]["algo.idle"] for trial in found["trials"]) == [1, 2, 3]
+    assert "cannot be told apart" in found["verdict"]
+
+
 def test_a_study_in_memory_draws_the_same_trials(record, results):
     assert tune(results, *STUDY, "storage=memory")["trials"] == record["trials"]
 
@@ -96,6 +112,8 @@ def test_a_study_for_each_family_with_two_workers(tmp_path):
     [
         (["trials=0"], "trials must be from 1 to 1000000"),
         (["trails=3"], "Did you mean trials"),
+        (["study=dial_tuned-0"], "unknown study in"),
+        (["algo.knob=1,2"], "gives several values"),
         (["name=sa"], "algo=sa is taken"),
         (["name=../x"], "cannot name a config"),
         (["storage=mysql://me:hunter2@127.0.0.1/x"], "storage must be postgresql://"),

@@ -1,4 +1,4 @@
-"""No instance or family can decide a study by the size of its scores."""
+"""No instance can decide a study by the size of its scores."""
 
 import math
 
@@ -10,15 +10,15 @@ from pads_lab.lab.tuning.finals import Seeds
 
 
 def test_a_value_follows_its_formula():
-    scale = Normaliser.of(np.array([[90.0, 110.0], [980.0, 1020.0], [5.0, 5.0]]), ["a", "a", "b"])
-    assert scale.value(0, 130) == pytest.approx(0.75 * math.asinh(3))
-    assert scale.value(1, 1060) == pytest.approx(scale.value(0, 130))
-    assert scale.value(2, 0) == pytest.approx(1.5 * math.asinh(-5 / 2.5)), "no spread is taken as a share of the median"
+    scale = Normaliser.of(np.array([[90.0, 110.0], [930.0, 1070.0], [5.0, 5.0]]))
+    assert scale.value(0, 130) == pytest.approx(math.asinh(3))
+    assert scale.value(1, 1150) == pytest.approx(math.asinh(150 / 50))
+    assert scale.value(2, 0) == pytest.approx(math.asinh(-5 / math.sqrt(50))), "seeds that agree borrow a spread"
 
 
-def test_a_huge_gain_on_one_family_does_not_outvote_clear_losses_on_the_others():
+def test_a_huge_gain_on_one_instance_does_not_outvote_clear_losses_on_the_others():
     default = np.array([[0.0, 20.0]] * 6) + 500_000
-    scale = Normaliser.of(default, list("abcdef"))
+    scale = Normaliser.of(default)
     lopsided = default + np.array([[10_000], *[[-50]] * 5])
     assert lopsided.mean() > default.mean()
     assert scale.mean_value(lopsided) < 0

@@ -13,8 +13,8 @@ from optuna.samplers import BaseSampler, BruteForceSampler, GridSampler
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import unknown
-from pads_lab.lab.tuning.parameter import Parameter, label
-from pads_lab.lab.tuning.space import Space
+from pads_lab.lab.tuning.spaces.parameter import Parameter, label
+from pads_lab.lab.tuning.spaces.space import Space
 
 
 def grid_points(sampler: BaseSampler, space: Space, seed: int) -> Iterator[dict[str, Any]] | None:

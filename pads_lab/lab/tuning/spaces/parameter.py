@@ -1,14 +1,16 @@
 """One entry of a `space`: a range of numbers, or a list of choices."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from optuna import Trial
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.overrides import unknown
+from pads_lab.lab.config.overrides import quote, unknown
 from pads_lab.problem.arguments import require_number
 
 ENTRY_KEYS = ("low", "high", "log", "choices")
@@ -32,6 +34,8 @@ class Parameter:
     @classmethod
     def parse(cls, name: str, path: tuple[str, ...], default: Any, entry: Any) -> "Parameter":
         place = ".".join((*path[:-1], "space", path[-1]))
+        if isinstance(entry, Mapping):  # null takes back what a file says, so that choices can replace a range
+            entry = {key: value for key, value in entry.items() if value is not None}
         if not isinstance(entry, Mapping) or not ("choices" in entry or {"low", "high"} <= entry.keys()):
             raise InputError(f"{place} must be {{low: A, high: B}} or {{choices: [A, B]}}, not {entry!r}")
         valid = ("choices",) if "choices" in entry else ("low", "high", "log")
@@ -68,6 +72,14 @@ class Parameter:
             return trial.suggest_int(self.name, int(self.low), int(self.high), log=self.log)
         return trial.suggest_float(self.name, self.low, self.high, log=self.log)
 
+    def fits(self, stored: BaseDistribution) -> bool:
+        """Whether a study that has this distribution can go on with the parameter. Only a range's ends may move."""
+        if self.choices:
+            return stored == CategoricalDistribution([label(choice) for choice in self.choices])
+        if not isinstance(stored, IntDistribution | FloatDistribution):
+            return False
+        return (isinstance(stored, IntDistribution), stored.log) == (self.is_whole, self.log)
+
     def setting(self, params: Mapping[str, Any]) -> Any:
         """The value that goes into the config for a trial's `params`."""
         value = params.get(self.name, label(self.default))
@@ -81,6 +93,17 @@ class Parameter:
 def label(value: Any) -> Any:
     """Optuna stores only plain values, so a list goes by its text, such as `[swap,close]`."""
     return json.dumps(value, separators=(",", ":")).replace('"', "") if isinstance(value, list | dict) else value
+
+
+def as_typed(value: Any) -> str:
+    """A value in the grammar of overrides, which reads it back exactly."""
+    if isinstance(value, Mapping):
+        return "{" + ",".join(f"{key}:{as_typed(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(as_typed, value))}]"
+    if isinstance(value, str):
+        return value if re.fullmatch(r"(?ai)(?!(null|true|false|inf|nan)$)[a-z_]\w*", value) else quote(value)
+    return "null" if value is None else str(value).lower()
 
 
 def entries(node: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any, Any]]:

@@ -1,28 +1,35 @@
 """An algorithm's search space, composed from the `space` keys of its components."""
 
-import copy
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
+from operator import getitem
 from typing import Any
 
+from omegaconf import DictConfig
 from optuna import Trial
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.compose import ConfigDirs, chosen_options, compose, plain
-from pads_lab.lab.config.folders import ROLES
-from pads_lab.lab.config.overrides import Override
-from pads_lab.lab.tuning.parameter import ENTRY_KEYS, Parameter, entries, holder_of, label
+from pads_lab.lab.config import objects
+from pads_lab.lab.config.folders import ROLES, ConfigDirs
+from pads_lab.lab.config.overrides import Override, escape
+from pads_lab.lab.config.precedence import COMPONENTS
+from pads_lab.lab.config.sweep import Sweep
+from pads_lab.lab.config.values import plain
+from pads_lab.lab.tuning.spaces.parameter import ENTRY_KEYS, Parameter, as_typed, entries, holder_of, label
 
 Params = Mapping[str, Any]
+
+# The keys that decide a variant, apart from its limits.
+VARIANT_KEYS = ("algo", *COMPONENTS)
 
 
 @dataclass(frozen=True)
 class Option:
-    """What can fill a slot: its name in its group (a list for operators), its config and its parameters."""
+    """What can fill a slot: its name in its group (a list for operators), what to type for it, and its parameters."""
 
     name: Any
-    node: Any
+    overrides: tuple[str, ...]
     parameters: tuple[Parameter, ...]
 
 
@@ -41,14 +48,20 @@ class Slot:
 
 @dataclass(frozen=True)
 class Space:
-    """`params`, here, are a trial's values by parameter name. What they leave out stays at its default."""
+    """`params`, here, are a trial's values by parameter name. What they leave out stays at its default.
+
+    `given` are the overrides that all trials share, and `compose` gives the config of those and some more.
+    """
 
     slots: tuple[Slot, ...]
     pinned: tuple[str, ...]
+    given: tuple[str, ...]
+    compose: Callable[..., DictConfig]
 
     @property
     def algo(self) -> str:
-        return self.slots[0].options[0].name
+        name = self.slots[0].options[0].name
+        return made.label if (made := objects.find("algo", name)) else name
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -85,14 +98,30 @@ class Space:
         return {name: value for name, value in self.settings(params).items() if value != known[name].default}
 
     def config(self, params: Params) -> dict[str, Any]:
-        """`algo`, the roles and `oracle`, spaces included."""
-        config = {slot.key: copy.deepcopy(node) for slot in self.slots if (node := slot.option(params).node)}
+        """`algo`, the roles and `oracle`, spaces included. A setting that refers to a tuned one follows it."""
+        cfg = self.compose(*self._choices(params))
+        # Composing takes longer than a short run, so trials with the same components overwrite one config.
         for slot in self.slots:
             for parameter in slot.option(params).parameters:
                 *above, key = parameter.path
-                holder, last = holder_of(reduce(dict.__getitem__, above, config), key)
-                holder[last] = parameter.setting(params)
-        return config
+                holder, last = holder_of(reduce(getitem, above, cfg), key)
+                holder[last] = escaped(parameter.setting(params))
+        return {slot.key: plain(cfg[slot.key]) for slot in self.slots if cfg.get(slot.key)}
+
+    def overrides(self, params: Params) -> list[str]:
+        """The KEY=VALUE strings that give any verb the variant of `config`."""
+        changes = self.changes(params)
+        settings = [
+            f"{'.'.join(parameter.path)}={as_typed(changes[parameter.name])}"
+            for slot in self.slots
+            for parameter in slot.option(params).parameters
+            if parameter.name in changes
+        ]
+        items = {item.key: item for item in map(Override.parse, (*self.given, *self._choices(params), *settings))}
+        return [str(item) for key, item in items.items() if key.split(".")[0] in VARIANT_KEYS and not _is_range(key)]
+
+    def _choices(self, params: Params) -> list[str]:
+        return [text for slot in self.slots for text in slot.option(params).overrides]
 
     def _active(self, params: Params) -> Iterator[Parameter]:
         """Lazy, so that a choice can be entered in `params` before the parameters that depend on it are reached."""
@@ -102,22 +131,35 @@ class Space:
             yield from slot.option(params).parameters
 
 
-def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: bool = True) -> Space:
-    """The space of the algorithm that `overrides` describe. With `pin`, what they set is not tuned."""
+def escaped(node: Any) -> Any:
+    """Resolved settings, made safe to put back into a config."""
+    if isinstance(node, dict):
+        return {key: escaped(value) for key, value in node.items()}
+    if isinstance(node, list):
+        return [escaped(item) for item in node]
+    return escape(node) if isinstance(node, str) else node
+
+
+def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: bool | None = None) -> Space:
+    """The space of the algorithm that `overrides` describe. With `pin`, by default their own, what they set is kept."""
     given = [_reaching_dotted_keys(Override.parse(text)) for text in overrides]
-    pins = {item.key for item in given} if pin else set()
+    # Which component such an override is meant for is known only once the algorithm's space has been read.
     of_roles = [item for item in given if "." in item.key and item.key.split(".")[0] in ROLES]
-    general = [item for item in given if item not in of_roles]
+    general = tuple(str(item) for item in given if item not in of_roles)
+    sweep = Sweep(general, config_dirs, "tune")
+    point = sweep.only()
 
-    def node_of(key: str, *more: Override) -> Any:
-        return plain(compose([str(item) for item in (*general, *more)], config_dirs, "tune").get(key))
+    @cache
+    def compose(*more: str) -> DictConfig:
+        return Sweep([*general, *more], config_dirs, "tune").only().cfg if more else point.cfg
 
-    cfg = compose([str(item) for item in general], config_dirs, "tune")
-    chosen = chosen_options([str(item) for item in general], config_dirs, "tune")
-    algo = plain(cfg.algo)
+    chosen, algo = sweep.chosen(point.overrides), plain(point.cfg.algo)
+    if not isinstance(algo, Mapping):
+        raise InputError("algo is not set: choose one with algo=NAME")
+    pins = {item.key for item in given} if (point.cfg.pin if pin is None else pin) else set()
     choices = {key: entry for key, entry in (algo.get("space") or {}).items() if key in ROLES and entry is not None}
     slots, pinned = [], []
-    for key in ("algo", *ROLES, "oracle"):
+    for key in VARIANT_KEYS:
         default = chosen.get(key) if key == "operators" else next(iter(chosen.get(key, ())), None)
         choice = None
         if key in choices and key not in pins:
@@ -125,9 +167,9 @@ def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: b
             if not choice.choices:
                 raise InputError(f"algo.space.{key} chooses a component, so it must be {{choices: [...]}}")
         own = [item for item in of_roles if item.key.startswith(f"{key}.")]
-        nodes = _nodes(key, default, plain(cfg.get(key)), choice, own, node_of)
         options = []
-        for name, node in nodes:
+        for name, typed in _options(key, default, choice, own, compose):
+            node = plain(compose(*typed).get(key))
             found = list(entries(_without_role_choices(node) if key == "algo" else node, (key,)))
             pinned += [".".join(path) for path, _, _ in found if ".".join(path) in pins]
             prefix = f"{key}[{name}]" if choice and key != "operators" else key
@@ -136,9 +178,10 @@ def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: b
                 for path, value, entry in found
                 if ".".join(path) not in pins
             )
-            options.append(Option(name, node, tuple(parameters)))
+            options.append(Option(name, typed, tuple(parameters)))
         slots.append(Slot(key, tuple(options), choice))
-    space = Space(tuple(slots), tuple(dict.fromkeys([*(key for key in choices if key in pins), *pinned])))
+    kept = dict.fromkeys([*(key for key in choices if key in pins), *pinned])
+    space = Space(tuple(slots), tuple(kept), general, compose)
     if not space.parameters:
         cause = f"all is pinned ({', '.join(space.pinned)})" if space.pinned else "none of its components has a `space`"
         raise InputError(f"algo={space.algo} has nothing to tune: {cause}")
@@ -152,22 +195,26 @@ def _reaching_dotted_keys(item: Override) -> Override:
     return item._replace(prefix="++") if dotted and item.prefix != "~" else item
 
 
-def _nodes(
-    key: str, default: Any, node: Any, choice: Parameter | None, own: list[Override], node_of: Callable[..., Any]
-) -> list[tuple[Any, Any]]:
-    """The name and config of each option of a slot, the default first, with the overrides in `own` applied.
+def _is_range(key: str) -> bool:
+    return "space" in key.split(".")
+
+
+def _options(
+    key: str, default: Any, choice: Parameter | None, own: list[Override], compose: Callable[..., DictConfig]
+) -> list[tuple[Any, tuple[str, ...]]]:
+    """The name and the overrides of each option of a slot, the default first. `own` are those for the slot's settings.
 
     An override is meant for the default component if that has the setting, and otherwise for each choice that has it.
     """
-    nodes, unused = [], [item for item in own if not _has(node, item)]
+    node = plain(compose().get(key))
+    options, unused = [], [item for item in own if not _has(node, item)]
     for name in [name for name in choice.choices if name != default] if choice else []:
-        pick = Override("", key, "null" if name is None else label(name))
-        other = node_of(key, pick)
+        pick = f"{key}={'null' if name is None else label(name)}"
+        other = plain(compose(pick).get(key))
         mine = [item for item in own if _has(other, item) and (key == "operators" or not _has(node, item))]
         unused = [item for item in unused if item not in mine]
-        nodes.append((name, node_of(key, pick, *mine) if mine else other))
-    mine = [item for item in own if _has(node, item) or item in unused]
-    return [(default, node_of(key, *mine) if mine else node), *nodes]
+        options.append((name, (pick, *map(str, mine))))
+    return [(default, tuple(str(item) for item in own if _has(node, item) or item in unused)), *options]
 
 
 def _has(node: Any, item: Override) -> bool:

@@ -9,11 +9,11 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from pads_lab.errors import InputError
+from pads_lab.lab.config import objects
 from pads_lab.lab.config.folders import Folders, tuned_folder
-from pads_lab.lab.config.overrides import escape
 from pads_lab.lab.planning.suites import option
-from pads_lab.lab.tuning.parameter import label
-from pads_lab.lab.tuning.space import Params, Space
+from pads_lab.lab.tuning.spaces.parameter import label
+from pads_lab.lab.tuning.spaces.space import Params, Space, escaped
 
 
 def winner_file(name: str, results: Path, folders: Folders) -> Path:
@@ -26,10 +26,13 @@ def winner_file(name: str, results: Path, folders: Folders) -> Path:
     return file
 
 
-def write_winner(file: Path, space: Space, params: Params, remark: str) -> None:
+def write_winner(file: Path, space: Space, params: Params, remark: str) -> bool:
+    """Whether it was written: no file can name a Python object."""
     config = space.config(params)
+    if any(objects.keys_in(config)):
+        return False
     config["algo"]["name"] = file.stem
-    chosen = {slot.key: slot.option(params).name for slot in space.slots[1:]}
+    chosen = {slot.key: _of_files(slot.key, slot.option(params).name) for slot in space.slots[1:]}
     lines = [f"# {line}" for line in ("@package _global_", *textwrap.wrap(remark, 116))] + ["defaults:"]
     lines += [f"  - override /{key}: {label(name)}" for key, name in chosen.items() if name]
     for key, name in chosen.items():
@@ -38,8 +41,16 @@ def write_winner(file: Path, space: Space, params: Params, remark: str) -> None:
     if oracle := chosen.get("oracle"):  # it decides no answer, so only what the user changed is kept
         usual = option("oracle", oracle)
         config["oracle"] = {key: value for key, value in config["oracle"].items() if value != usual.get(key)}
-    body = OmegaConf.to_yaml({key: _escaped(node) for key, node in config.items() if node})
+    body = OmegaConf.to_yaml({key: escaped(node) for key, node in config.items() if node})
     write_whole(file, "\n".join([*lines, "", body]))
+    return True
+
+
+def _of_files(group: str, name: Any) -> Any:
+    """`name` without the options that were given as dicts. The winner's file holds those whole."""
+    if isinstance(name, list):
+        return [own for own in name if _of_files(group, own)]
+    return None if objects.find(group, name) else name
 
 
 def _without_repeats(node: Any, own: Any) -> Any:
@@ -56,9 +67,3 @@ def write_whole(file: Path, text: str) -> None:
     draft = file.with_name(f".{file.name}.{os.getpid()}")
     draft.write_text(text, encoding="utf-8", errors="replace")
     draft.replace(file)
-
-
-def _escaped(node: Any) -> Any:
-    if isinstance(node, dict):
-        return {key: _escaped(value) for key, value in node.items()}
-    return escape(node) if isinstance(node, str) else node

@@ -1,4 +1,4 @@
-"""Search spaces compose as the parts do, and the command line narrows and pins them."""
+"""Search spaces compose as the components do, and the command line narrows and pins them."""
 
 import optuna
 import pytest
@@ -7,8 +7,8 @@ from pads_lab.errors import InputError
 from pads_lab.lab.build import algorithm_config, build_engine
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import Folders
-from pads_lab.lab.tuning.space import compose_space
-from pads_lab.lab.tuning.winner import write_winner
+from pads_lab.lab.tuning.spaces.space import compose_space
+from pads_lab.lab.tuning.spaces.winner import write_winner
 from tests.tuned import DIAL
 
 
@@ -21,15 +21,15 @@ def draws(space, count=30):
     return [space.suggest(study.ask()) for _ in range(count)]
 
 
-def test_a_parts_parameters_apply_only_when_it_is_chosen():
+def test_a_components_parameters_apply_only_when_it_is_chosen():
     space = dial()
     assert space.defaults == {"algo.knob": 0.02, "algo.idle": 2, "accept": "level", "accept[level].level": 0.25}
     drawn = draws(space)
     assert {params["accept"] for params in drawn} == {"level", "depth"}
     for params in drawn:
-        part = params["accept"]
-        assert set(params) == {"algo.knob", "algo.idle", "accept", f"accept[{part}].{part}"}
-        assert set(algorithm_config(space.config(params))["accept"]) == {"_target_", part}
+        name = params["accept"]
+        assert set(params) == {"algo.knob", "algo.idle", "accept", f"accept[{name}].{name}"}
+        assert set(algorithm_config(space.config(params))["accept"]) == {"_target_", name}
         assert type(params["algo.idle"]) is int
 
 
@@ -42,7 +42,7 @@ def test_the_command_line_narrows_ranges_and_pins_values():
     assert space.config(space.defaults)["algo"]["knob"] == 0.02, "trial 0 is the default, even out of range"
 
 
-def test_choosing_a_part_pins_it_and_pin_false_only_moves_the_start():
+def test_choosing_a_component_pins_it_and_pin_false_only_moves_the_start():
     assert list(dial("accept=depth").parameters) == ["algo.knob", "algo.idle", "accept.depth"]
     assert dial("algo.knob=50", pin=False).defaults["algo.knob"] == 50
 
@@ -83,3 +83,46 @@ def test_the_winners_file_composes_to_the_winners_config(tmp_path, overrides):
     found, expected = algorithm_config(compose(["+algo=best", f"results={tmp_path}"], [DIAL])), space.config(params)
     expected["algo"]["name"] = "best"
     assert found == algorithm_config(expected)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ["algo=dial", "accept.level=0.7", "accept.depth=8"],
+        ["algo=dial", "+algo.fails_above=${algo.knob}"],
+        ["algo=sa", "accept=threshold", "+algo.space.operators={choices:[[swap],[close,pair]]}", "select.floor=0.2"],
+    ],
+)
+def test_a_trial_has_the_config_that_its_overrides_give_any_other_verb(overrides):
+    space = compose_space(overrides, [DIAL])
+    for params in draws(space, 3):
+        assert algorithm_config(space.config(params)) == algorithm_config(compose(space.overrides(params), [DIAL]))
+
+
+def test_a_narrow_range_is_not_rounded_away():
+    space = dial("algo.space.knob.low=0.9999", "algo.space.knob.high=0.999999")
+    assert len({space.config(params)["algo"]["knob"] for params in draws(space)}) == 30
+
+
+def test_a_dotted_key_reaches_a_nested_setting(tmp_path):
+    (tmp_path / "algo").mkdir()
+    (tmp_path / "algo" / "mine.yaml").write_text(
+        "_target_: pads_lab.Program\ncommand: [./mine, '{heat}']\nsettings: {heat: 0.5, depth: 2}\n"
+        "space:\n  settings.heat: {low: 0.01, high: 2.0}\n  settings.depth: {low: 1, high: 4}\n"
+    )
+    space = compose_space(["algo=mine", "algo.space.settings.heat.low=1.5", "algo.settings.depth=3"], [tmp_path])
+    assert list(space.parameters) == ["algo.settings.heat"] and space.pinned == ("algo.settings.depth",)
+    for params in draws(space, 5):
+        assert 1.5 <= params["algo.settings.heat"] <= 2
+        assert space.config(params)["algo"]["settings"] == {"heat": params["algo.settings.heat"], "depth": 3}
+
+
+def test_a_tuned_config_takes_other_components(tmp_path):
+    space = compose_space(["algo=sa"])
+    params = draws(space, 1)[0]
+    write_winner(tmp_path / "conf" / "algo" / "best.yaml", space, params, "A remark.")
+    keys = ["algo=best", f"results={tmp_path}", "accept=threshold", "operators=[swap,open]"]
+    config = algorithm_config(compose(keys))
+    assert config["accept"] == algorithm_config(compose(["accept=threshold"]))["accept"]
+    assert list(config["operators"]) == ["swap", "open"]
+    assert config["operators"]["swap"]["weight"] == params["operators.swap.weight"]

@@ -1,0 +1,198 @@
+"""Tuning: search for better settings, test the winner on unseen instances, and leave it ready to run."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import optuna
+import pandas as pd
+
+from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
+from pads_lab.lab.config.origins import naming_files
+from pads_lab.lab.tuning.session import Session
+from pads_lab.lab.tuning.spaces.objects import with_ranges
+from pads_lab.lab.tuning.spaces.winner import write_whole, write_winner
+from pads_lab.report.leaderboard.runs import read_runs
+from pads_lab.report.progress.bar import say
+from pads_lab.report.progress.tuning import TuneProgress
+from pads_lab.report.tuning.study import Summary, families_page, study_page
+from pads_lab.report.tuning.tables import transfer_table
+from pads_lab.report.tuning.verdict import judge
+
+_JSON_KEYS = {"value": "merit", "final_value": "final_merit"}  # programs read these names
+
+
+@dataclass(frozen=True, repr=False)
+class Tuned:
+    """A finished study and its verdict.
+
+    Attributes:
+        name: The winner's name, which `algo=` takes if there is a `config`.
+        helped: Whether the winner is better than the default on the test instances, by the leaderboard's rule.
+        verdict: The same in words, with its figures.
+        gain: The winner's mean gain over the default on the test instances, in points.
+        settings: The winner's value of each parameter.
+        overrides: The winner as KEY=VALUE strings, for any verb: `pads_lab.run(*tuned.overrides, suite="hard")`.
+        config: The winner's YAML file, or None if a component is a Python object, which no file can name.
+        report: The study's page.
+        study: The study itself, for Optuna's own tools.
+        record: All that the page is made from.
+    """
+
+    name: str
+    helped: bool
+    verdict: str
+    gain: float
+    settings: dict[str, Any]
+    overrides: list[str]
+    config: Path | None
+    report: Path
+    study: optuna.Study
+    record: dict[str, Any]
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """A row for each trial: its `state`, objective `value`, `runs` and `error`, and its parameters."""
+        rows = [
+            {key: trial[key] for key in trial if key != "params"} | trial["params"] for trial in self.record["trials"]
+        ]
+        return pd.DataFrame(rows).set_index("trial")
+
+    @property
+    def test(self) -> pd.DataFrame:
+        """A row for each test instance, with the mean scores `default` and `tuned`."""
+        return pd.DataFrame(self.record["test"]).set_index("instance")
+
+    @property
+    def summary(self) -> Summary:
+        return Summary.of_study(self.record)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `pads-lab tune --json` prints."""
+        tables = {name: list(map(_as_json, self.record[name])) for name in ("trials", "finalists", "ablation")}
+        return self.record | tables
+
+    def __repr__(self) -> str:
+        return self.summary.text()
+
+    def _repr_html_(self) -> str:
+        return self.summary.html()
+
+
+@dataclass(frozen=True, repr=False)
+class TunedFamilies:
+    """One study a family.
+
+    Attributes:
+        studies: Each study, by its winner's name.
+        transfer: Each winner's (row) mean gain in points on each family's (column) test instances.
+        report: The page with that table.
+    """
+
+    studies: dict[str, Tuned]
+    transfer: pd.DataFrame
+    report: Path
+
+    @property
+    def summary(self) -> Summary:
+        records = [tuned.record for tuned in self.studies.values()]
+        return Summary.of_families(records, transfer_table(self.transfer.to_dict("index")))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `pads-lab tune per_family=true --json` prints."""
+        studies = [tuned.to_dict() for tuned in self.studies.values()]
+        return {"studies": studies, "transfer": self.transfer.to_dict("index")}
+
+    def __repr__(self) -> str:
+        return self.summary.text()
+
+    def _repr_html_(self) -> str:
+        return self.summary.html()
+
+
+def tune(
+    algo: Any = None,
+    *overrides: str,
+    space: Mapping[str, Mapping[str, Any] | None] | None = None,
+    config_dir: ConfigDir = None,
+    **keys: Any,
+) -> Tuned | TunedFamilies:
+    """Race settings of an algorithm on training instances, and test the winner against the default on others.
+
+    The same call again resumes the study, and a higher `trials` extends it.
+
+    Args:
+        algo: An algorithm's name, an engine or a `Program`. The default is `"default"`.
+        overrides: Keys as on the command line, such as `"accept.start=0.1"`, which pins that value.
+        space: Ranges that add to or replace those of the YAML files, such as
+            `{"accept.heat": {"low": 0.01, "high": 1, "log": True}}`. None leaves a setting alone. The settings of an
+            object are its attributes.
+        config_dir: More folders of YAML files and modules, besides `./conf`.
+        keys: Any key of the command line, such as `trials`, `suite`, `time_limit`, `iterations`, `workers` and
+            `results`. A role also takes a component that you built, and `sampler` and `pruner` a config as a dict.
+
+    Returns:
+        A `Tuned`, or with `per_family=True` a `TunedFamilies`.
+
+    Raises:
+        InputError: If a key, a value or a space is wrong, or there is nothing to tune.
+        PadsError: If the default itself fails on a training instance.
+    """
+    typed = [*as_overrides((), {} if algo is None else {"algo": algo}), *as_overrides(overrides, keys)]
+    return run_tuning(with_ranges(typed, space or {}), config_dirs(config_dir), say)
+
+
+@naming_files()
+def run_tuning(
+    overrides: Sequence[str], folders: Sequence[str], notify: Callable[[str], None]
+) -> Tuned | TunedFamilies:
+    """Run the studies that these keys ask for, showing their progress, and write their configs and pages."""
+    session = Session(overrides, folders)
+    notify(f"tuning {session.space.algo}: {', '.join(session.space.parameters)}")
+    if session.space.pinned:
+        notify(f"pinned: {', '.join(session.space.pinned)} (with pin=false, tuning would only start from there)")
+    try:
+        with TuneProgress() as progress, session.running(progress, notify):
+            if not session.cfg.per_family:
+                return _finish(session, session.name)
+            studies = {}
+            for number, name in enumerate(session.suites, 1):
+                progress.close()
+                notify(f"study {number} of {len(session.suites)}: {name}")
+                studies[name] = _finish(session, name)
+            records = [tuned.record for tuned in studies.values()]
+            gains = session.transfer(records)
+    except KeyboardInterrupt:
+        notify("the finished trials are kept, and the same command resumes from them")
+        raise
+    page = session.results / "tuning" / f"{session.name}-by-family.html"
+    write_whole(page, families_page(records, transfer_table(gains)))
+    return TunedFamilies(studies, pd.DataFrame.from_dict(gains, orient="index"), page)
+
+
+def _finish(session: Session, name: str) -> Tuned:
+    study, file, page = session.study(name), session.files[name], session.results / "tuning" / f"{name}.html"
+    record = session.record(study)
+    record["test"] = _with_best_known(record["test"], session.results)
+    record |= judge(record) | {"config": str(file), "report": str(page)}
+    remark = f"The winner of the study {record['study']}, with runs of {record['limit']}. {record['verdict']}"
+    if not (written := write_winner(file, session.space, record["params"], remark)):
+        record |= {"config": None, "use": None}
+    write_whole(page, study_page(record))
+    verdict = record["helped"], record["verdict"], record["overall"]["gain"]
+    winner = record["settings"], record["overrides"], file if written else None
+    return Tuned(name, *verdict, *winner, page, study.loaded(), record)
+
+
+def _with_best_known(rows: list[dict[str, Any]], results: Path) -> list[dict[str, Any]]:
+    """Other runs in the folder, or a planted optimum, may know better scores than the test found."""
+    if not any((results / "runs").glob("*.parquet")):  # another machine made all the runs of a shared study
+        return rows
+    known = read_runs(results).groupby("instance_digest")["best_known"].max().dropna()
+    return [row | {"best_known": max(row["best_known"], float(known.get(row["instance_digest"], 0)))} for row in rows]
+
+
+def _as_json(row: Mapping[str, Any]) -> dict[str, Any]:
+    renamed = {_JSON_KEYS.get(key, key): value for key, value in row.items()}
+    return renamed | ({"state": "dropped"} if row.get("state") == "pruned" else {})
