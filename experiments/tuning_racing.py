@@ -14,7 +14,7 @@ import numpy as np
 import optuna
 from scipy import stats
 
-from pads_lab.lab.build import build_part
+from pads_lab.lab.build import build_component
 from pads_lab.lab.planning.suites import option
 
 TRIALS, TASKS, BATCH = 40, 24, 8
@@ -35,7 +35,7 @@ class Figures(NamedTuple):
 def pruner_racer(method: str, rng: np.random.Generator) -> Racer:
     """One of conf/pruner, told what `tune` tells it."""
     name, _, threshold = method.partition(" ")
-    pruner = build_part(option("pruner", name) | ({"p_threshold": float(threshold)} if threshold else {}))
+    pruner = build_component(option("pruner", name) | ({"p_threshold": float(threshold)} if threshold else {}))
     study = optuna.create_study(direction="maximize")
 
     def runs_of(values: np.ndarray, remember: bool) -> int:

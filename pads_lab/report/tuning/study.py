@@ -25,7 +25,7 @@ def scope(record: Record) -> str:
 
 
 def study_page(record: Record) -> str:
-    rated = any(trial["merit"] is not None for trial in record["trials"])
+    rated = any(trial["value"] is not None for trial in record["trials"])
     wanted = {"history": rated, "slices": rated, "importance": record["importance"], "ablation": record["ablation"]}
     figures = {name: getattr(tuning_figures, name)(record) for name, possible in wanted.items() if possible}
     values = {"record": record, "scope": scope(record), "tables": study_tables(record), "figures": figures}
