@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from pads_lab.errors import InputError
-from pads_lab.lab.build import build_part
+from pads_lab.lab.build import build_component
 from pads_lab.lab.config import objects
 from pads_lab.lab.programs.program import TARGETS, Program, as_paths
 
@@ -43,7 +43,7 @@ def program_of(node: Any) -> Program | None:
     """The program that a component's config stands for, if it is one. Raises `InputError` if the config is wrong."""
     if not is_program(node):
         return None
-    program: Program = build_part(node, "algo")
+    program: Program = build_component(node, "algo")
     return program
 
 

@@ -34,7 +34,7 @@ class ElitistPruner(BasePruner):
         elites: How many of the best set the mark by their mean. They are never more than half of the complete trials.
     """
 
-    def __init__(self, p_threshold: float = 0.2, n_startup_steps: int = 2, elites: int = 3) -> None:
+    def __init__(self, p_threshold: float = 0.1, n_startup_steps: int = 2, elites: int = 3) -> None:
         require_number("p_threshold", p_threshold, 0, 0.5)
         require_integer("n_startup_steps", n_startup_steps, 1)
         require_integer("elites", elites, 1)
