@@ -47,6 +47,8 @@ cache_mb: 1024 # distances that a worker keeps for later runs
 variants: null # in an experiment: a list of overrides for each variant
 budget: null # replaces the instance's
 read: {} # how files are read, such as read.count=volume
+medians: null # for TSPLIB points: how many are chosen
+rounding: null # of their distances: nearest, down or up; by default as the file's type says
 results: results
 
 # Everything worth keeping is in `results`, so Hydra gets no folder of its own.

@@ -62,7 +62,11 @@ def main() -> None:
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
     studies = [[simulate(effect, seed) for seed in range(count)] for effect in EFFECTS]
-    methods = {"additive model": importances, "PED-ANOVA, local": ped_anova(True), "PED-ANOVA, global": ped_anova(False)}
+    methods = {
+        "additive model": importances,
+        "PED-ANOVA, local": ped_anova(True),
+        "PED-ANOVA, global": ped_anova(False),
+    }
     print("Studies with the real parameter first / its mean share\n")
     print(f"| method | {' | '.join(f'effect {effect:g}' for effect in EFFECTS)} |\n| --- |{' ---: |' * len(EFFECTS)}")
     for name, method in methods.items():

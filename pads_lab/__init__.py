@@ -17,10 +17,12 @@ if TYPE_CHECKING:
     from pads_lab.api.results import forget, merge, show
     from pads_lab.api.running import run
     from pads_lab.api.solving import bound, evaluate, solve
-    from pads_lab.api.tables import from_tables
+    from pads_lab.api.tables import from_graph, from_tables, to_tables, write_tables
     from pads_lab.api.tuning import tune
     from pads_lab.api.verifying import verify
     from pads_lab.errors import InfeasibleError, InputError, PadsError, PluginError
+    from pads_lab.formats.medians import from_points
+    from pads_lab.lab.programs.program import Program
     from pads_lab.oracles.distances import Oracle
     from pads_lab.problem.instance import Instance
     from pads_lab.problem.solution import Solution
@@ -46,6 +48,7 @@ __all__ = [
     "Oracle",
     "PadsError",
     "PluginError",
+    "Program",
     "Selector",
     "SiteSource",
     "Solution",
@@ -54,6 +57,8 @@ __all__ = [
     "evaluate",
     "features",
     "forget",
+    "from_graph",
+    "from_points",
     "from_tables",
     "generate",
     "hunt",
@@ -64,9 +69,11 @@ __all__ = [
     "run",
     "show",
     "solve",
+    "to_tables",
     "tune",
     "verify",
     "write",
+    "write_tables",
 ]
 
 # Each name is imported at its first use, so that `import pads_lab` costs nothing.
@@ -80,10 +87,11 @@ _HOMES = {
     "api.hunting": ("hunt",),
     "api.ranking": ("leaderboard",),
     "api.results": ("forget", "merge", "show"),
-    "api.tables": ("from_graph", "from_tables", "to_tables"),
+    "api.tables": ("from_graph", "from_tables", "to_tables", "write_tables"),
     "api.tuning": ("tune",),
     "api.verifying": ("verify",),
     "lab.programs.program": ("Program",),
+    "formats.medians": ("from_points",),
     "errors": ("InfeasibleError", "InputError", "PadsError", "PluginError"),
     "oracles.distances": ("Oracle",),
     "problem.instance": ("Instance",),

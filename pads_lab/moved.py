@@ -11,6 +11,7 @@ MOVED = {
     "pads_lab.search.binding": "pads_lab.search.driver.binding",
     "pads_lab.search.chance": "pads_lab.search.rng",
     "pads_lab.search.engines.crossover": "pads_lab.search.construct.crossover",
+    "pads_lab.search.engines.elite": "pads_lab.search.engines.methods",
     "pads_lab.search.model": "pads_lab.search.driver.model",
     "pads_lab.search.pace": "pads_lab.search.stepping",
     "pads_lab.search.parts": "pads_lab.search.protocols",

@@ -47,5 +47,6 @@ class DeadEnds(UniformLengths):
         gates = integers(random, 0, corners - 1, len(farms))
         roads = np.concatenate([streets, np.column_stack([gates, farms])])
         lengths = [self.lengths(len(streets), random), integers(random, self.driveway // 2, self.driveway, len(farms))]
-        coordinates = np.concatenate([cells, cells[gates] + 0.8 * random.random_sample((len(farms), 2)) - 0.4])
+        yards = cells[gates] + 0.8 * random.random_sample((len(farms), 2)) - 0.4
+        coordinates = np.concatenate([cells, yards], dtype=np.float64)
         return Layout(Network(intersections, roads, np.concatenate(lengths), coordinates), candidates=farms)

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from pads_lab.api.instances import require_instance
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.overrides import Override, is_override
+from pads_lab.lab.config.values import READING_KEYS
 from pads_lab.lab.settings import solve_settings
 from pads_lab.lab.solver import Solver, find_distances, search_and_prove
 from pads_lab.native.clock import process_time
@@ -19,7 +22,7 @@ from pads_lab.problem.solution import NewBest, Solution, feasible_sites
 
 @naming_files()
 def solve(
-    instance: Instance,
+    instance: Instance | ArrayLike,
     algo: Any = None,
     *overrides: str,
     on_best: Callable[[NewBest], object] | None = None,
@@ -29,7 +32,8 @@ def solve(
     """Search for a good answer.
 
     Args:
-        instance: What `read`, `generate` or `from_tables` gives.
+        instance: What `read`, `generate` or `from_tables` gives. With the key `medians`, and perhaps `rounding`, it
+            may be an array of points, as for `from_points`.
         algo: An algorithm's name, an engine or a `Program`. The default is `"default"`.
         overrides: Keys as on the command line, such as `"accept.start=0.1"`.
         on_best: Called with each new best answer, as a `NewBest`.
@@ -47,13 +51,16 @@ def solve(
         PluginError: If a component of your own fails.
     """
     started = process_time()
-    settings = _settings("solve", instance, algo, overrides, config_dir, keys)
+    instance = _as_instance(instance, keys)
+    settings = _settings("solve", algo, overrides, config_dir, keys)
     solver = Solver(settings)
     return solver.search(find_distances(settings, instance), started, warn, on_best=on_best)
 
 
 @naming_files()
-def bound(instance: Instance, algo: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys: Any) -> Solution:
+def bound(
+    instance: Instance | ArrayLike, algo: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys: Any
+) -> Solution:
     """Find an answer, and prove how much better any answer can be.
 
     The arguments and errors are those of `solve`. Part of `time_limit` goes to the search and the rest to the proof,
@@ -63,7 +70,8 @@ def bound(instance: Instance, algo: Any = None, *overrides: str, config_dir: Con
         The best answer, with `objective_bound`, `score_bound` and `optimal`.
     """
     started = process_time()
-    settings = _settings("bound", instance, algo, overrides, config_dir, keys)
+    instance = _as_instance(instance, keys)
+    settings = _settings("bound", algo, overrides, config_dir, keys)
     Solver(settings)  # refuses a wrong setting before the distances are computed
     return search_and_prove(settings, find_distances(settings, instance), started, warn)
 
@@ -86,14 +94,23 @@ def evaluate(instance: Instance, sites: Iterable[int] | Solution) -> Solution:
     return AutoOracle()(instance).evaluate(chosen)
 
 
+def _as_instance(given: Any, keys: dict[str, Any]) -> Instance:
+    """Takes out of `keys` those that make an instance of points."""
+    if "medians" in keys and not isinstance(given, Instance | str):
+        from pads_lab.formats.medians import from_points
+
+        return from_points(given, keys.pop("medians"), keys.pop("rounding", None))
+    require_instance(given)
+    return given
+
+
 def _settings(
-    verb: str, instance: Instance, algo: Any, overrides: Sequence[str], config_dir: ConfigDir, keys: dict[str, Any]
+    verb: str, algo: Any, overrides: Sequence[str], config_dir: ConfigDir, keys: dict[str, Any]
 ) -> dict[str, Any]:
-    require_instance(instance)
     if isinstance(algo, str) and is_override(algo) and not algo.startswith((".", "/", "~")):
         algo, overrides = None, (algo, *overrides)
     given = as_overrides(overrides, keys if algo is None else {"algo": algo, **keys})
     for key in (Override.parse(text).key.partition(".")[0] for text in given):
-        if key in ("budget", "suite", "instance", "read"):
+        if key in ("budget", "suite", "instance", *READING_KEYS):
             raise InputError(f"{verb} takes no {key}: that is settled by the instance, as in read(path, budget=...)")
     return solve_settings(given, config_dirs(config_dir))

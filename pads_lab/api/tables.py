@@ -140,6 +140,7 @@ def to_tables(instance: Instance, solution: Solution | Iterable[int]) -> AnswerT
     import pandas as pd
 
     require_instance(instance)
+    instance.require_roads("an answer as tables")
     numbers = feasible_sites(instance, solution.sites if isinstance(solution, Solution) else solution)
     sites = np.union1d(np.array(numbers, dtype=np.int64) - 1, np.flatnonzero(instance.costs == 0))
     units, places, weights = instance.units or Units(), instance.sites[sites], instance.weights

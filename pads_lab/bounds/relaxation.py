@@ -11,7 +11,7 @@ from pads_lab.bounds.space.branch import Branch, branch_of
 from pads_lab.bounds.space.incumbent import Incumbent
 from pads_lab.errors import InputError
 from pads_lab.native.clock import search_time
-from pads_lab.oracles.distances import Distances
+from pads_lab.oracles.distances import SHORT_LIST, Distances
 from pads_lab.problem.arrays import Bools, Float64s
 
 FIRST_LISTED, MOST_LISTED = 500_000, 8_000_000  # entries in the lists of nearest sites that stand in for a table
@@ -28,7 +28,7 @@ class Relaxation:
         self._distances = distances
         self.incumbent = Incumbent(distances)
         self.incumbent.offer(incumbent)
-        self._listed = max(4, FIRST_LISTED // len(distances.stops))
+        self._listed = SHORT_LIST if distances.short_reach else max(4, FIRST_LISTED // len(distances.stops))
         self._ending_seconds = 0.0
         root = branch or branch_of(distances)
         assert root is not None  # nothing is forced
@@ -105,7 +105,7 @@ class Relaxation:
     def _lengthen_lists(self) -> None:
         """Without a table, multipliers stop at the end of their lists. List more sites when that holds many back."""
         ascent, stops = self.ascent, len(self._distances.stops)
-        cut_short = ascent.source.horizon < self._distances.existing.astype(np.float32)
+        cut_short = ascent.source.horizon < self._distances.longest_drive
         held_back = np.count_nonzero(cut_short & (ascent.groups.reach[:stops] >= np.maximum(ascent.source.horizon, 1)))
         longer = min(3 * self._listed, MOST_LISTED // stops)
         if held_back > 0.002 * stops and longer > self._listed and ascent.stages % 2 == 0:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.overrides import Override, hide_passwords, is_override, unknown, unquote
-from pads_lab.lab.config.values import reading_options
+from pads_lab.lab.config.overrides import Override, hide_passwords, is_override, unknown, unquote, value_of
+from pads_lab.lab.config.values import READING_KEYS, reading_options
 
 _COMMON = """
   --config-dir DIR  look for your own YAML files and modules in DIR, as well as in ./conf
@@ -60,6 +60,15 @@ def parse_arguments(
     return parsed
 
 
+def take_key(parsed: Arguments, key: str) -> str | None:
+    """The value of a key that is the verb's own, and no part of the config."""
+    value = value_of(key, parsed.overrides)
+    parsed.overrides = [text for text in parsed.overrides if Override.parse(text).key != key]
+    if value == "":
+        raise InputError(f"{key} needs a value")
+    return value
+
+
 def take_config_dirs(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
     """The arguments without `--config-dir DIR`, in any of its spellings, and the folders that it named."""
     rest, folders = [], []
@@ -79,7 +88,7 @@ def reading_keys(verb: str, overrides: Sequence[str], others: Sequence[str]) -> 
     """The reader's options, for a verb that composes no config. Any key but `read.*` and `others` is refused."""
     items = list(map(Override.parse, overrides))
     for item in items:
-        if item.key not in others and not item.key.startswith("read."):
+        if item.key not in others and item.key.partition(".")[0] not in READING_KEYS:
             raise unknown(f"key for {verb}", item.key, others)
     options = {item.key.removeprefix("read."): unquote(item.value) for item in items if item.key not in others}
     return reading_options({"read": options})

@@ -21,6 +21,7 @@ def fit_contest(instance: Instance, notify: Notify, shipments: int | None = None
 
     There are at most `shipments` of them; by default the contest's limit, or the instance's own count if it is higher.
     """
+    instance.require_roads("the contest format")
     most = max(CONTEST_SHIPMENTS, len(instance.shipments)) if shipments is None else shipments
     require_integer("shipments", most, 1, MAX_SHIPMENTS)
     require_integer("seed", seed, 0)

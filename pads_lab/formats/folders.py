@@ -19,7 +19,7 @@ TABLE_NAMES = {
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".txt")
 NET = re.compile(r"(.*)_net(?:work)?((?:[_.].*)?)", re.IGNORECASE)
 
-_INSTANCE_SUFFIXES = ("", ".txt", ".in", ".dat")
+_INSTANCE_SUFFIXES = ("", ".txt", ".in", ".dat", ".tsp")
 _ANSWER_SUFFIXES = (".ans", ".out", ".sol")
 _PROSE = re.compile(r"(read_?me|licen[cs]e|copying|notice|notes?|changelog|makefile|optima)(\.\w+)?", re.IGNORECASE)
 

@@ -15,6 +15,8 @@ from pads_lab.formats.text.numbered import screen_header
 from pads_lab.formats.text.source import Notify, Origin, read_source, tell
 from pads_lab.problem.instance import Instance
 
+POINT_KEYS = ("medians", "rounding")
+
 
 def read_instance(
     source: Origin, budget: Budget | None = None, notify: Notify | None = None, **options: object
@@ -26,7 +28,8 @@ def read_instance(
         budget: In the units of the file's costs. It replaces the file's; tables and TNTP networks have none.
         notify: Called with a line for each table, and for each thing that was assumed, scaled or dropped. Without it,
             only what may well be a mistake is said, as a Python warning.
-        options: For tables, the `read.*` keys without that prefix, as in `count="volume"` or `decimal="comma"`.
+        options: For tables, the `read.*` keys without that prefix, as in `count="volume"` or `decimal="comma"`. For
+            TSPLIB points, `medians`, and `rounding` (`nearest`, `down` or `up`) in place of the file's own.
 
     Returns:
         The instance. Its `units` map it back to the file's names and decimals.
@@ -53,25 +56,40 @@ def _holds_tables(path: Path) -> bool:
     return holds_tables(path)
 
 
+def _refuse_point_keys(options: Mapping[str, object], name: str) -> None:
+    for key in POINT_KEYS:
+        if key in options:
+            raise InputError(f"{key} is for TSPLIB points, and {name} holds none")
+
+
 def _read(origin: Origin, budget: Decimal | None, options: Mapping[str, object], notify: Notify) -> Instance:
     # The other formats' modules are imported on demand, because a contest file's time limit includes start-up.
     path = Path(origin) if isinstance(origin, str | os.PathLike) and origin not in ("-", "") else None
     if path and (os.path.isdir(path) or is_zip(path) or is_table(path)):
         from pads_lab.formats.tables.files import read_tables
 
+        _refuse_point_keys(options, str(path))
         return read_tables(path, budget, options, notify)
+    named_tntp = path is not None and is_tntp(path)
+    source = read_source(origin, None if named_tntp else screen_header)
+    name = Path(bare_name(Path(source.name))).stem
+    if re.match(r"(?i)\s*(NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_\w+)[ \t]*:", source.text):
+        from pads_lab.formats.tsplib import read_tsplib
+
+        if budget is not None:
+            raise InputError(f"{source.name} holds TSPLIB points, which take medians=P in place of a budget")
+        return read_tsplib(source, name, options, notify)
+    _refuse_point_keys(options, source.name)
     if options:
         from pads_lab.formats.tables.options import Options
 
         if given := Options(options).given:
             raise InputError(f"read.{next(iter(given))} is for tables, and {path or 'the input'} is none")
-    named_tntp = path is not None and is_tntp(path)
-    source = read_source(origin, None if named_tntp else screen_header)
     if named_tntp or re.search(r"(?mi)^[ \t\"]*<(NUMBER|FIRST|END).(OF|THRU)", source.text[:4096]):
         from pads_lab.formats.tntp.network import read_tntp
 
         return read_tntp(source, path, budget, notify)
-    numbers, name = Integers(source), Path(bare_name(Path(source.name))).stem
+    numbers = Integers(source)
     # Line breaks mean nothing in a contest file, so one may start with three numbers too. Its length gives it away.
     if numbers.first_line_count() == 3 and not has_contest_length(numbers.values):
         from pads_lab.formats.orlib import read_orlib

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from pads_lab.errors import InputError, PadsError, PluginError
 from pads_lab.lab.config.folders import ROLES
 from pads_lab.lab.config.overrides import unknown
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import plain, without_spaces
 
 if TYPE_CHECKING:
     from pads_lab.oracles.distances import Oracle
@@ -24,7 +24,7 @@ Config = Mapping[Any, Any]
 
 def algorithm_config(cfg: Config) -> dict[str, Any]:
     """All that decides how a run searches, as plain data: `algo`, the roles that are set, and `oracle`."""
-    config = {key: _without_spaces(plain(cfg[key])) for key in ("algo", *ROLES, "oracle") if cfg.get(key)}
+    config = {key: without_spaces(plain(cfg[key])) for key in ("algo", *ROLES, "oracle") if cfg.get(key)}
     for key in ("algo", "oracle"):
         if key not in config:
             raise InputError(f"{key} is not set")
@@ -143,12 +143,6 @@ def _build_value(value: Any, place: str) -> Any:
             return build_component(value, place)
         return {key: _build_value(item, f"{place}.{key}") for key, item in value.items()}
     return [_build_value(item, place) for item in value] if isinstance(value, list) else value
-
-
-def _without_spaces(node: Any) -> Any:
-    if isinstance(node, dict):
-        return {key: _without_spaces(value) for key, value in node.items() if key != "space"}
-    return node
 
 
 def _check_arguments(target: Callable[..., Any], arguments: Config, label: str) -> None:

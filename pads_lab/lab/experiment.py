@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from omegaconf import DictConfig
@@ -80,7 +81,9 @@ def _specs(runner: Runner, point: Point, names: Label, room: int) -> Iterator[Ru
     require_integer("seeds", seeds, 1)
     if seeds * len(instances) > room:
         raise InputError(f"that is more than {MOST_RUNS:,} runs: split the sweep into several commands")
-    labels = {"name": names.name, "command": names.command, "experiment": cfg.experiment and str(cfg.experiment)}
+    spec = partial(
+        runner.spec, name=names.name, command=names.command, experiment=cfg.experiment and str(cfg.experiment)
+    )
     for instance in instances:
         for seed in range(first, first + seeds):
-            yield runner.spec(algorithm, instance, seed, limits, threads, **labels)
+            yield spec(algorithm, instance, seed, limits, threads)

@@ -59,7 +59,7 @@ def features_of(distances: Distances) -> dict[str, float]:
         "trip_spread": _spread(trips, weights),
         "equal_trips": _ratio(same_length.max(initial=0), weights.sum()),
         "partners": _ratio(len(ends), np.count_nonzero(load)),
-        "hot_spots": _gini(load),
+        "hot_spots": _gini(load.astype(np.float64)),
         **(_with_pads(distances) if sites else {"pad_distance": 1}),
     }
     rounded = {name: _rounded(values.get(name, 0)) for name in FEATURES}

@@ -18,11 +18,11 @@ from pads_lab.lab.config import origins
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import PACKAGED, ConfigDirs, Folders
 from pads_lab.lab.config.overrides import find_folders, translate
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import READING_KEYS, plain
 from pads_lab.native.cache import cache_folder, source_key
 
 CONTEST_SECONDS = 4  # the default `time_limit` of a single solve
-NUMBERS = ("seed", "time_limit", "iterations", "patience", "target_score", "threads", "budget")
+NUMBERS = ("seed", "time_limit", "iterations", "patience", "target_score", "threads", "timeout", "budget", "medians")
 # Plain numbers are applied after the look-up, so that a new seed or limit still finds the entry.
 _NUMBER = re.compile(rf"({'|'.join(NUMBERS)})=((?:0|[1-9][0-9]*)(?:\.[0-9]+)?)")
 _MOST_FOLDERS = 500  # a config folder larger than this costs more to read than to compose from
@@ -43,7 +43,7 @@ def solve_settings(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> di
         return entry["settings"] | numbers
     with origins.naming_files():
         cfg = compose(overrides, config_dirs, defaults={"time_limit": CONTEST_SECONDS})
-        settings = algorithm_config(cfg) | plain({name: cfg[name] for name in (*NUMBERS, "enumerate", "read")})
+        settings = algorithm_config(cfg) | plain({name: cfg[name] for name in (*NUMBERS, "enumerate", *READING_KEYS)})
         files = {str(file): group for file, group in origins.noted_files().items()}
     if cfg.instance:
         from pads_lab.lab.planning.instances import instance_configs

@@ -36,7 +36,7 @@ _EXIT_SECONDS, _SECONDS_PER_SHIPMENT = 0.15, 2e-6  # kept back for the proof's l
 
 
 class Solver:
-    """Built from `config.cache.solve_settings`, so that a wrong setting is refused before any input is read."""
+    """Built from `solve_settings`, so that a wrong setting is refused before any input is read."""
 
     def __init__(self, settings: dict[str, Any]) -> None:
         require_integer("seed", settings["seed"], 0, 2**63 - 1)
@@ -85,6 +85,7 @@ class Solver:
                 solution = outcome.solution
                 if not self.trusted:
                     solution = replace(distances.evaluate(solution.sites), objective_bound=solution.objective_bound)
+                solution = _with_all_medians(distances, solution)
                 points = [(began + seconds, iteration, score) for seconds, iteration, score in outcome.trace]
                 trace = exact_trace(points, TracePoint(process_time() - started, outcome.iterations, solution.score))
             if announce:  # an engine with a `run` of its own may have announced nothing
@@ -133,6 +134,16 @@ def guarding(engine: Engine, limits: Limits, settings: dict[str, Any], notify: C
             raise
 
 
+def _with_all_medians(distances: Distances, solution: Solution) -> Solution:
+    """A p-median's answer has p points, even where fewer do as well."""
+    instance = distances.instance
+    if instance.points is None or solution.cost >= instance.budget or (instance.costs != 1).any():
+        return solution
+    unused = sorted(set(range(1, len(instance.sites) + 1)).difference(solution.sites))
+    filled = distances.evaluate([*solution.sites, *unused[: instance.budget - solution.cost]])
+    return replace(filled, objective_bound=solution.objective_bound)
+
+
 def _has_outside_components(engine: Engine) -> bool:
     return bool(getattr(engine, "outside_components", list)())
 
@@ -172,7 +183,7 @@ def search_and_prove(
         stop=lambda: interrupt.is_set() or process_time() >= deadline,
         nodes=None if limits.iterations is None else limits.iterations // _ITERATIONS_PER_NODE,
     )
-    best = distances.evaluate(distances.numbers(proof.sites))
+    best = _with_all_medians(distances, distances.evaluate(distances.numbers(proof.sites)))
     end = TracePoint(process_time() - started, solution.history[-1].iteration, best.score)
     return replace(best, objective_bound=max(known, proof.objective_bound), history=exact_trace(solution.history, end))
 

@@ -8,7 +8,10 @@ from functools import partial
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 
+import numpy as np
+
 from pads_lab.bounds.prove import prove
+from pads_lab.formats.medians import from_points
 from pads_lab.lab.build import build_engine, build_oracle
 from pads_lab.lab.config.folders import PACKAGED, ROLES, Folders
 from pads_lab.lab.planning.instances import load_instance
@@ -18,6 +21,7 @@ from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.search.checks.rehearsal import Stepwise, rehearse
 from pads_lab.search.engines.hosted import Hosted, default_components
+from pads_lab.search.limits import Limits
 
 _HOST = "sa"  # it takes a component in every role
 _NEEDED = {"given": {"answer": [1]}}
@@ -28,7 +32,7 @@ def rehearsals() -> list[Callable[[], None]]:
     options = Folders(()).options
     every = [(group, name) for group in ("oracle", "algo", *ROLES) for name in options(group)]
     first, *rest = (partial(_compile_option, *choice) for choice in dict.fromkeys([("oracle", "scipy"), *every]))
-    return [first, _compile_distances_and_bounds, *rest, _compile_steps]
+    return [first, _compile_distances_and_bounds, *rest, _compile_steps, _compile_points]
 
 
 def write_bytecode() -> None:
@@ -51,6 +55,13 @@ def _compile_option(group: str, name: str) -> None:
 def _compile_steps() -> None:
     """The kernels behind an engine that makes each step from Python."""
     rehearse(Hosted(**default_components(), engine=Stepwise()), DenseOracle())
+
+
+def _compile_points() -> None:
+    """The run is long enough for `default` to recombine answers."""
+    instance = from_points(np.random.default_rng(0).random((400, 2)), 40)
+    for oracle in (DenseOracle(), SparseOracle()):
+        build_engine(solve_settings([])).run(oracle(instance), Limits(iterations=100_000))
 
 
 def _compile_distances_and_bounds() -> None:

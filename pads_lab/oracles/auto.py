@@ -10,6 +10,7 @@ from pads_lab.problem.instance import Instance
 
 _CHEAP_BYTES = 128 * 2**20  # such a table takes about as long to fill as the direct distances take to find
 _MANY_PADS = 500  # from here on, the graph around a site is searched faster than its row is read
+_POINTS_PER_MEDIAN = 40  # with fewer, short lists from a k-d tree hold all the sites that matter to a point
 
 
 class AutoOracle:
@@ -35,6 +36,8 @@ class AutoOracle:
             return False
         if size <= _CHEAP_BYTES:
             return True
+        if instance.points is not None:
+            return len(costs) > _POINTS_PER_MEDIAN * instance.budget
         most_pads = int(np.count_nonzero(np.sort(costs).cumsum() <= instance.budget))
         if most_pads * stops >= _MANY_PADS * instance.intersections:
             return False

@@ -12,7 +12,7 @@ _MEETING_COST = 0.15  # of the direct distances, for each stop and in the same u
 
 
 class DenseOracle:
-    """Every site's distance to every stop, by sweeps over a contraction hierarchy (PHAST).
+    """Every site's distance to every stop, by sweeps over a contraction hierarchy (PHAST), or by formula for points.
 
     Args:
         work_megabytes: The most memory that a graph which contracts badly may borrow during set-up, to go faster.
@@ -27,6 +27,10 @@ class DenseOracle:
         self.work_megabytes = work_megabytes
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
+        if instance.points is not None:
+            from pads_lab.oracles.points.tree import point_distances
+
+            return point_distances(instance, with_table=True)
         prepared, sweep = prepare_sweep(instance, threads)
         table = prepared.empty_table()
         from_stops, from_sites = len(prepared.stops), len(prepared.sites) + _MEETING_COST * len(prepared.stops)

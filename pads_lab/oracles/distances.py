@@ -15,6 +15,7 @@ from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, cost_of, feasible_sites
 
 ROW_ALIGNMENT = 32
+SHORT_LIST = 12
 UNREACHED = 2**61  # beyond every distance, and the sum of two still fits int64
 
 
@@ -66,6 +67,17 @@ class Distances:
         return self.instance.sites[self.sites]
 
     @cached_property
+    def likely_pads(self) -> float:
+        """A guess at the size of a good answer, which favours cheap sites."""
+        costs = np.sort(self.costs)
+        return max(1.0, min(len(costs), self.instance.budget / costs[: len(costs) // 2 + 1].mean()))
+
+    @property
+    def in_graph(self) -> bool:
+        """Whether a site's distances must be searched for in the graph."""
+        return self.table is None and self.instance.points is None
+
+    @cached_property
     def stop_graph(self) -> Graph:
         """Without a table, the graph in the numbering of the stops."""
         return by_stop(self.graph, self.stops)
@@ -101,6 +113,22 @@ class Distances:
             homes = np.argsort(self.stops)[self.places[among]].astype(np.int32)
             return nearest_in_graph(self.stop_graph, homes, among, count)
         return nearest_in_table(self.table, among, len(self.stops), count)
+
+    @cached_property
+    def short_lists(self) -> Nearest:
+        return self.nearest(SHORT_LIST)
+
+    @cached_property
+    def longest_drive(self) -> Float32s:
+        """For each stop, the distance from which a new pad is of no use: no end drives further than its whole trip."""
+        longest = np.zeros(len(self.stops), dtype=np.float32)
+        np.maximum.at(longest, self.ends.ravel(), np.repeat(self.direct.astype(np.float32), 2))
+        return np.minimum(longest, self.existing.astype(np.float32))
+
+    @cached_property
+    def short_reach(self) -> bool:
+        """Whether `short_lists` stand in for a table, because they hold every site that can help their stops."""
+        return self.in_graph and bool((self.short_lists.distances[:, -1] >= self.longest_drive).all())
 
     def restricted(self, sites: Int32s) -> "Distances":
         """The same problem with only these sites, which must ascend. If they are few enough, it gains a table."""

@@ -70,6 +70,7 @@ def affordable_sites(instance: Instance) -> Int32s:
 
 
 def graph_of(instance: Instance) -> Graph:
+    instance.require_roads("this oracle")
     return build_graph(instance.intersections, instance.roads, instance.lengths)
 
 

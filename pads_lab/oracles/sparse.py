@@ -15,6 +15,8 @@ from pads_lab.problem.instance import Instance
 class SparseOracle:
     """Finds only the direct distances. The search finds rows of the table in the graph, on demand.
 
+    For points, a k-d tree finds the near ones, and a formula gives their distances.
+
     Args:
         cache_megabytes: How much of those rows the search may keep.
     """
@@ -24,8 +26,12 @@ class SparseOracle:
         self.cache_megabytes = cache_megabytes
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
-        prepared, sweep = prepare_sweep(instance, threads, stop_everywhere=True)
         cache_bytes = int(self.cache_megabytes * 2**20)
+        if instance.points is not None:
+            from pads_lab.oracles.points.tree import point_distances
+
+            return point_distances(instance, False, cache_bytes)
+        prepared, sweep = prepare_sweep(instance, threads, stop_everywhere=True)
         distances = prepared.complete(direct_distances(prepared, sweep, threads), None)
         most = min(min(cache_bytes, MAX_TABLE_BYTES) // prepared.row_bytes, sweep.quick_sources)
         tabulator = Tabulator(partial(_rows, prepared, sweep), most)

@@ -29,6 +29,10 @@ def _place(state: State, stop: int, pad: int, near: float, second_pad: int, seco
     state.near_pad[stop], state.near[stop], state.stop_loss[stop] = pad, near, loss
     state.second_pad[stop], state.second[stop] = second_pad, second
     state.loss[pad] += state.stop_loss[stop]
+    piece = state.slice_of[stop]
+    state.slice_reach[piece] = max(state.slice_reach[piece], state.second[stop])
+    state.served_slices[pad] |= 1 << piece
+    state.served_slices[second_pad] |= 1 << piece
 
 
 @kernel
@@ -109,15 +113,20 @@ def open_pad(state: State, site: int) -> None:
 def served(state: State, pad: int) -> int:
     """List in `state.hits` the stops whose nearest or second pad this is, and count them."""
     nearest, second, hits, wanted, count = state.near_pad, state.second_pad, state.hits, splat(pad), 0
-    for block in range(0, state.stop_count, BLOCK):
-        mask = 0
-        for lane in range(0, BLOCK, LANES):
-            at = block + lane
-            mask |= (equal_mask(load(nearest, at), wanted) | equal_mask(load(second, at), wanted)) << lane
-        while mask:
-            hits[count] = block + lowest_bit(mask)
-            count += 1
-            mask &= mask - 1
+    slices, state.served_slices[pad] = state.served_slices[pad], 0
+    while slices:
+        piece, before = lowest_bit(slices), count
+        slices &= slices - 1
+        for block in range(piece * state.slice_width, min((piece + 1) * state.slice_width, state.stop_count), BLOCK):
+            mask = 0
+            for lane in range(0, BLOCK, LANES):
+                at = block + lane
+                mask |= (equal_mask(load(nearest, at), wanted) | equal_mask(load(second, at), wanted)) << lane
+            while mask:
+                hits[count] = block + lowest_bit(mask)
+                count += 1
+                mask &= mask - 1
+        state.served_slices[pad] |= int(count > before) << piece
     state.work += 2 * count + state.stop_count // 64 + 1
     return count
 
@@ -171,6 +180,7 @@ def undo(state: State) -> None:
 def refresh(state: State) -> None:
     """Recompute the losses, which age as other stops move, and the objective, which collects rounding errors."""
     state.loss[:] = 0.0
+    state.slice_reach[:] = 0.0
     doubled = 0.0  # every shipment is met at both ends
     for stop in range(state.stop_count):
         near, driven, loss = splat(state.near[stop]), splat(0.0), splat(0.0)
@@ -185,6 +195,8 @@ def refresh(state: State) -> None:
         state.stop_loss[stop] = total(loss)
         state.loss[state.near_pad[stop]] += state.stop_loss[stop]
         doubled += total(driven)
+        piece = state.slice_of[stop]
+        state.slice_reach[piece] = max(state.slice_reach[piece], state.second[stop])
     state.objective, state.staleness = state.fixed + doubled / 2, 0
     state.work += state.stop_count
     begin_move(state)

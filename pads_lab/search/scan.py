@@ -1,18 +1,18 @@
-"""Steps that both ways of reaching stops share."""
+"""Steps that the ways of reaching stops share."""
 
 from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES, less_mask, load, lowest_bit
 from pads_lab.problem.arrays import Float32s
-from pads_lab.search.state import State
+from pads_lab.search.state import NONE, SLICES, State
 
 BLOCK = 4 * LANES  # rows and the state's arrays are padded to whole blocks
 
 
 @kernel
-def scan_row(state: State, row: Float32s) -> int:
-    """Put the stops to which `row` is nearer than their second pad in `state.hits`, and count them."""
-    second, hits, distances, count = state.second, state.hits, state.hit_distances, 0
-    for block in range(0, state.stop_count, BLOCK):
+def scan_row(state: State, row: Float32s, start: int, end: int, count: int) -> int:
+    """Add to the `count` hits those stops from `start` to `end` to which `row` is nearer than their second pad."""
+    second, hits, distances = state.second, state.hits, state.hit_distances
+    for block in range(start, min(end, state.stop_count), BLOCK):
         mask = 0
         for lane in range(0, BLOCK, LANES):
             mask |= less_mask(load(row, block + lane), load(second, block + lane)) << lane
@@ -22,6 +22,28 @@ def scan_row(state: State, row: Float32s) -> int:
             count += 1
             mask &= mask - 1
     return count
+
+
+@kernel
+def slices_in_reach(state: State, least: Float32s) -> int:
+    """A bit for each slice that may have a stop in reach of a site, given a lower bound on its distance to each."""
+    slices = 0
+    for piece in range(0, SLICES, LANES):
+        slices |= less_mask(load(least, piece), load(state.slice_reach, piece)) << piece
+    return slices
+
+
+@kernel
+def listed_second(state: State, stop: int) -> tuple[int, float, bool]:
+    """A new second pad for a stop that has lost one of its two, its distance, and whether the stop's list knew."""
+    kept, horizon, width = remaining(state, stop)[0], state.horizon[stop], state.nearest_sites.shape[1]
+    for rank in range(width):
+        site, distance = state.nearest_sites[stop, rank], state.nearest_distances[stop, rank]
+        if distance >= horizon:
+            return NONE, horizon, True
+        if state.slot[site] != NONE and site != kept:
+            return site, distance, True
+    return NONE, horizon, False
 
 
 @kernel

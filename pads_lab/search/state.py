@@ -2,10 +2,14 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pads_lab.native.struct import Struct
 from pads_lab.problem.arrays import Float32s, Float64s, Int32s, Int64s
 
 NONE = -1  # no site, no pad, no operator
+SLICES = 64  # runs of neighbouring stops, so that one word can say which of them a site may concern
 
 # Rows of `State.hooks`. The operators follow the fixed ones.
 REACHED, RESEAT, SITES, ACCEPT, SELECT, OPERATORS = range(6)
@@ -51,6 +55,10 @@ class State(Struct):
     stop_loss: Float32s  # what each stop would lose without its nearest pad
     loss: Float64s  # the same summed for each pad; one more item absorbs NONE
     staleness: int  # stops that moved since the losses were last exact
+    slice_width: int
+    slice_of: NDArray[np.uint8]  # for each stop
+    slice_reach: Float32s  # no stop in the slice has a second pad that is further
+    served_slices: Int64s  # for each pad, a bit for each slice in which it may be a stop's nearest or second
     locked_until: Int64s  # pricing does not offer to close a pad before this iteration
 
     # The search.

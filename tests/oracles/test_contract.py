@@ -60,4 +60,4 @@ def test_distances_beyond_exact_arithmetic_are_refused(oracle):
 def test_an_oracle_may_start_from_the_old_module():
     from pads_lab.oracles.outline import Outline, outline_of
 
-    assert isinstance(outline_of(random_instance(0)), Outline)
+    assert isinstance(outline_of(path(np.random.default_rng(0), 12, 10)), Outline)

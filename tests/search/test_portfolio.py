@@ -6,8 +6,8 @@ import pytest
 from pads_lab.errors import PluginError
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
+from pads_lab.search.construct.relaxation import relaxation_for
 from pads_lab.search.driver.model import build_model
-from pads_lab.search.driver.relax import relaxation_for
 from pads_lab.search.driver.run import Run
 from pads_lab.search.driver.search import Search
 from pads_lab.search.limits import Limits

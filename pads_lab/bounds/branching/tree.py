@@ -53,11 +53,9 @@ class Tree:
         """Spend one stage on the node with the lowest bound, and split it if that has stopped rising."""
         node = self._open[0]
         ascent = node.ascent.fork(node.branch, ROUNDS, None if node.stages else STEP_SIZE)
-        before, stages = ascent.latest.lower_bound, ascent.stages
-        while ascent.stages == stages:
-            if stop():
-                return
-            ascent.run(2**30)
+        before = ascent.latest.lower_bound
+        if not ascent.run_stage(stop):
+            return
         ascent.free_memory()
         self.steps += 1
         heapq.heappop(self._open)

@@ -1,6 +1,7 @@
 """Raising the multipliers' bound, in stages that each work on a core of sites and end by pricing all of them."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -54,13 +55,29 @@ class Ascent:
         """Take one short step: begin a stage, do at most this many rounds, or end the stage. Returns how many."""
         if self._stage is None:
             self._stage = Stage(
-                self.source, self.multipliers, self.groups, self.latest, self.opening, self._price, self._step_size
+                self.source,
+                self.multipliers,
+                self.groups,
+                self.latest,
+                self.opening,
+                self._price,
+                self._step_size,
+                self.stages,
             )
         elif self.stage_progress < 1:
             return self._stage.run(min(rounds, self._stage_rounds - self._stage.core.rounds))
         else:
             self.end_stage()
         return 0
+
+    def run_stage(self, stop: Callable[[], bool] = bool) -> bool:
+        """Go on to the end of a stage. Returns false if `stop()` came first."""
+        stages = self.stages
+        while self.stages == stages:
+            if stop():
+                return False
+            self.run(2**30)
+        return True
 
     def end_stage(self) -> None:
         """Take over the core's progress, adapt the step size to it, and price all sites. At least one round is done."""
@@ -94,9 +111,10 @@ class Ascent:
             self.best, self._best_groups = certify(self.best, self.source, self._best_groups), None
         return self.best
 
-    def fork(self, branch: Branch, rounds: int, step_size: float | None) -> "Ascent":
+    def fork(self, branch: Branch, rounds: int, step_size: float | None, proves: bool = True) -> "Ascent":
         """A copy that goes on in a part of this branch, and whose next stage has these rounds and step size."""
-        self.proof()
+        if proves:
+            self.proof()
         fork = copy.copy(self)
         fork.branch, fork.multipliers = branch, copy_of(self.multipliers)
         fork.latest, fork.best = replace(self.latest, branch=branch), replace(self.best, branch=branch)

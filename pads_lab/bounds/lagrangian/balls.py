@@ -7,7 +7,7 @@ import numpy as np
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.native.vectors import LANES, less_mask, load, lowest_bit
-from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
+from pads_lab.oracles.distances import ROW_ALIGNMENT, SHORT_LIST, Distances
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 
 FAR = 1e30  # beyond every distance, and finite so that sums with it stay numbers
@@ -39,7 +39,7 @@ def source_of(distances: Distances, count: int) -> Source:
     horizon = distances.existing.astype(np.float32)
     if distances.table is not None:
         return Source(table=distances.table, horizon=horizon)
-    nearest = distances.nearest(count)
+    nearest = distances.short_lists if count == SHORT_LIST else distances.nearest(count)
     count = nearest.sites.shape[1]
     if count < len(distances.sites):
         horizon = np.minimum(horizon, nearest.distances[:, -1])

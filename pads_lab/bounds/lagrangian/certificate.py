@@ -6,6 +6,7 @@ For any multipliers `a` that are not negative and any price, every answer's obje
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,10 +15,12 @@ import numpy as np
 from pads_lab.bounds.lagrangian.balls import Source
 from pads_lab.bounds.lagrangian.multipliers import Groups
 from pads_lab.bounds.lagrangian.pricing import profits_of
-from pads_lab.bounds.space.branch import Branch
+from pads_lab.bounds.space.branch import Branch, branch_of
 from pads_lab.native.vectors import LANES
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Bools, Float64s
+
+BATCH = 256  # rows of the table that are held at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,11 +77,9 @@ class Certificate:
 def estimate(distances: Distances, source: Source, groups: Groups, branch: Branch) -> Certificate:
     """Price every site of the branch in float32."""
     sites = np.flatnonzero(branch.free | branch.forced).astype(np.int32)
-    profits, error = np.zeros(len(distances.sites)), _error(distances)
+    profits = np.zeros(len(distances.sites))
     profits[sites] = profits_of(source, groups, sites, exact=False)
-    # Rounding to float32 may have lengthened a distance by 2**-24 of it.
-    paid = groups.paid * (1 - error) - groups.blurred * 2.0**-24 * (1 + error)
-    return Certificate(distances, branch, paid, profits, exact=False)
+    return Certificate(distances, branch, _paid(distances, groups), profits, exact=False)
 
 
 def certify(rough: Certificate, source: Source, groups: Groups) -> Certificate:
@@ -89,6 +90,27 @@ def certify(rough: Certificate, source: Source, groups: Groups) -> Certificate:
     sites = np.flatnonzero(close).astype(np.int32)
     profits[sites] = profits_of(source, groups, sites, exact=True)
     return Certificate(distances, branch, rough.paid, profits * (1 + _error(distances)), exact=True)
+
+
+def certify_in_batches(distances: Distances, groups: Groups, stop: Callable[[], bool]) -> Certificate | None:
+    """A proof for all answers, from rows of the table that are made and dropped in turn. None if `stop()` is true."""
+    assert distances.tabulator is not None
+    profits, root = [], branch_of(distances)
+    assert root is not None  # nothing is forced
+    for first in range(0, len(distances.sites), BATCH):
+        if stop():
+            return None
+        source = Source(table=(rows := distances.tabulator.rows(distances.places[first : first + BATCH])))
+        profits.append(profits_of(source, groups, np.arange(len(rows), dtype=np.int32), exact=True))
+    return Certificate(
+        distances, root, _paid(distances, groups), np.concatenate(profits) * (1 + _error(distances)), True
+    )
+
+
+def _paid(distances: Distances, groups: Groups) -> float:
+    """Rounding to float32 may have lengthened a distance by 2**-24 of it."""
+    error = _error(distances)
+    return groups.paid * (1 - error) - groups.blurred * 2.0**-24 * (1 + error)
 
 
 def _error(distances: Distances) -> float:

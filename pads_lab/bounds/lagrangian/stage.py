@@ -12,11 +12,15 @@ from pads_lab.problem.arrays import Float32s, Int32s
 
 MAX_ENTRIES = 4_000_000  # of the core's lists
 WORK_PER_CALL = 500_000  # ends and entries visited, which take a millisecond or two
+EXTRA_SITES, THINNING = 150, 30
 STEPS_AHEAD = 4  # how far a multiplier may rise in one stage
 
 
 class Stage:
-    """`step_size` is a share of the multipliers' size, and `opening` and `price` are where the sites start."""
+    """`step_size` is a share of the multipliers' size, and `opening` and `price` are where the sites start.
+
+    `number` counts the stages before this one.
+    """
 
     def __init__(
         self,
@@ -27,6 +31,7 @@ class Stage:
         opening: Float32s,
         price: float,
         step_size: float,
+        number: int,
     ) -> None:
         self._multipliers, self._groups = multipliers, groups
         reach = groups.reach[: len(groups.count)]
@@ -34,7 +39,7 @@ class Stage:
         step = np.float32(step_size) * (0.6 * reach + np.float32(0.4 * typical + 0.5))
         cap = empty_reach(len(reach))
         cap[: len(reach)] = np.minimum(reach + STEPS_AHEAD * step, np.minimum(multipliers.longest, source.horizon))
-        sites = _choose_core(priced, opening)
+        sites = _choose_core(priced, opening, number)
         balls = empty_balls(len(sites), min(MAX_ENTRIES, len(sites) * len(cap)) + len(cap))
         self.sites = sites = sites[: collect(source, sites, cap, balls)]
         balls.first = balls.first[: len(sites) + 1]
@@ -67,11 +72,19 @@ class Stage:
         return float(np.sqrt((dual + 1e-30) / (primal + 1e-30)))
 
 
-def _choose_core(priced: Certificate, opening: Float32s) -> Int32s:
-    """The sites that are in use, and then the most profitable for their cost."""
+def _choose_core(priced: Certificate, opening: Float32s, number: int) -> Int32s:
+    """The sites that are in use, and then the most profitable for their cost.
+
+    Those that earn more than the sites in use crowd together, and a few from every crowd help more than all of one. So
+    each stage counts the surplus of only a scattered few.
+    """
     branch = priced.branch
     rate = np.where(branch.free, priced.profits / priced.distances.costs, -1.0)
     in_use = branch.forced | (branch.free & (opening > 0))
+    usual = np.sort(rate[in_use & branch.free])
+    level = usual[len(usual) // 2] if len(usual) else priced.price
+    above = np.flatnonzero(rate > level)
+    rate[above] = level + (rate[above] - level) * ((above * 0.6180339887 + number * 0.4142135624) % 1) ** THINNING
     rate[in_use] = np.inf
-    size = int(np.count_nonzero(in_use) + 1.5 * opening.sum() + 100)
+    size = int(np.count_nonzero(in_use) + 1.5 * opening.sum() + EXTRA_SITES)
     return np.argsort(-rate, kind="stable")[: min(size, np.count_nonzero(rate >= 0))].astype(np.int32)

@@ -42,8 +42,11 @@ def model_size(distances: Distances, site_count: int | None = None) -> int:
     return (2 * len(distances.direct) + len(distances.stops)) * (sites + 1)
 
 
-def build_model(distances: Distances, branch: Branch, cutoff: int) -> Model:
-    """The model of the branch's answers whose objective is at most `cutoff`. Some site is free."""
+def build_model(distances: Distances, branch: Branch, cutoff: int, reach: Int64s | None = None) -> Model:
+    """The model of the branch's answers whose objective is at most `cutoff`. Some site is free.
+
+    With `reach`, it is smaller, and holds only the answers in which no end drives further than that to a pad.
+    """
     sites = np.flatnonzero(branch.free).astype(np.int32)
     lengths = _lengths(distances, branch)
     nearest, farthest, weights, ends = lengths.min(axis=1), lengths[:, -1], distances.weights, distances.ends
@@ -55,12 +58,12 @@ def build_model(distances: Distances, branch: Branch, cutoff: int) -> Model:
 
     shared_weight = np.zeros(len(nearest), dtype=np.int64)
     np.add.at(shared_weight, ends[sure].ravel(), np.repeat(weights[sure], 2))
-    shared = np.flatnonzero(shared_weight)
+    shared = np.flatnonzero((shared_weight > 0) & (nearest < farthest))
     stop = np.concatenate([ends[doubtful].ravel(), shared])
     weight = np.concatenate([np.repeat(weights[doubtful], 2), shared_weight[shared]])
     longest = room // weight
     longest[: 2 * len(doubtful)] = np.minimum(longest[: 2 * len(doubtful)], np.repeat(saving[doubtful] - 1, 2))
-    longest = np.minimum(longest, (farthest - nearest)[stop])
+    longest = np.minimum(longest, ((farthest if reach is None else np.minimum(farthest, reach)) - nearest)[stop])
     client, site = np.nonzero((lengths - nearest[:, None])[stop] <= longest[:, None])
     detours = weight[client] * (lengths[stop[client], site] - nearest[stop[client]])
 

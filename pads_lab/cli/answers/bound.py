@@ -3,8 +3,8 @@
 import json
 import signal
 
-from pads_lab.cli.answers.output import report_quality
-from pads_lab.cli.arguments import note_idle_keys, notify, parse_arguments
+from pads_lab.cli.answers.output import report_quality, save_tables
+from pads_lab.cli.arguments import note_idle_keys, notify, parse_arguments, take_key
 from pads_lab.cli.process import PROGRAM
 from pads_lab.cli.signals import CtrlC, handling
 from pads_lab.errors import InputError
@@ -22,6 +22,8 @@ It ends early once the answer is proven optimal, and Ctrl-C prints what is prove
   threads=1         threads for distances and search
   budget=AMOUNT     replaces the instance's budget
   read.KEY=VALUE    how the file is read, such as read.count=volume
+  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances
+  tables=FOLDER     also write the answer as pads.csv and shipments.csv
   --json            print the answer, its totals and the bound as JSON
 """
 
@@ -30,6 +32,7 @@ def main(arguments: list[str]) -> int:
     started = PROGRAM.started()
     parsed = parse_arguments(arguments, USAGE, files=["FILE"], flags=["--json"])
     note_idle_keys(parsed.overrides, "bound")
+    tables = take_key(parsed, "tables")
     with PROGRAM.starting_up():
         from pads_lab.api.instances import read_as_set
         from pads_lab.formats.answer import describe
@@ -52,5 +55,6 @@ def main(arguments: list[str]) -> int:
     else:
         for key in ("score", "score_bound", "objective", "objective_bound", "baseline", "optimal"):
             print(f"{key}: {json.dumps(description[key])}")
-    report_quality(solution, ctrl_c.event.is_set())
+    report_quality(instance, solution, ctrl_c.event.is_set())
+    save_tables(instance, solution, tables)
     return 0

@@ -2,7 +2,8 @@
 
 import json
 
-from pads_lab.cli.arguments import note_idle_keys, notify, parse_arguments
+from pads_lab.cli.answers.output import save_tables
+from pads_lab.cli.arguments import note_idle_keys, notify, parse_arguments, take_key
 from pads_lab.cli.process import PROGRAM
 from pads_lab.errors import InfeasibleError, InputError
 
@@ -15,6 +16,8 @@ FILE or ANSWER may be - for standard input.
   budget=AMOUNT     replaces the instance's budget
   oracle=NAME       how distances are found; oracle=scipy shares no code with the fast ones
   read.KEY=VALUE    how the file is read, such as read.count=volume
+  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances
+  tables=FOLDER     also write the answer as pads.csv and shipments.csv
   --json            print JSON, in the input's names and units
 """
 
@@ -24,6 +27,7 @@ def main(arguments: list[str]) -> int:
     if parsed.files == ["-", "-"]:
         raise InputError("only one of FILE and ANSWER can be standard input")
     note_idle_keys(parsed.overrides, "check")
+    tables = take_key(parsed, "tables")
     with PROGRAM.starting_up():
         from pads_lab.api.instances import read_as_set
         from pads_lab.formats.answer import describe, read_answer
@@ -39,7 +43,8 @@ def main(arguments: list[str]) -> int:
         print(json.dumps({"feasible": False, "reason": str(error), "score": 0}) if parsed.flags else "infeasible")
         notify(f"the answer is infeasible: {error}")
         return 1
-    totals = describe(instance, find_distances(settings, instance).evaluate(sites))
+    solution = find_distances(settings, instance).evaluate(sites)
+    totals = describe(instance, solution)
     if parsed.flags:
         print(json.dumps({"feasible": True, **totals}))
     else:
@@ -47,4 +52,5 @@ def main(arguments: list[str]) -> int:
         for key, value in (totals | {"pads": len(sites)}).items():
             if key != "sites":
                 print(f"{key:10}{value}")
+    save_tables(instance, solution, tables)
     return 0

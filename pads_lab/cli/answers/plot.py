@@ -4,11 +4,11 @@ import io
 import re
 from pathlib import Path
 
-from pads_lab.cli.arguments import notify, parse_arguments
+from pads_lab.cli.arguments import notify, parse_arguments, take_key
 from pads_lab.errors import InputError
 from pads_lab.lab.config.compose import compose
-from pads_lab.lab.config.overrides import Override, value_of
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.overrides import value_of
+from pads_lab.lab.config.values import READING_KEYS, plain
 
 USAGE = """
 usage: pads-lab plot FILE [ANSWER] [KEY=VALUE ...]
@@ -21,6 +21,7 @@ FILE or ANSWER may be - for standard input.
   instance=FAMILY   a generated instance with its coordinates, in place of FILE; its keys are those of generate
   budget=AMOUNT     replaces the instance's budget
   read.KEY=VALUE    how the file is read, such as read.count=volume
+  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances
   oracle=NAME       how distances are found
 """
 
@@ -29,7 +30,7 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 
 def main(arguments: list[str]) -> int:
     parsed = parse_arguments(arguments, USAGE, files=["[FILE]", "[ANSWER]"])
-    output = value_of("output", parsed.overrides)
+    output = take_key(parsed, "output")
     if output is not None and Path(output).suffix.lower() not in _SUFFIXES:
         raise InputError(f"output must end in {', '.join(_SUFFIXES)}, not {output!r}")
     if parsed.files == ["-", "-"]:
@@ -37,9 +38,9 @@ def main(arguments: list[str]) -> int:
 
     from pads_lab.api.instances import instance_overrides, write_file
 
-    overrides = instance_overrides("plot", parsed.overrides, ("output", "oracle", "threads", "read"))
-    cfg = compose([item for item in overrides if Override.parse(item).key != "output"], parsed.config_dirs)
-    keys = ("instance", "demand", "costs", "budget", "read", "oracle", "threads", "results")
+    overrides = instance_overrides("plot", parsed.overrides, ("output", "oracle", "threads", *READING_KEYS))
+    cfg = compose(overrides, parsed.config_dirs)
+    keys = ("instance", "demand", "costs", "budget", *READING_KEYS, "oracle", "threads", "results")
     settings = plain({key: cfg[key] for key in keys})
     files = list(parsed.files)
     if value_of("instance", overrides) in (None, "null"):

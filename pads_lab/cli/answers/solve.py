@@ -7,8 +7,8 @@ import signal
 import sys
 from typing import TYPE_CHECKING
 
-from pads_lab.cli.answers.output import report_quality
-from pads_lab.cli.arguments import Arguments, note_idle_keys, notify, parse_arguments
+from pads_lab.cli.answers.output import report_quality, save_tables
+from pads_lab.cli.arguments import Arguments, note_idle_keys, notify, parse_arguments, take_key
 from pads_lab.cli.process import PROGRAM
 from pads_lab.cli.signals import CtrlC, handling
 from pads_lab.errors import InputError
@@ -31,6 +31,8 @@ Ctrl-C prints the best answer so far.
   threads=1         threads for distances and search
   budget=AMOUNT     replaces the instance's budget
   read.KEY=VALUE    how the file is read, such as read.count=volume
+  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances
+  tables=FOLDER     also write the answer as pads.csv and shipments.csv
   instance=FAMILY   a generated instance, in place of FILE
   --json            print the answer and its totals as JSON, in the input's names and units
 """
@@ -42,6 +44,7 @@ def main(arguments: list[str]) -> int:
     started = PROGRAM.started()
     parsed = parse_arguments(arguments, USAGE, files=["[FILE]"], flags=["--json"])
     note_idle_keys(parsed.overrides, "solve")
+    tables = take_key(parsed, "tables")
     ctrl_c = CtrlC()
     with handling(signal.SIGINT, ctrl_c):
         try:
@@ -56,7 +59,8 @@ def main(arguments: list[str]) -> int:
 
         sys.stdout.write(f"{json.dumps(describe(instance, solution))}\n" if parsed.flags else write_answer(solution))
         sys.stdout.flush()
-        report_quality(solution, ctrl_c.event.is_set())
+        report_quality(instance, solution, ctrl_c.event.is_set())
+    save_tables(instance, solution, tables)
     return 0
 
 

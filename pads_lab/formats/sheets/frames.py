@@ -54,8 +54,8 @@ def text_of(value: object) -> str:
     if value != value:
         return ""
     # A column of whole numbers turns into floats easily. Where that has cost it digits, the text shows it.
-    exact = 2**24 if isinstance(value, np.float32) else 2**53
-    return str(value).removesuffix(".0") if abs(value) < exact else np.format_float_scientific(value, trim="0")
+    exact = abs(float(value)) < (2**24 if isinstance(value, np.float32) else 2**53)
+    return str(value).removesuffix(".0") if exact else np.format_float_scientific(value, trim="0")
 
 
 def _column(series: Series) -> Column:

@@ -52,8 +52,8 @@ class Workbook:
             texts = [[*map(_text, row)] for _, row in top]
             usual, width = usual_width(texts), max(map(len, texts))
             start = min(range(len(top)), key=lambda index: header_order(texts[index], usual, rank))
-            packer, typed, rows = Packer(width), set(range(width)), chain(top[start + 1 :], rows)
-            while batch := [*islice(rows, 1 + _BATCH_CELLS // width)]:
+            packer, typed, body = Packer(width), set(range(width)), chain(top[start + 1 :], rows)
+            while batch := [*islice(body, 1 + _BATCH_CELLS // width)]:
                 packer.add_rows([[*map(_text, row[:width])] for _, row in batch], [number for number, _ in batch])
                 typed -= {at for _, row in batch for at, cell in enumerate(row) if _is_number_as_text(cell)}
         header = [cell.strip() for cell in texts[start]] + [""] * (width - len(texts[start]))

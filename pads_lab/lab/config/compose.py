@@ -6,15 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pads_lab.lab.config.folders import ConfigDirs
-from pads_lab.lab.config.overrides import find_folders
-from pads_lab.lab.config.values import plain
 
 if TYPE_CHECKING:
     from omegaconf import DictConfig
-
-__all__ = ["CONTEST_TIME_LIMIT", "ConfigDirs", "chosen_options", "compose", "find_folders", "plain"]
-
-CONTEST_TIME_LIMIT = "time_limit=4"
 
 
 def compose(

@@ -93,6 +93,10 @@ class Loader(ConfigLoaderImpl):
         self.repository = _Repository(self.config_search_path)
         self._folders, self._edit = folders, edit
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A launcher's processes compose again, but use only the job's number. So they need no edits."""
+        return {**vars(self), "_edit": lambda *_: None}
+
     def chosen(self, primary: str, overrides: Sequence[str]) -> dict[str, list[str]]:
         """The options picked in each group."""
         with own_hydra():

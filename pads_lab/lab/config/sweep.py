@@ -53,7 +53,11 @@ class Sweep:
         primary: str = "config",
         defaults: Mapping[str, Any] | None = None,
     ) -> None:
-        self.config_dirs, self.primary, self._defaults = list(map(os.fspath, config_dirs)), primary, defaults or {}
+        self.config_dirs, self.primary, self._defaults = (
+            [os.fspath(own) for own in config_dirs],
+            primary,
+            defaults or {},
+        )
         self.folders = find_folders(overrides, self.config_dirs)
         self.overrides = prepare_overrides([local_interpolations(text) for text in overrides], self.folders)
         self.loader = Loader(self.folders, self._edit)

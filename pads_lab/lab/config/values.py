@@ -5,6 +5,8 @@ from typing import Any
 
 from pads_lab.errors import InputError
 
+READING_KEYS = ("read", "medians", "rounding")  # they say how a file is read
+
 
 def plain(node: Any) -> Any:
     """A config, or a piece of one, as resolved dicts and lists."""
@@ -30,11 +32,12 @@ def without_spaces(node: Any) -> Any:
 
 
 def reading_options(config: Mapping[str, Any]) -> dict[str, str]:
-    """The keys under `read`, as the text that the readers take. YAML would make a number of a column called 2024."""
+    """`READING_KEYS` as the text that the readers take. YAML would make a number of a column called 2024."""
     if not isinstance(options := config.get("read") or {}, Mapping):
         raise InputError("read holds the keys of the readers, as in read.count=volume")
     if clash := {"source", "budget", "notify"}.intersection(options):
         raise InputError(f"unknown key 'read.{clash.pop()}'")
+    options = {**options, **{key: config[key] for key in READING_KEYS[1:] if config.get(key) is not None}}
     return {
         key: str(value).lower() if isinstance(value, bool) else str(value)
         for key, value in options.items()

@@ -24,13 +24,13 @@ from pads_lab.lab.executors.code_loader import Snapshots
 from pads_lab.lab.executors.file_loader import changed_files, copy_files, require_unchanged
 from pads_lab.lab.executors.job import Description, Job, Report
 from pads_lab.lab.executors.machine import peak_bytes, reset_peak_memory
-from pads_lab.lab.executors.watch import CpuClock, Watch
+from pads_lab.lab.executors.watch import Watch
 from pads_lab.lab.features import features_of
 from pads_lab.lab.planning.lru import Lru
 from pads_lab.lab.planning.spec import Case, Variant
 from pads_lab.lab.programs.program import Place, Program
 from pads_lab.lab.solver import ENUMERATED, limits_left
-from pads_lab.native.clock import COMPILING, LOADING, process_time, search_time
+from pads_lab.native.clock import COMPILING, LOADING, cpu_time, process_time, search_time
 from pads_lab.oracles.distances import Distances, Oracle
 from pads_lab.search.limits import Limits
 from pads_lab.search.outcome import Engine, Outcome, TracePoint
@@ -52,7 +52,6 @@ class Bench:
         self._fetch = fetch
         self._snapshots = Snapshots()
         self._distances: Lru[Distances] = Lru(0, _size_of)
-        self._cpu_time = CpuClock()
 
     def execute(self, job: Job, watch: Watch) -> Report:
         try:
@@ -94,7 +93,7 @@ class Bench:
     def _search(self, engine: Engine, job: Job, distances: Distances, limits: Limits, others: int) -> Report:
         notices: list[str] = []
         if job.started is None:
-            clock, start, cpu_start = search_time, search_time(), self._cpu_time()
+            clock, start, cpu_start = search_time, search_time(), cpu_time()
         else:
             clock, start, cpu_start = process_time, job.started, COMPILING.seconds - LOADING.seconds
             limits = limits_left(limits, distances.instance, start, lambda _: notices.append(_LATE), _EXIT_SECONDS)
@@ -102,7 +101,7 @@ class Bench:
             gc.enable()
         began = clock() - start
         outcome = engine.run(distances, limits, job.seed, job.limits.threads)
-        measured = {"seconds": clock() - start, "cpu_seconds": self._cpu_time() - cpu_start}
+        measured = {"seconds": clock() - start, "cpu_seconds": cpu_time() - cpu_start}
         measured["peak_mb"] = (peak_bytes() - others) / 2**20
         if not isinstance(outcome, Outcome):
             raise PluginError(f"the engine returned {type(outcome).__name__}, not an Outcome")

@@ -1,11 +1,7 @@
-"""Measures a job from inside its worker: how long it has left, and the processor time that it used."""
+"""Times a job from inside its worker, so that one that hangs can be told from one that is long."""
 
 import threading
-import time
 from collections.abc import Callable
-from typing import Any
-
-from numba.core import event
 
 from pads_lab.lab.executors.job import Job, Pulse
 from pads_lab.lab.programs.program import SILENCE, seconds_allowed
@@ -50,23 +46,3 @@ class Watch(threading.Event):
         self._since = search_time()
         self._seconds, self._complaint, self._renewable = seconds, complaint.format(seconds), renewable
         self._send_pulse()  # at once, as the phase may never let another thread run
-
-
-class CpuClock(event.Listener):
-    """The processor time of all threads, less what numba used to compile and load kernels."""
-
-    def __init__(self) -> None:
-        self._skipped = 0.0
-        self._starts = threading.local()
-        event.register("numba:compiler_lock", self)
-
-    def __call__(self) -> float:
-        return time.process_time() - self._skipped
-
-    def on_start(self, _event: Any) -> None:
-        vars(self._starts).setdefault("stack", []).append(time.thread_time())
-
-    def on_end(self, _event: Any) -> None:
-        start = self._starts.stack.pop()
-        if not self._starts.stack:
-            self._skipped += time.thread_time() - start

@@ -100,7 +100,7 @@ class Space:
         params = {"family": entry["family"], **self._options["instance"][entry["family"]].params_near(entry)}
         for group in _COMPONENTS:
             settings = entry[group] if isinstance(entry.get(group), Mapping) else {"name": entry.get(group)}
-            if chosen := self._options[group].get(settings["name"]):
+            if chosen := self._options[group].get(str(settings["name"])):
                 params |= {group: settings["name"], **chosen.params_near(settings)}
         return params
 

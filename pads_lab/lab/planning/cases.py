@@ -69,7 +69,9 @@ class Cases:
             self._exact.add(case.digest)
 
     def _text(self, case: Case) -> bytes:
-        fitted = fit(self.instance(case)).instance
+        if (instance := self.instance(case)).points is not None:
+            return self.pickled(case)
+        fitted = fit(instance).instance
         return pickle.dumps(write_contest(fitted).encode()) if fitted.digest == case.digest else self.pickled(case)
 
     @staticmethod

@@ -15,7 +15,7 @@ from pads_lab.lab.build import Config, build_component
 from pads_lab.lab.config import objects
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.precedence import INSTANCE_OR_SUITE
-from pads_lab.lab.config.values import plain, reading_options, without_spaces
+from pads_lab.lab.config.values import READING_KEYS, plain, reading_options, without_spaces
 from pads_lab.lab.planning.suites import DEFAULT_SUITE, Entry, component_name, option, packaged_option, suite_entries
 from pads_lab.problem.instance import Instance
 
@@ -49,9 +49,12 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
             warnings.warn("costs= leaves out the suite's planted instances, which set their own", stacklevel=1)
             entries = priced
     shared = {key: plain(cfg[key]) for key in (*_COMPONENTS, "budget") if cfg.get(key) is not None}
-    reading = reading_options({"read": plain(cfg.get("read"))})
+    reading = reading_options({key: plain(cfg.get(key)) for key in READING_KEYS})
     if reading and not any("path" in entry for entry in entries):
-        raise InputError(f"read.{next(iter(reading))} says how a file is read, and there is no file here")
+        key = next(iter(reading))
+        raise InputError(
+            f"{'read.' * (key not in READING_KEYS)}{key} says how a file is read, and there is no file here"
+        )
     configs = [_config({**entry, **shared}, reading) for entry in entries]
     return [config for index, config in enumerate(configs) if config not in configs[:index]]
 

@@ -41,7 +41,12 @@ def _look(answer: str) -> None:
     from pads_lab.lab.build import build_engine
 
     files: set[str] = set()
-    sys.addaudithook(lambda event, given: event == "exec" and files.add(getattr(given[0], "co_filename", "")))
+
+    def note(event: str, given: tuple[object, ...]) -> None:
+        if event == "exec":
+            files.add(getattr(given[0], "co_filename", ""))
+
+    sys.addaudithook(note)
     modules, config = json.load(sys.stdin)
     for module in modules:
         with suppress(BaseException):

@@ -34,7 +34,8 @@ def fit(instance: Instance) -> Fit:
     if free := int((instance.costs == 0).sum()):
         changes.append(f"existing pads ({free}) are sites of cost 0, which count only if the answer lists them")
     pairs = (instance.lengths, fitted.lengths), (instance.weights, fitted.weights)
-    return Fit(fitted, tuple(changes), not instance.padding and all(np.array_equal(*map(_reduced, p)) for p in pairs))
+    is_scaled = all(np.array_equal(_reduced(given), _reduced(written)) for given, written in pairs)
+    return Fit(fitted, tuple(changes), is_scaled and not instance.padding)
 
 
 def _reduced(values: Int64s) -> Int64s:

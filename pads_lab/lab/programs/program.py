@@ -40,7 +40,7 @@ class Place(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """One run. `exit` is None if it was interrupted, and there is an `outcome` unless there is an `error`."""
+    """One run. `exit` is None if it was interrupted or could not start, and there is an `outcome` unless there is an `error`."""
 
     exit: Exit | None
     outcome: Outcome | None
@@ -104,7 +104,7 @@ class Program:
     def as_config(self) -> dict[str, Any]:
         """What the key `algo` of its YAML file would hold."""
         config = {"name": self.name, "_target_": TARGETS[0], "command": self.words.command}
-        others = {"settings": self.words.settings, "files": self.files, "outputs": self.outputs}
+        others: dict[str, Any] = {"settings": self.words.settings, "files": self.files, "outputs": self.outputs}
         others |= {"memory_mb": self.memory_mb != _MEMORY_MB and self.memory_mb, "inexact": self.inexact}
         config |= {key: value for key, value in others.items() if value}
         return _literal(config) | ({"space": dict(self.space)} if self.space else {})
@@ -184,7 +184,10 @@ class Program:
             words = self.words.fill(values | {"seed": seed, "threads": threads, "instance": str(source)})
             words = [_moved(word, place.moved) for word in words]
             allowed = seconds_allowed(limits.time_limit, timeout)
-            ended = monitor.run(executable, words, place.folder, source, allowed, self.memory_mb, limits.interrupt)
+            try:
+                ended = monitor.run(executable, words, place.folder, source, allowed, self.memory_mb, limits.interrupt)
+            except PluginError as error:
+                return Attempt(None, None, str(error), notices)
             if ended is None:
                 return Attempt(None, Outcome(distances.evaluate(()), 0.0, 0, "interrupt"), None, notices)
             answer = self._fault(ended, allowed, limits) or _scored(monitor.output, distances)

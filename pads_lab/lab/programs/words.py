@@ -35,8 +35,8 @@ class Words:
         self.settings = {name: _setting(name, value) for name, value in settings.items()}
         self.places = {name for word in self.command for name in _places(word)}
         for name in sorted(self.places - {*RUN_VALUES, *self.settings}):
-            error = unknown("place", f"{{{name}}}", (f"{{{known}}}" for known in (*RUN_VALUES, *self.settings)))
-            raise InputError(f"command: {error} ({_BRACES})")
+            cause = unknown("place", f"{{{name}}}", (f"{{{known}}}" for known in (*RUN_VALUES, *self.settings)))
+            raise InputError(f"command: {cause} ({_BRACES})")
         for name in sorted(self.settings.keys() - self.places):
             raise InputError(f'settings.{name} would change nothing: add a word such as "--{name}={{{name}}}"')
         if set(_places(self.command[0])) & set(RUN_VALUES):

@@ -16,6 +16,7 @@ from pads_lab.errors import InputError
 from pads_lab.lab.store.schema import INSTANCES, Row, as_table
 from pads_lab.lab.store.shards import list_shards, numbered_first, read_stored, write_shard
 from pads_lab.problem.instance import Instance, Units
+from pads_lab.problem.points import Points
 
 # One file, since pandas takes a folder's columns from its first, and the features may differ between versions.
 TABLE = "instances/000000.parquet"
@@ -85,6 +86,7 @@ def kept_instance(results: Path, digest: str) -> Instance | None:
             fields: dict[str, Any] = dict(archive)
         fields.update(json.loads(fields.pop("fields").tobytes()))
         fields["units"] = fields["units"] and Units(**fields["units"])
+        fields["points"] = fields.get("points") and Points(**fields["points"])
         instance = Instance(**fields)
     except FileNotFoundError:
         return None

@@ -31,12 +31,12 @@ def solve_tiny(distances: Distances, enumerate: bool = True) -> list[int] | None
     costs, budget = distances.costs[order], distances.instance.budget
     totals = np.cumsum(costs[::-1])
     most = int(np.searchsorted(totals, budget, side="right"))
-    pads = most + np.count_nonzero(distances.instance.costs == 0)
+    pads = most + np.count_nonzero(distances.existing == 0)
     if not most or pads < 2 or distances.baseline == 0:  # one pad alone saves nothing
         return []
     if most == len(costs):
         return order.tolist()
-    if len(costs) * len(distances.graph.heads) * ARC_EFFORT > EFFORT:
+    if len(costs) * max(len(distances.graph.heads), len(distances.stops)) * ARC_EFFORT > EFFORT:
         return None
     subsets = Subsets(budget=budget, costs=costs, rest=totals[::-1].copy(), effort=EFFORT)
     subsets.chosen, subsets.best = np.zeros((2, most), dtype=np.int64)

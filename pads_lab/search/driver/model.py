@@ -11,7 +11,7 @@ from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.search.reach.graph import GraphReach
 from pads_lab.search.reach.table import TableReach
-from pads_lab.search.state import NONE, State
+from pads_lab.search.state import NONE, SLICES, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +21,16 @@ class Model:
     distances: Distances
     fields: dict[str, Any]
 
-    def new_reach(self, threads: int = 1) -> TableReach | GraphReach:
-        table = self.distances.table
-        return GraphReach(self.distances, threads) if table is None else TableReach(table)
+    def new_reach(self, threads: int = 1) -> object:
+        """What a state's hooks `reached` and `reseat` call."""
+        distances = self.distances
+        if distances.table is not None:
+            return TableReach(distances.table)
+        if distances.in_graph:
+            return GraphReach(distances, threads)
+        from pads_lab.search.reach.points import PointReach
+
+        return PointReach(distances)
 
     def new_state(self, seed: int) -> State:
         """A state with no pads. It needs its hooks before it can be used."""
@@ -37,7 +44,8 @@ class Model:
             ("marks", sites + 1, np.int32, 0),
             ("loss relief", sites + 1, np.float64, 0),
             ("regret", sites, np.float32, 0),
-            ("locked_until site_stamp", sites + 1, np.int64, 0),
+            ("locked_until site_stamp served_slices", sites + 1, np.int64, 0),
+            ("slice_reach", SLICES, np.float32, 0),
             ("near_pad second_pad saved_stops hits hit_pads", stops, np.int32, NONE),
             ("near second stop_loss hit_distances", stops, np.float32, 0),
             ("stop_stamp", stops, np.int64, 0),
@@ -46,6 +54,8 @@ class Model:
         ):
             for name in names.split():
                 setattr(state, name, np.full(shape, value, dtype=kind))
+        state.slice_width = -(-stops // (SLICES * ROW_ALIGNMENT)) * ROW_ALIGNMENT
+        state.slice_of = (np.arange(stops) // state.slice_width).astype(np.uint8)
         self.clear(state)
         return state
 
@@ -53,13 +63,14 @@ class Model:
         """Close every pad at once. The state needs a `refresh` afterwards."""
         state.near[:] = state.second[:] = state.horizon
         state.near_pad[:] = state.second_pad[:] = state.slot[:] = NONE
+        state.slice_reach[:] = np.inf
         state.pad_count = state.spent = 0
 
 
 def build_model(distances: Distances) -> Model:
     """Lay the shipments out by stop, leaving out those that no pads could help."""
-    sparse, stops = distances.table is None, len(distances.stops)
-    nearest = distances.nearest(12 if sparse else _list_length(distances))
+    stops = len(distances.stops)
+    nearest = distances.short_lists if distances.in_graph else distances.nearest(_list_length(distances))
     existing = distances.existing.astype(np.float32)
     closest = np.minimum(nearest.distances[:, 0], existing)
     # The margin is far above float32's rounding, so a shipment that can be helped is never left out.
@@ -74,7 +85,7 @@ def build_model(distances: Distances) -> Model:
     horizon, mass = np.zeros((2, (stops // ROW_ALIGNMENT + 1) * ROW_ALIGNMENT), dtype=np.float32)
     horizon[:stops] = closest
     _lay_out(ends, weights, direct, closest, first_end.copy(), other_stop, lengths, weight, horizon, mass)
-    if sparse:  # searching the graph stops at the first stop out of range, so all must have the same range
+    if distances.in_graph:  # searching it stops at the first stop out of range, so all must have the same range
         horizon[:stops] = distances.direct.max()
     # A stop with no new pad in range is at its horizon, so this is all that a search needs to know of existing pads.
     horizon[:stops] = np.minimum(horizon[:stops], existing)
@@ -99,15 +110,9 @@ def build_model(distances: Distances) -> Model:
     return Model(distances, fields)
 
 
-def likely_pads(distances: Distances) -> float:
-    """A guess at the size of a good answer, which favours cheap sites."""
-    costs = np.sort(distances.costs)
-    return max(1.0, min(len(costs), distances.instance.budget / costs[: len(costs) // 2 + 1].mean()))
-
-
 def _list_length(distances: Distances) -> int:
     """With many pads, closing one looks for the next in each stop's list, which should then hold a few."""
-    sites, pads = len(distances.sites), likely_pads(distances)
+    sites, pads = len(distances.sites), distances.likely_pads
     return 32 if pads * pads < sites else int(np.clip(4.5 * sites / pads, 16, 128))
 
 

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pads_lab.bounds.prove import Proof
+from pads_lab.bounds.branching.dive import dive
+from pads_lab.bounds.prove import Proof, Prover
 from pads_lab.bounds.relaxation import Relaxation
-from pads_lab.problem.arrays import Int32s
+from pads_lab.problem.arrays import Float32s, Int32s
 from pads_lab.search.driver.run import Run
 
 # What the steps of a proof count as, under an iteration limit: about their cost in proposals.
@@ -46,9 +47,7 @@ def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -
         relaxation.improve(seconds=max(0.0, until - run.used) * run.seconds, stop=enough)
     else:
         rounds = max(0, math.floor(until * (run.limits.iterations or 0)) - run.iteration) // ITERATIONS_PER_ROUND
-        spent = relaxation.improve(rounds=rounds, stop=enough) * ITERATIONS_PER_ROUND
-        run.iteration += spent
-        run.best_iteration += spent  # patience is for the search
+        run.spend(relaxation.improve(rounds=rounds, stop=enough) * ITERATIONS_PER_ROUND)
     if proves and not run.out_of_time():
         run.prove(relaxation.bound())
 
@@ -56,6 +55,22 @@ def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -
 def by_opening(relaxation: Relaxation) -> Int32s:
     """The sites, from the one that the relaxation opens most."""
     return np.argsort(-relaxation.opening, kind="stable").astype(np.int32)
+
+
+def dive_from(run: Run, relaxation: Relaxation, until: float) -> Float32s:
+    """Each site's opening at the end of a dive, which is cut short when this share of the run's limit is gone."""
+
+    def goes_on(rounds: int) -> bool:
+        run.spend(rounds * ITERATIONS_PER_ROUND)
+        return run.used < until and not run.stopped_by
+
+    return dive(relaxation.ascent, np.random.default_rng(run.random.getrandbits(63)), goes_on)
+
+
+def continue_proof(run: Run, prover: Prover, until: float) -> None:
+    """Give a proof the run's best answer, and the time until this share of the run's limit is gone."""
+    prover.relaxation.offer(run.distances.sites_of(run.best))
+    finish_proof(run, lambda _distances, _best, seconds, stop, nodes: prover.advance(seconds, stop, nodes), until)
 
 
 def finish_proof(run: Run, prover: Callable[..., Proof], until: float = 1.0) -> None:

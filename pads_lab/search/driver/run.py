@@ -85,6 +85,12 @@ class Run:
         """Whether work that is not counted in iterations, such as construction, must be cut short."""
         return self.limits.interrupt.is_set() or self._abandoned.is_set() or (self.timed and self.used >= 1)
 
+    def spend(self, iterations: int) -> None:
+        """Charge work that makes no proposals to a limit of iterations. Patience is for the search, and is spared."""
+        if not self.timed:
+            spent = min(iterations, (self.limits.iterations or 0) - self.iteration)
+            self.iteration, self.best_iteration = self.iteration + spent, self.best_iteration + spent
+
     def offer(self, numbers: Iterable[int], objective: float, ago: float = 0.0, iteration: int | None = None) -> None:
         """Note an answer that was found `ago` seconds ago, if it is the best so far."""
         if objective < self.best_objective:

@@ -111,7 +111,7 @@ class Search:
     def start(self, sites: Iterable[int]) -> None:
         """Move to these sites, and forget this search's best answer. The run remembers it."""
         state = self.state
-        if not len(wanted := np.array(list(sites), dtype=np.int32)):
+        if not len(wanted := np.array(sites if isinstance(sites, np.ndarray) else list(sites), dtype=np.int32)):
             self.model.clear(state)
         state.best_objective, state.best_count, state.iteration = state.baseline, 0, self.run.iteration
         state.locked_until[:] = 0

@@ -32,17 +32,27 @@ def default_components() -> dict[str, Any]:
     }
 
 
-@dataclass(eq=False)
-class Hosted(SearchEngine):
-    """Calls `engine.search` once on each thread, on a copy of `engine`, so that nothing is kept between runs."""
+class Stepping(SearchEngine):
+    """Calls `search(self, run)` once on each thread, on a copy of its owner, so that nothing is kept between runs."""
 
-    engine: Any = field(kw_only=True)
-
-    def outside_components(self) -> list[object]:
-        return [*filter(is_outside, [self.engine]), *super().outside_components()]
+    def owner(self) -> Any:
+        return self
 
     def solve(self, run: Run, model: Model) -> None:
         def search(branch: Run) -> None:
-            SearchRun(branch, model, self.construct, self.components)._host(copy.copy(self.engine))
+            SearchRun(branch, model, self.construct, self.components)._host(copy.copy(self.owner()))
 
         run.on_each_thread(search)
+
+
+@dataclass(eq=False)
+class Hosted(Stepping):
+    """The engine around an object of the user's."""
+
+    engine: Any = field(kw_only=True)
+
+    def owner(self) -> Any:
+        return self.engine
+
+    def outside_components(self) -> list[object]:
+        return [*filter(is_outside, [self.engine]), *super().outside_components()]

@@ -1,13 +1,14 @@
-"""The engine of GRASP. It uses only what `pads_lab.plugin` exports, as an engine of your own would."""
+"""The engine of GRASP. Its search uses only what `pads_lab.plugin` exports, as an engine of your own would."""
 
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_integer
+from pads_lab.search.engines.hosted import Stepping
 from pads_lab.search.engines.search_run import SearchRun
 
 
-@dataclass
-class Restarts:
+@dataclass(eq=False)
+class Restarts(Stepping):
     """Greedy randomised adaptive search: constructions, each followed by a walk.
 
     The `relink` operator is guided by the best answer of the earlier starts. An iteration is one proposal.
@@ -22,6 +23,7 @@ class Restarts:
     starts: int = 6
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         require_integer("starts", self.starts, 1, 10**6)
 
     def search(self, run: SearchRun) -> None:

@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from pads_lab.bounds.relaxation import MOST_LISTED
+from pads_lab.bounds.shortlist import lists_fall_short
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Int32s
-from pads_lab.search.driver.model import Model, build_model, likely_pads
+from pads_lab.search.driver.model import Model, build_model
 from pads_lab.search.driver.run import Run
 from pads_lab.search.driver.search import Components, Search
 from pads_lab.search.engines.walk import walk
@@ -24,23 +24,16 @@ CENTRALITY = 6  # a site that is 1% nearer to the shipments may cost this many p
 
 
 def needs_shortlist(distances: Distances) -> bool:
-    if distances.table is not None or distances.tabulator is None:
+    if distances.tabulator is None or distances.short_reach or not (distances.in_graph or lists_fall_short(distances)):
         return False
-    return LEAST_SITES_PER_PAD * (likely_pads(distances) + 2) <= distances.tabulator.most < len(distances.sites)
-
-
-def lists_fall_short(distances: Distances) -> bool:
-    """Whether the relaxation's longest lists of nearest sites would miss most stops' pads."""
-    if distances.table is not None:
-        return False
-    return len(distances.sites) / likely_pads(distances) > MOST_LISTED / len(distances.stops)
+    return LEAST_SITES_PER_PAD * (distances.likely_pads + 2) <= distances.tabulator.most < len(distances.sites)
 
 
 def search_shortlists(run: Run, model: Model, components: Components, solve: Callable[[Run, Model], None]) -> None:
     """Let `solve` work on sites from all over the graph, and then walk on the sites around the best answer."""
     distances, random = run.distances, np.random.default_rng(run.random.getrandbits(63))
     assert distances.tabulator is not None
-    size = min(distances.tabulator.most, int(SITES_PER_PAD * likely_pads(distances)) + EXTRA_SITES)
+    size = min(distances.tabulator.most, int(SITES_PER_PAD * distances.likely_pads) + EXTRA_SITES)
     began = run.used
     spread = build_model(distances.restricted(_spread(model, min(2 * size, distances.tabulator.most), random)))
     _delegate(run, spread, solve, SPREAD if _affords_another(run, began) else 1.0)

@@ -46,7 +46,7 @@ class GraphReach:
             for hit in range(_search(self, state, site, 0)):
                 self.rows[row, state.hits[hit]] = state.hit_distances[hit]
         if self.row_of[site] != NONE:
-            return scan_row(state, self.rows[self.row_of[site]])
+            return scan_row(state, self.rows[self.row_of[site]], 0, state.stop_count, 0)
         count = _search(self, state, site, 1)
         if count * WORTH_PER_ROW > state.stop_count:
             self.debt[site] += count

@@ -1,0 +1,125 @@
+"""`solve` against published values, each time as a whole process.
+
+Run it as `python -m pads_lab.experiments.published TABLE.csv [--seconds S] [--only NAME ...] [KEY=VALUE ...]`.
+The instances lie beside the table, whose columns say what they are:
+
+- `points,p,objective`: p-medians of the TSPLIB files `POINTS.tsp`, with distances rounded down.
+- `folder,budget,profit`: quadratic knapsacks as folders of tables, in which a unit of profit saves 200,000.
+
+`--fasterpam` also restarts FasterPAM on each p-median for the same time. It needs the package `kmedoids`.
+"""
+
+import argparse
+import csv
+import json
+import multiprocessing
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import mean
+from typing import Any, NamedTuple
+
+SAVING_PER_PROFIT = 200_000
+
+
+class Result(NamedTuple):
+    """`behind` and `proven` are shares of the published value and of ours."""
+
+    ours: float
+    published: float
+    behind: float
+    proven: float
+    seconds: float
+    megabytes: float
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("table", type=Path)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("--seconds", type=float, default=10, help="for each instance")
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="the point sets or folders to run")
+    parser.add_argument("--fasterpam", action="store_true")
+    options = parser.parse_intermixed_args()
+    try:
+        with options.table.open(encoding="utf-8-sig", newline="") as file:
+            rows = list(csv.DictReader(file))
+    except OSError as error:
+        parser.error(f"cannot read {options.table}: {error.strerror}")
+    name, size = ("points", "p") if rows and "points" in rows[0] else ("folder", "budget")
+    rows = [row for row in rows if size in row and name in row and row[name] in (options.only or [row[name]])]
+    if not rows:
+        parser.error("no row has the columns points,p,objective or folder,budget,profit and a name that was asked for")
+    subprocess.run([sys.executable, "-m", "pads_lab", "warmup"], check=True, capture_output=True)
+    rival = ["FasterPAM behind"] * (options.fasterpam and name == "points")
+    print(f"| {' | '.join([name, size, 'published', 'ours', 'behind', 'proven gap', 's', 'MB', *rival])} |")
+    print("| --- |" + " ---: |" * (7 + len(rival)))
+    results = []
+    for row in rows:
+        results.append(
+            found := _solve(options.table.parent, row, [f"time_limit={options.seconds}", *options.overrides])
+        )
+        cells = [row[name], row[size], f"{found.published:.10g}", f"{found.ours:.10g}", f"{found.behind:.4%}"]
+        cells += [f"{found.proven:.4%}", f"{found.seconds:.1f}", f"{found.megabytes:.0f}"]
+        if rival:  # in a process of its own, since a child's peak memory starts from its parent's
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                file_name = options.table.parent / f"{row[name]}.tsp"
+                theirs = pool.submit(fasterpam, file_name, int(row[size]), options.seconds).result()
+            cells.append(f"{theirs / found.published - 1:.4%}")
+        print(f"| {' | '.join(cells)} |", flush=True)
+    behind = [result.behind for result in results]
+    print(
+        f"\nReached {sum(share <= 0 for share in behind)} of {len(behind)}. Behind by {mean(behind):.4%} on average, "
+        f"and by {max(behind):.4%} at most. Mean proven gap {mean(result.proven for result in results):.4%}."
+    )
+
+
+def _solve(folder: Path, row: dict[str, str], keys: list[str]) -> Result:
+    if "points" in row:
+        answer, *measured = _run(folder / f"{row['points']}.tsp", f"medians={row['p']}", "rounding=down", *keys)
+        ours, published = answer["objective"], float(row["objective"])
+        return Result(ours, published, ours / published - 1, 1 - answer.get("objective_bound", 0) / ours, *measured)
+    answer, *measured = _run(folder / row["folder"], f"budget={row['budget']}", *keys)
+    ours, most = (
+        (answer["baseline"] - answer.get(key, 0)) / SAVING_PER_PROFIT for key in ("objective", "objective_bound")
+    )
+    return Result(ours, float(row["profit"]), 1 - ours / float(row["profit"]), most / ours - 1, *measured)
+
+
+def _run(file: Path, *keys: str) -> tuple[dict[str, Any], float, float]:
+    """The answer, the wall seconds and the peak megabytes of a process."""
+    command, started = [sys.executable, "-m", "pads_lab", "solve", "--json", *keys, "--", str(file)], time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+        assert process.stdout
+        lines = process.stdout.read().splitlines()
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        sys.exit("\n".join(lines))
+    answer = json.loads(next(line for line in lines if line.startswith("{")))
+    return answer, time.monotonic() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def fasterpam(file: Path, medians: int, seconds: float) -> int:
+    """The best objective of its runs on one thread. The distances are not charged, and the last run may end late."""
+    import kmedoids  # type: ignore[import-not-found]
+    import numpy as np
+
+    from pads_lab.formats.read import read_instance
+    from pads_lab.oracles.dense import DenseOracle
+
+    distances = DenseOracle()(read_instance(file, medians=medians, rounding="down"))
+    assert distances.table is not None
+    order = distances.stops[:-1]
+    matrix, deadline = np.ascontiguousarray(distances.table[order, : len(order)]), time.monotonic() + seconds
+    objectives: list[int] = []
+    while not objectives or time.monotonic() < deadline:
+        found = kmedoids.fasterpam(matrix, medians, random_state=len(objectives), n_cpu=1).medoids
+        objectives.append(distances.evaluate((order[np.unique(found)] + 1).tolist()).objective)
+    return min(objectives)
+
+
+if __name__ == "__main__":
+    main()

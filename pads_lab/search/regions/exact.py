@@ -1,0 +1,53 @@
+"""Solving one region of an answer exactly, while the rest stays as it is.
+
+References:
+    Taillard and Voss (2002). POPMUSIC: partial optimization metaheuristic under special intensification conditions.
+    Essays and Surveys in Metaheuristics.
+"""
+
+import math
+
+import numpy as np
+
+from pads_lab.bounds.mip.highs import run_highs
+from pads_lab.bounds.mip.model import build_model
+from pads_lab.bounds.relaxation import Relaxation
+from pads_lab.bounds.space.branch import branch_of
+from pads_lab.problem.arrays import Int32s
+from pads_lab.search.driver.run import Run
+
+PADS = 40  # in a region, on average
+SUPPORT, REDUCED_COST = 1e-3, 0.005  # a site takes part if its LP value is above, or its reduced cost's share below
+REACH = 1.1  # a stop may drive this many times as far as it does now, or as its multiplier says it would
+MOST_VARIABLES, MOST_NODES = 6_000, 50
+ITERATIONS_PER_REGION = 30_000  # about its cost in proposals
+
+
+def solve_region(run: Run, relaxation: Relaxation, homes: Int32s, until: float) -> bool:
+    """Improve the run's best answer around a pad that the relaxation opens only in part. Other pads may stay.
+
+    Returns whether the region's model was small enough to try.
+    """
+    distances, opening = run.distances, relaxation.opening
+    pads = distances.sites_of(run.best)
+    is_pad = np.isin(np.arange(len(opening)), pads)
+    centre = run.random.choices(pads.tolist(), (1.001 - opening[pads]).tolist())[0]
+    away = distances.near(distances.places[[centre]])[homes]
+    radius = np.sort(away[pads])[min(int(PADS * 2 ** run.random.uniform(-1, 1)), len(pads) - 1)]
+    promising = (opening > SUPPORT) | (relaxation.reduced_costs < REDUCED_COST * relaxation.price * distances.costs)
+    free = (away <= radius) & np.where(is_pad, opening < 1 - SUPPORT, promising)
+    run.spend(ITERATIONS_PER_REGION)
+    branch, cutoff = branch_of(distances, free, is_pad & ~free), run.solution().objective - 1
+    if branch is None or not branch.free.any():
+        return False
+    reach = np.maximum(
+        distances.to_pads(distances.places[pads]), relaxation.ascent.groups.reach[: len(distances.stops)]
+    )
+    model = build_model(distances, branch, cutoff, np.ceil(REACH * reach).astype(np.int64))
+    if len(model.prices) > MOST_VARIABLES:
+        return False
+    seconds = 2 * (until - run.used) * run.seconds if run.timed else math.inf
+    sites = run_highs(model, cutoff, seconds, MOST_NODES, run.out_of_time)[0]
+    if sites is not None and distances.costs[sites].sum() <= branch.budget:
+        run.offer_exactly(distances.numbers([*sites, *np.flatnonzero(branch.forced)]))
+    return True
