@@ -3,6 +3,7 @@ _target_: pads_lab.search.construct.flips.Flips
 share: 0.5
 start: 0.5
 end: 0.01
+width: null
 space:
   share: {low: 0.1, high: 0.95}
   start: {low: 0.1, high: 2.0, log: true}

@@ -76,15 +76,16 @@ def _choose_core(priced: Certificate, opening: Float32s, number: int) -> Int32s:
     """The sites that are in use, and then the most profitable for their cost.
 
     Those that earn more than the sites in use crowd together, and a few from every crowd help more than all of one. So
-    each stage counts the surplus of only a scattered few.
+    half of the places go to a scattered few of them, which differ from stage to stage.
     """
     branch = priced.branch
     rate = np.where(branch.free, priced.profits / priced.distances.costs, -1.0)
     in_use = branch.forced | (branch.free & (opening > 0))
     usual = np.sort(rate[in_use & branch.free])
     level = usual[len(usual) // 2] if len(usual) else priced.price
-    above = np.flatnonzero(rate > level)
-    rate[above] = level + (rate[above] - level) * ((above * 0.6180339887 + number * 0.4142135624) % 1) ** THINNING
     rate[in_use] = np.inf
-    size = int(np.count_nonzero(in_use) + 1.5 * opening.sum() + EXTRA_SITES)
+    extra = int(1.5 * opening.sum()) + EXTRA_SITES
+    size = int(np.count_nonzero(in_use)) + extra
+    rest = np.argsort(-rate, kind="stable")[size - extra // 2 : np.count_nonzero(rate > level)]
+    rate[rest] = level + (rate[rest] - level) * ((rest * 0.6180339887 + number * 0.4142135624) % 1) ** THINNING
     return np.argsort(-rate, kind="stable")[: min(size, np.count_nonzero(rate >= 0))].astype(np.int32)

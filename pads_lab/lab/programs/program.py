@@ -40,7 +40,7 @@ class Place(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """One run. `exit` is None if it was interrupted or could not start, and there is an `outcome` unless there is an `error`."""
+    """One run. `exit` is None if it was interrupted or could not start. It has an `outcome` or an `error`."""
 
     exit: Exit | None
     outcome: Outcome | None

@@ -54,7 +54,7 @@ class PointDistances(Distances):
         return Nearest((keys & 2**20 - 1).astype(np.int32), (keys >> 20).astype(np.float32))
 
     def _closest(self, stops: Int32s, count: int) -> tuple[Int64s, Int64s]:
-        """For each stop, some indices into `stops` among which are those of its `count` nearest, and their distances."""
+        """For each stop, indices into `stops` that include those of its `count` nearest, and their distances."""
         width = len(stops) if self.embedded is None else min(count + _SPARE, len(stops))
         chosen = np.tile(np.arange(width), (len(self.stops), 1))
         if self.embedded is not None and width < len(stops):

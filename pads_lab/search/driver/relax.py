@@ -28,10 +28,10 @@ def worth_relaxing(run: Run, share: float) -> bool:
     return share * run.seconds >= max(seconds, 0.01)
 
 
-def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -> None:
+def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -> int:
     """Improve the relaxation until it settles or this share of the run's limit is gone, and tell the run its bound.
 
-    A relaxation over only some of the sites `proves` nothing about the run's instance.
+    A relaxation over only some of the sites `proves` nothing about the run's instance. Returns the rounds done.
     """
     bounds: list[float] = []
 
@@ -44,12 +44,14 @@ def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -
         return run.out_of_time()
 
     if run.timed:
-        relaxation.improve(seconds=max(0.0, until - run.used) * run.seconds, stop=enough)
+        done = relaxation.improve(seconds=max(0.0, until - run.used) * run.seconds, stop=enough)
     else:
         rounds = max(0, math.floor(until * (run.limits.iterations or 0)) - run.iteration) // ITERATIONS_PER_ROUND
-        run.spend(relaxation.improve(rounds=rounds, stop=enough) * ITERATIONS_PER_ROUND)
+        done = relaxation.improve(rounds=rounds, stop=enough)
+        run.spend(done * ITERATIONS_PER_ROUND)
     if proves and not run.out_of_time():
         run.prove(relaxation.bound())
+    return done
 
 
 def by_opening(relaxation: Relaxation) -> Int32s:

@@ -40,7 +40,7 @@ class Methods:
         self._whole = self._core = model
         self._components, self._heat, self._effort = components, heat, EFFORT // 2
         self._searches: dict[tuple[Model, int], Search] = {}
-        self._annealers: dict[int, Annealer] = {}
+        self._annealers: dict[tuple[int, int], Annealer] = {}
         self._elite = Elite()
 
     def choose_core(self, run: Run, width: float) -> None:
@@ -81,12 +81,12 @@ class Methods:
         search.advance(walk, until=until, most=self._effort * search.state.site_count)
         return _answer(search, search.pads)
 
-    def flips(self, run: Run, until: float) -> Answer:
+    def flips(self, width: int, run: Run, until: float) -> Answer:
         """Annealing by single flips, which pays where pads help in pairs or many moves are equal."""
         best = run.distances.sites_of(run.best)
-        if run.thread not in self._annealers:
-            self._annealers[run.thread] = Annealer(self._whole, best)
-        pads = self._annealers[run.thread].anneal(run, best, until)
+        if (width, run.thread) not in self._annealers:
+            self._annealers[width, run.thread] = Annealer(self._whole, best, width)
+        pads = self._annealers[width, run.thread].anneal(run, best, until)
         return _answer(self._at(run, self._whole, pads), pads)
 
     def dive(self, run: Run, until: float) -> Answer:

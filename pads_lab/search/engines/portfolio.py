@@ -17,9 +17,12 @@ from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.engines.methods import EFFORT, Answer, Methods
 from pads_lab.search.engines.shortlist import needs_shortlist, search_shortlists
 from pads_lab.search.engines.walk import walk
-from pads_lab.search.flips.annealing import suits_flips
+from pads_lab.search.flips.annealing import NARROW, full_width
+from pads_lab.search.flips.worth import WIDEST
 
-OPENING, TRIAL = 0.06, 0.04  # shares of the limit, for the first walk and the first flips
+OPENING, TRIAL = 0.06, 0.03  # shares of the limit, for the first walk and each trial of flips
+FEW_TELEPORT = 0.5  # of the baseline
+QUICK_ROUNDS = 10_000  # dives and regions pay only where so many rounds of the relaxation fit into the limit
 LATE = 0.22  # a construction that ends after this share means that restarts would be too dear
 LEAD = 5  # the last method to pay may go without paying for this many times as long as the others
 LONGEST = 0.3  # of a turn of flips, each of which is twice as long as the one before
@@ -35,10 +38,11 @@ class Portfolio(SearchEngine):
     """Finds a first answer and the Lagrangian relaxation, and then gives turns to the methods that are paying.
 
     The methods are walks and iterated local searches on a core of the sites, each from a random rounding of the
-    relaxation; dives; a cool walk on all sites; a proof; with many pads, exact solving of regions; and annealing by
-    flips, if a short trial of it beats the first walk. After each turn, the best answer takes over every region in
-    which that turn's answer is better. The next turn goes to the method that has spent least since it last paid, where
-    the last one to pay may spend five times as much.
+    relaxation; a cool walk on all sites; a proof; where the relaxation is quick, dives and exact solving of regions;
+    and annealing by flips, if a short trial beats the first walk.
+
+    After each turn, the best answer takes over every region in which that turn's answer is better. The next turn goes
+    to the method that has spent least since it last paid, where the last one to pay may spend five times as much.
 
     With `relaxing` at 0, or a limit too short for the relaxation, the whole run is one walk.
 
@@ -81,14 +85,16 @@ class Portfolio(SearchEngine):
             return
         run.on_each_thread(partial(self._open, model))
         methods = Methods(model, self.components, self.heat)
-        flips_pay = suits_flips(model, len(run.best)) and _turn(run, methods, methods.flips, TRIAL)
+        trials: list[Method] = [partial(methods.flips, width) for width in _widths(run, model)]
+        flips = [method for method in trials if _turn(run, methods, method, TRIAL)][-1:]
         if run.stopped_by:
             return
-        methods.prover = Prover(Relaxation(run.distances, run.distances.sites_of(run.best)))
-        relax(run, methods.prover.relaxation, min(run.used + self.relaxing / (1 + 2 * flips_pay), 1.0))
-        chosen = [methods.walk, methods.iterate, methods.dive, methods.polish, methods.prove]
-        chosen += [methods.regions] * (len(run.best) >= MANY_PADS) + [methods.flips] * flips_pay
-        self._race(run, methods, chosen, methods.flips if flips_pay else methods.walk)
+        methods.prover, began = Prover(Relaxation(run.distances, run.distances.sites_of(run.best))), run.used
+        rounds = relax(run, methods.prover.relaxation, min(began + self.relaxing / (1 + 2 * len(flips)), 1.0))
+        others: list[Method] = [methods.walk, methods.iterate, methods.polish, methods.prove]
+        if rounds > QUICK_ROUNDS * (run.used - began):
+            others += [methods.dive] + [methods.regions] * (len(run.best) >= MANY_PADS)
+        self._race(run, methods, flips, others)
 
     def _open(self, model: Model, run: Run) -> None:
         search = self.begin(run, model)
@@ -96,14 +102,14 @@ class Portfolio(SearchEngine):
             self.improve(search)
         search.advance(walk, until=min(run.used + OPENING, 1.0), most=EFFORT * search.state.site_count)
 
-    def _race(self, run: Run, methods: Methods, chosen: list[Method], leader: Method) -> None:
-        idle, shares = dict.fromkeys(chosen, 0.0), dict.fromkeys(chosen, 1 / self.rounds)
-        shares[methods.flips], turns = TRIAL, 0
+    def _race(self, run: Run, methods: Methods, flips: list[Method], others: list[Method]) -> None:
+        shares = dict.fromkeys(flips, 2 * TRIAL) | dict.fromkeys(others, 1 / self.rounds)
+        idle, leader, turns = dict.fromkeys(shares, 0.0), next(iter(shares)), 0
         while not run.stopped_by:
             if turns % self.rounds == 0 and (not turns or worth_relaxing(run, (1 - run.used) / 4)):
                 methods.choose_core(run, self.width * (1 + turns / self.rounds / 2))
-            method = min(chosen, key=lambda method: idle[method] / (LEAD if method == leader else 1))
-            if method == methods.flips:
+            method = min(idle, key=lambda method: idle[method] / (LEAD if method == leader else 1))
+            if method in flips:
                 shares[method] = min(2 * shares[method], LONGEST)
             began, gap = run.used, run.best_objective - (run.objective_bound or 0)
             paid = _turn(run, methods, method, shares[method])
@@ -111,6 +117,12 @@ class Portfolio(SearchEngine):
             # A turn that ends at once must not be given again and again.
             idle[method] = 0.0 if paid else idle[method] + max(run.used - began, shares[method] / 4)
             leader, turns = method if paid else leader, turns + 1
+
+
+def _widths(run: Run, model: Model) -> list[int]:
+    """The lengths of lists on which flips may pay: short ones if most of the driving is left, and full ones."""
+    full, short = full_width(model, len(run.best)), run.best_objective > FEW_TELEPORT * run.distances.baseline
+    return [NARROW] * short + [full] * (full <= WIDEST and not (short and run.distances.short_reach))
 
 
 def _turn(run: Run, methods: Methods, method: Method, share: float) -> bool:

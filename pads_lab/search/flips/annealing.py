@@ -14,6 +14,7 @@ from pads_lab.search.flips.worth import WIDEST, Worths, flip, recompute, worths_
 
 START, END = 0.5, 0.01  # flips per pad and sweep
 SITES_LISTED = 2.5  # for each stop, in units of the sites per pad
+NARROW = 2  # enough where a pad helps little beyond its own stop
 WORK_PER_ITERATION, WORK_PER_SECOND = 200, 3e8  # an iteration elsewhere takes about as long
 STEPS, MOST_WORK = 300, 500_000  # the least corrections of the temperature, and the most work between two
 STEPS_PER_RECOMPUTE = 32
@@ -42,22 +43,17 @@ class Chain(Struct):
     best_sign: Float32s
 
 
-def suits_flips(model: Model, pads: int) -> bool:
-    """Whether short lists can hold the sites that matter to a stop, in an answer of so many pads."""
-    fields, stops = model.fields, model.fields["stop_count"]
-    furthest = fields["nearest_distances"][:, :WIDEST][:, -1]
-    complete = (furthest >= fields["horizon"][:stops]) | (fields["mass"][:stops] == 0)
-    is_short = bool(complete.mean() > 0.5) or model.distances.short_reach
-    return pads > 0 and (is_short or SITES_LISTED * fields["site_count"] < WIDEST * pads)
+def full_width(model: Model, pads: int) -> int:
+    """The length of the lists in which a stop finds the nearest of so many pads. Over `WIDEST`, no list does."""
+    return int(SITES_LISTED * model.fields["site_count"] / max(1, pads)) + 1
 
 
 class Annealer:
-    """Anneals from `pads`, which fit the budget. Their number and cost set the lists' length and the first price."""
+    """Anneals answers like `pads`, on lists of `width` sites."""
 
-    def __init__(self, model: Model, pads: Int32s) -> None:
+    def __init__(self, model: Model, pads: Int32s, width: int) -> None:
         self._costs, self._budget = model.fields["costs"], model.fields["budget"]
-        count = max(1, len(pads))
-        self._worths = worths_of(model, int(np.clip(SITES_LISTED * len(self._costs) / count, 2, WIDEST)))
+        self._worths, count = worths_of(model, min(width, WIDEST)), len(pads)
         self._spread = max(1.0, SPREAD * count**0.5) * float(self._costs[pads].mean() if len(pads) else self._budget)
 
     def anneal(self, run: Run, pads: Iterable[int], until: float, start: float = START, end: float = END) -> Int32s:
