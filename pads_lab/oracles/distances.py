@@ -128,7 +128,7 @@ class Distances:
     @cached_property
     def short_reach(self) -> bool:
         """Whether `short_lists` stand in for a table, because they hold every site that can help their stops."""
-        return self.in_graph and bool((self.short_lists.distances[:, -1] >= self.longest_drive).all())
+        return self.in_graph and bool((self.short_lists.distances[:, -1:] >= self.longest_drive[:, None]).all())
 
     def restricted(self, sites: Int32s) -> "Distances":
         """The same problem with only these sites, which must ascend. If they are few enough, it gains a table."""

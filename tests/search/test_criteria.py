@@ -48,7 +48,7 @@ def limits_of(criterion, steps):
     return limits
 
 
-@pytest.mark.parametrize("name", sorted(set(options("accept")) - {"metropolis"}))
+@pytest.mark.parametrize("name", sorted(set(options("accept")) - {"metropolis", "calibrated"}))
 def test_a_criterion_follows_its_formula(name):
     arguments, expected = WORKED[name]
     assert limits_of(component_of("accept", name, **arguments), STEPS) == pytest.approx(expected)
@@ -68,3 +68,11 @@ def test_metropolis_accepts_a_loss_with_probability_exp_of_minus_loss_over_tempe
     limits = np.array(limits_of(component_of("accept", "metropolis", start=1.6, end=0.1), [STEPS[2]] * 10_000))
     for loss in (0, 1, 4, 12):
         assert (90 + loss <= limits).mean() == pytest.approx(math.exp(-loss / 4), abs=0.015)
+
+
+@pytest.mark.parametrize("loss", [0.01, 1000])
+def test_calibrated_accepts_the_share_that_it_is_told_whatever_the_losses(loss):
+    losses = np.random.default_rng(0).exponential(loss, 40_000)
+    steps = [{"progress": 0.5, "current": 90, "candidate": 90 + each} for each in losses]
+    limits = np.array(limits_of(component_of("accept", "calibrated", start=0.4, end=0.025), steps))
+    assert (90 + losses[20_001:] <= limits[20_000:-1]).mean() == pytest.approx(0.1, abs=0.01)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import pads_lab
 from pads_lab.errors import PluginError
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
@@ -12,6 +13,7 @@ from pads_lab.search.driver.run import Run
 from pads_lab.search.driver.search import Search
 from pads_lab.search.limits import Limits
 from tests.generated import generated
+from tests.reference import all_answers
 from tests.search import outside
 from tests.search.cases import assert_exact, engine_of, essence, farm, options
 
@@ -62,3 +64,26 @@ def test_a_relaxation_of_some_of_the_sites_gives_the_run_no_bound():
 def test_an_outside_component_is_named_if_it_fails_in_a_later_step(hard):
     with pytest.raises(PluginError, match="RaisesLate raised ValueError"):
         engine_of("default", accept=outside.RaisesLate()).run(DenseOracle()(hard), LIMITS, threads=2)
+
+
+@pytest.mark.parametrize("oracle", ["dense", "sparse"])
+@pytest.mark.parametrize(("family", "demand"), [("star", "teams"), ("star", "uniform"), ("dead_ends", "teams")])
+@pytest.mark.parametrize("seed", range(2))
+def test_where_pads_pay_in_pairs_exact_equals_brute_force_and_no_bound_is_beaten(family, demand, oracle, seed):
+    instance = generated(family, intersections=20, sites=13, shipments=50, demand=demand, pads=5, seed=seed)
+    least = min(all_answers(instance).values())
+    for algo in ("exact", "default"):
+        found = pads_lab.solve(instance, algo, iterations=10**6, oracle=oracle, enumerate=False)
+        assert found.objective_bound == found.objective == least
+
+
+def test_a_knapsack_without_a_table_gets_a_tight_bound():
+    instance = generated("star", intersections=600, sites=599, shipments=3000, demand="teams", pads=60)
+    found = pads_lab.solve(instance, iterations=300_000, oracle="sparse")
+    assert 0 <= found.score_bound - found.score <= 0.02 * found.score
+
+
+def test_blends_is_accepted_with_a_note(hard):
+    with pytest.warns(UserWarning, match="algo.blends has no effect"):
+        noted = pads_lab.solve(hard, "default", "algo.blends=0", iterations=30_000)
+    assert noted == pads_lab.solve(hard, iterations=30_000)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import depth_first_order, dijkstra
 
+from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.problem.arrays import Float64s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.report.picture.layout import road_matrix
@@ -21,9 +22,19 @@ class Areas(NamedTuple):
 
 def find_areas(instance: Instance, pads: Int32s) -> Areas:
     """Give each intersection to the nearest of these intersections."""
+    if instance.points is not None:
+        return _areas_of_points(instance, np.sort(pads))
     graph = road_matrix(instance, np.maximum(instance.lengths, 1e-9))  # SciPy can take a zero for no road
     distance, towards, source = dijkstra(graph, indices=pads, min_only=True, return_predecessors=True)
     return Areas(np.searchsorted(np.sort(pads), source), distance, towards)
+
+
+def _areas_of_points(instance: Instance, pads: Int32s) -> Areas:
+    """A point's way leads straight to its median. The depot joins the first area, and has no way."""
+    distances = SparseOracle()(instance)
+    sites, lengths = (column[np.argsort(distances.stops), 0] for column in distances.nearest(1, pads))
+    stays = (sites == np.arange(len(sites))) | (np.arange(len(sites)) == len(sites) - 1)
+    return Areas(np.searchsorted(pads, sites), lengths.astype(np.float64), np.where(stays, -1, sites).astype(np.int32))
 
 
 def colour_apart(area: Int64s, neighbours: Int32s, colours: int) -> Int64s:

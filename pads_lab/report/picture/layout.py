@@ -20,6 +20,7 @@ def positions(instance: Instance) -> Float64s:
         given = np.asarray(instance.coordinates, dtype=np.float64)
         if np.isfinite(given).all() and np.ptp(given, axis=0).any():
             return given
+    instance.require_roads("a picture without coordinates")
     extra = instance.padding // 2  # what a format added to the first and the last road of every route
     graph = road_matrix(instance, _evened(instance.lengths - extra * (instance.lengths >= extra)))
     pivots, apart = _pivots(graph, min(instance.intersections, max(16, min(200, 10**6 // instance.intersections))))

@@ -49,7 +49,11 @@ def draw(distances: Distances, solution: Solution) -> Figure:
         _draw_roads(axes, places[instance.roads], float((high - low).max()))
     supply.set_title(title)
     _draw_supply(supply, instance, places, areas, solution)
-    _draw_demand(demand, distances, places, pads)
+    if instance.points is None:
+        _draw_demand(demand, distances, places, pads)
+    else:  # every point ships alike, so there is no demand to show
+        demand.remove()
+        supply.set_subplotspec(figure.add_gridspec()[0])
     figure.suptitle(
         f"{instance.name}\nscore {solution.score:,}  ·  pads at {len(pads):,} of {len(instance.sites):,} sites  ·  "
         f"{solution.cost / max(1, instance.budget):.1%} of the budget spent",
@@ -90,12 +94,20 @@ def _is_tangle(places: Float64s, roads: Int32s) -> bool:
     return len(places) > 80 and share > max(0.07, 1.6 / np.sqrt(len(places)))
 
 
+def _neighbours(instance: Instance, places: Float64s) -> Int32s:
+    """The roads or, for points, each with its nearest few."""
+    if instance.points is None:
+        return instance.roads
+    near = KDTree(places).query(places, k=min(9, len(places)))[1]
+    return np.column_stack([np.repeat(near[:, 0], near.shape[1]), near.ravel()]).astype(np.int32)
+
+
 def _draw_supply(axes: Axes, instance: Instance, places: Float64s, areas: Areas | None, solution: Solution) -> None:
     sites, dot = places[instance.sites], np.clip(12000 / len(places), 0.5, 30)
     _dots(axes, sites, dot, c=_ENDS, linewidths=0, alpha=0.55, zorder=3)
     marks: dict[str, dict] = {"road": {"color": _ROAD, "lw": 0.8}, "site": {"color": _ENDS, "marker": ".", "ls": ""}}
     if areas:
-        colours = _AREAS[colour_apart(areas.area, instance.roads, len(_AREAS))]
+        colours = _AREAS[colour_apart(areas.area, _neighbours(instance, places), len(_AREAS))]
         _shade(axes, places, colours)
         served = np.flatnonzero(areas.towards >= 0)
         ways = np.stack([places[served], places[areas.towards[served]]], axis=1)

@@ -1,0 +1,53 @@
+"""Large neighbourhoods, against brute force."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from pads_lab.bounds.branching.dive import dive
+from pads_lab.bounds.relaxation import Relaxation
+from pads_lab.search.construct.fill import first_fit
+from pads_lab.search.regions.exact import solve_region
+from pads_lab.search.regions.recombine import Elite, _best_mix
+from tests.search.cases import farm, objective_of, search_on
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_best_mix_is_that_of_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    costs, changes = rng.integers(-6, 7, 9), rng.normal(size=9)
+    room = int(rng.integers(np.minimum(costs, 0).sum(), 5))
+    mixes = (list(mix) for size in range(10) for mix in itertools.combinations(range(9), size))
+    taken = _best_mix(costs, changes, room)
+    assert costs[taken].sum() <= room
+    assert changes[taken].sum() == pytest.approx(min(changes[mix].sum() for mix in mixes if costs[mix].sum() <= room))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_elite_is_never_worse_than_an_answer_and_soon_better_than_all(seed):
+    distances, rng = farm(seed, intersections=300, sites=150, shipments=200, share=0.3), np.random.default_rng(seed)
+    search, elite, given = search_on(distances), Elite(), []
+    order = rng.permutation(len(distances.sites))
+    for _ in range(12):
+        pads = first_fit(search.state, order[np.argsort(np.arange(len(order)) + rng.normal(0, 6, len(order)))].tolist())
+        given.append(objective_of(distances, pads))
+        elite.add(search, np.array(pads, dtype=np.int32))
+        assert search.run.solution().objective <= min(given)
+    assert search.run.solution().objective < min(given)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_dive_ends_on_whole_pads_and_regions_reach_the_optimum(seed):
+    distances = farm(seed, intersections=30, sites=12, shipments=60, dearest=1, share=0.35)
+    budget, search = distances.instance.budget, search_on(distances, [0, 1, 2], iterations=10**9)
+    least = min(objective_of(distances, pads) for pads in itertools.combinations(range(12), budget))
+    relaxation = Relaxation(distances, [0, 1, 2])
+    relaxation.improve(rounds=600)
+    for number in range(4):
+        opening = dive(relaxation.ascent, np.random.default_rng(number), lambda _: True)
+        assert (opening > 0.97).sum() == (opening > 0.03).sum() == budget
+    for _ in range(4):
+        solve_region(search.run, relaxation, search.state.home, math.inf)
+    assert search.run.solution().objective == least
