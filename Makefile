@@ -3,6 +3,7 @@
 #   make run      the main job; ARGS="..." adds keys
 #   make test     the tests; ARGS="..." goes to pytest
 #   make lint     ruff and mypy
+#   make docs     the manual as a site, in build/site
 #   make format   let ruff rewrite the code
 #   make warmup   compile every kernel
 #   make clean    remove .venv and the caches, but no results
@@ -19,7 +20,7 @@ JOBS ?= 2
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(addprefix -c ,$(CONSTRAINTS))
 
-.PHONY: run test lint format warmup clean
+.PHONY: run test lint docs format warmup clean
 
 run: $(VENV)/.installed
 	$(BIN)/python -m pads_lab +algo=sa $(ARGS)
@@ -32,6 +33,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/.installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix-only .

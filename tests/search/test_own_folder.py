@@ -1,35 +1,26 @@
-"""A user's folder, through the command line: the files of docs/own-operator.md, and edits to them."""
+"""A user's folder, through the command line: the files of the manual's operator, and edits to them."""
 
 import json
 import os
 import re
-import shlex
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
-import pandas as pd
 import pytest
 
 from pads_lab import plugin
 from pads_lab.cli.main import main
+from tests.docs.pages import DOCS, save_files
 
-DOCS = Path(__file__).parents[2] / "docs"
-PAGE = (DOCS / "how-to" / "own-operator.md").read_text()
 SOLVE = ("solve", "+algo=sa", "instance=grid", "instance.intersections=200", "iterations=500", "--json")
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    shutil.copytree(DOCS / "examples", tmp_path, dirs_exist_ok=True)
+    save_files(DOCS / "how-to" / "own-operator.md", tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     return tmp_path
-
-
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
 
 
 def pads_lab(*arguments):
@@ -39,28 +30,14 @@ def pads_lab(*arguments):
     return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
 
 
-def test_the_page_shows_the_files_as_they_are():
-    files = [path.read_text() for path in (DOCS / "examples").rglob("*.*") if path.suffix in (".py", ".yaml")]
-    shown = blocks("python") + blocks("yaml")
-    assert shown and all(any(block in text for text in files) for block in shown)
-
-
-def test_the_page_names_every_tool():
-    assert [name for name in plugin.__all__ if not re.search(rf"[`.]{name}\b", PAGE)] == []
-
-
-def test_the_pages_commands_run_its_components_compiled(folder, capsys):
-    for line in "".join(blocks("sh")).splitlines():
-        program, *arguments = shlex.split(line)
-        assert (program, main(arguments)) == ("pads-lab", 0), capsys.readouterr().err
-    assert "plain Python" not in capsys.readouterr().err
-    runs = pd.read_parquet(folder / "results" / "runs")
-    assert set(runs["status"]) == {"ok"} and runs["algo"].str.contains("rescue").any()
+def test_the_reference_names_every_tool():
+    page = (DOCS / "reference" / "plugins.md").read_text()
+    assert [name for name in plugin.__all__ if not re.search(rf"[`.]{name}\b", page)] == []
 
 
 def test_an_edit_takes_effect_at_the_next_run_and_a_fault_is_named(folder):
     """The edits keep the file's size and time, which is all that bytecode and numba's own cache look at."""
-    source, stamp = folder / "my_parts.py", (folder / "my_parts.py").stat()
+    source, stamp = folder / "my_moves.py", (folder / "my_moves.py").stat()
     original = source.read_text()
 
     def solve_after(old, new):
@@ -71,9 +48,10 @@ def test_an_edit_takes_effect_at_the_next_run_and_a_fault_is_named(folder):
 
     moving, idle = solve_after("", ""), solve_after("closed_site_near(state, worst, 8)", "NONE".ljust(33))
     assert json.loads(moving.stdout)["score"] > json.loads(idle.stdout)["score"]
+    assert "plain Python" not in moving.stderr
     broken = solve_after("worst, 8)", "10**8, 8)")
     assert broken.returncode and not broken.stdout and "Traceback" not in broken.stderr
-    assert "my_parts.Rescue raised IndexError: there is no such stop" in broken.stderr
+    assert "my_moves.Rescue raised IndexError: there is no such stop" in broken.stderr
 
 
 OTHER_ROLES = """

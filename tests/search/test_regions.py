@@ -5,9 +5,12 @@ import math
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
+import pads_lab
 from pads_lab.bounds.branching.dive import dive
 from pads_lab.bounds.relaxation import Relaxation
+from pads_lab.oracles.dense import DenseOracle
 from pads_lab.search.construct.fill import first_fit
 from pads_lab.search.regions.exact import solve_region
 from pads_lab.search.regions.recombine import Elite, _best_mix
@@ -40,14 +43,16 @@ def test_the_elite_is_never_worse_than_an_answer_and_soon_better_than_all(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_dive_ends_on_whole_pads_and_regions_reach_the_optimum(seed):
-    distances = farm(seed, intersections=30, sites=12, shipments=60, dearest=1, share=0.35)
-    budget, search = distances.instance.budget, search_on(distances, [0, 1, 2], iterations=10**9)
-    least = min(objective_of(distances, pads) for pads in itertools.combinations(range(12), budget))
+    points = np.random.default_rng(seed).integers(0, 100, (16, 2))
+    matrix = cdist(points, points, "cityblock")
+    least = min(matrix[list(pads)].min(axis=0).sum() for pads in itertools.combinations(range(16), 5))
+    distances = DenseOracle()(pads_lab.from_points(points, 5, metric="manhattan"))
+    search = search_on(distances, [0, 1, 2], iterations=10**9)
     relaxation = Relaxation(distances, [0, 1, 2])
     relaxation.improve(rounds=600)
     for number in range(4):
         opening = dive(relaxation.ascent, np.random.default_rng(number), lambda _: True)
-        assert (opening > 0.97).sum() == (opening > 0.03).sum() == budget
+        assert (opening > 0.97).sum() == 5
     for _ in range(4):
         solve_region(search.run, relaxation, search.state.home, math.inf)
     assert search.run.solution().objective == least

@@ -33,7 +33,7 @@ def solve_region(run: Run, relaxation: Relaxation, homes: Int32s, until: float) 
     is_pad = np.isin(np.arange(len(opening)), pads)
     centre = run.random.choices(pads.tolist(), (1.001 - opening[pads]).tolist())[0]
     away = distances.near(distances.places[[centre]])[homes]
-    radius = np.sort(away[pads])[min(int(PADS * 2 ** run.random.uniform(-1, 1)), len(pads) - 1)]
+    radius = np.append(np.sort(away[pads]), np.inf)[min(int(PADS * 2 ** run.random.uniform(-1, 1)), len(pads))]
     promising = (opening > SUPPORT) | (relaxation.reduced_costs < REDUCED_COST * relaxation.price * distances.costs)
     free = (away <= radius) & np.where(is_pad, opening < 1 - SUPPORT, promising)
     run.spend(ITERATIONS_PER_REGION)
