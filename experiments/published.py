@@ -13,14 +13,16 @@ import argparse
 import csv
 import json
 import multiprocessing
-import os
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
+
+from pads_lab.experiments.scale import measure
 
 SAVING_PER_PROFIT = 200_000
 
@@ -91,20 +93,14 @@ def _solve(folder: Path, row: dict[str, str], keys: list[str]) -> Result:
 
 def _run(file: Path, *keys: str) -> tuple[dict[str, Any], float, float]:
     """The answer, the wall seconds and the peak megabytes of a process."""
-    command, started = [sys.executable, "-m", "pads_lab", "solve", "--json", *keys, "--", str(file)], time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
-        assert process.stdout
-        lines = process.stdout.read().splitlines()
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-    if process.returncode:
-        sys.exit("\n".join(lines))
-    answer = json.loads(next(line for line in lines if line.startswith("{")))
-    return answer, time.monotonic() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, megabytes = measure(output := Path(folder, "answer.json"), "solve", "--json", *keys, "--", file)
+        return json.loads(output.read_text()), seconds, megabytes
 
 
 def fasterpam(file: Path, medians: int, seconds: float) -> int:
     """The best objective of its runs on one thread. The distances are not charged, and the last run may end late."""
-    import kmedoids  # type: ignore[import-not-found]
+    import kmedoids
     import numpy as np
 
     from pads_lab.formats.read import read_instance

@@ -14,4 +14,4 @@ variants:
   - [algo=default, ~operators.nearby]
   - [algo=default, algo.relaxing=0]
   - [algo=default, algo.rounds=1]
-  - [algo=default, algo.blends=0]
+  - [algo=default, algo.width=1000]

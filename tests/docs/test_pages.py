@@ -12,7 +12,9 @@ from tests.docs.pages import DOCS, ROOT, run, save_files, steps
 PAGES = [ROOT / "README.md", DOCS / "tutorial.md", *sorted((DOCS / "how-to").glob("*.md"))]
 # Steps that take minutes are made smaller, and then print other things.
 SMALLER = {
-    r"trials=(20|10|8)\b": "trials=2",
+    r"trials=40\b": "trials=2 iterations=100",
+    r"trials=(30|20|10|8)\b": "trials=2",
+    r"time_limit=0\.2\b": "iterations=100",
     r"suite=hard(_train|_test)? ": "suite=smoke test_suite=small ",
     r'suite="hard"': 'suite="smoke"',
     r"iterations=10_?000\b": "iterations=300",

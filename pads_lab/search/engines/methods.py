@@ -25,6 +25,7 @@ TRIES = 20  # of a descent, which makes about twice as many proposals
 NOISE = 0.7  # at 1, a rounding draws sites in proportion to their LP values; at 0 it takes the largest
 FINE_PER_PRICE = 1.25  # the budget's price lies between the fine and the reward
 POLISHING_HEAT, SETTLING_HEAT, SETTLING_EFFORT = 0.15, 0.05, 20
+LAST_START = 0.95  # of the limit; HiGHS can overrun, and a dive needs time to settle
 DIVE_TURNS = 3  # a dive that is cut short is worth little, so it may take this many turns
 
 
@@ -94,7 +95,7 @@ class Methods:
         if run.thread:
             return self.walk(run, until)
         relaxation = self.prover.relaxation
-        opening = dive_from(run, relaxation, min(run.used + DIVE_TURNS * (until - run.used), max(until, 0.95)))
+        opening = dive_from(run, relaxation, min(run.used + DIVE_TURNS * (until - run.used), max(until, LAST_START)))
         pads = _rounded(self._search(run, self._whole), opening + 1e-3 * relaxation.opening)
         search = self._cool(run, pads, SETTLING_HEAT)
         search.advance(walk, most=SETTLING_EFFORT * len(pads))
@@ -105,7 +106,7 @@ class Methods:
         if run.thread:
             return self.walk(run, until)
         relaxation, homes = self.prover.relaxation, self._whole.fields["home"]
-        while run.used < until and not run.stopped_by and solve_region(run, relaxation, homes, until):
+        while run.used < min(until, LAST_START) and not run.stopped_by and solve_region(run, relaxation, homes, until):
             pass
         return run.best
 

@@ -27,6 +27,7 @@ LATE = 0.22  # a construction that ends after this share means that restarts wou
 LEAD = 5  # the last method to pay may go without paying for this many times as long as the others
 LONGEST = 0.3  # of a turn of flips, each of which is twice as long as the one before
 MERGING = 0.01  # kept back, so that the last long turn's answer is recombined too
+CORES_LEFT = 20  # a core cannot be interrupted, so a new one is made only if the time left would make this many
 MANY_PADS = 60
 PROGRESS = 0.9  # a proof pays if it leaves at most this share of the gap
 
@@ -105,9 +106,11 @@ class Portfolio(SearchEngine):
     def _race(self, run: Run, methods: Methods, flips: list[Method], others: list[Method]) -> None:
         shares = dict.fromkeys(flips, 2 * TRIAL) | dict.fromkeys(others, 1 / self.rounds)
         idle, leader, turns = dict.fromkeys(shares, 0.0), next(iter(shares)), 0
+        core_share = 0.0
         while not run.stopped_by:
-            if turns % self.rounds == 0 and (not turns or worth_relaxing(run, (1 - run.used) / 4)):
+            if turns % self.rounds == 0 and (began := run.used) + CORES_LEFT * core_share <= 1:
                 methods.choose_core(run, self.width * (1 + turns / self.rounds / 2))
+                core_share = run.used - began
             method = min(idle, key=lambda method: idle[method] / (LEAD if method == leader else 1))
             if method in flips:
                 shares[method] = min(2 * shares[method], LONGEST)

@@ -120,7 +120,8 @@ def flip(worths: Worths, site: int) -> None:
     for listing in range(np.uint32(worths.first_listing[site]), np.uint32(worths.first_listing[site + 1])):
         stop, rank = np.uint64(worths.listing_stop[listing]), worths.listing_rank[listing]
         others = worths.opened[stop] & ~(1 << rank)
-        first = np.uint64(lowest_bit(others))
+        ahead = lowest_bit(others)
+        first = np.uint64(ahead)
         here, near = distances[stop, np.uint64(rank)], distances[stop, first]
         second = distances[stop, np.uint64(lowest_bit(others & (others - 1)))]
         # The site takes over the work of the stop's other sites, as far as it is nearer than they need a pad to be.
@@ -130,16 +131,16 @@ def flip(worths: Worths, site: int) -> None:
             saved = near - max(here, distances[stop, nearer])
             worth[np.uint32(worths.sites[stop, nearer])] -= mass * max(saved, np.float32(0))
         worths.opened[stop] = others
-        work += 2 + np.int64(first)
+        work += 2 + ahead
         if here < second:
             for end in range(start, np.uint32(worths.first_end[stop + np.uint64(1)])):
                 other, direct, weight = worths.other_stop[end], worths.direct[end], sign * worths.weight[end]
                 if worths.listed[stop] > 1:
                     room = direct - distances[other, lowest_bit(worths.opened[other])]
-                    _credit(worths, np.int64(stop), here, room, -weight)
+                    _credit(worths, int(stop), here, room, -weight)
                 if here < near:
                     _credit(worths, other, direct - near, direct - here, weight)
-                work += 1 + np.int64(first)
+                work += 1 + ahead
         worths.opened[stop] = others | (np.int64(sign > 0) << rank)
     worth[site] = own
     worths.work += work

@@ -46,7 +46,7 @@ def solve_region(run: Run, relaxation: Relaxation, homes: Int32s, until: float) 
     model = build_model(distances, branch, cutoff, np.ceil(REACH * reach).astype(np.int64))
     if len(model.prices) > MOST_VARIABLES:
         return False
-    seconds = 2 * (until - run.used) * run.seconds if run.timed else math.inf
+    seconds = min(2 * (until - run.used), (1 - run.used) / 2) * run.seconds if run.timed else math.inf
     sites = run_highs(model, cutoff, seconds, MOST_NODES, run.out_of_time)[0]
     if sites is not None and distances.costs[sites].sum() <= branch.budget:
         run.offer_exactly(distances.numbers([*sites, *np.flatnonzero(branch.forced)]))

@@ -72,7 +72,7 @@ def recombine(search: Search, mother: Layout, father: Layout, budget: int) -> La
     groups, member = np.unique(group[differing], return_inverse=True)
     costs = np.zeros(len(groups), dtype=np.int64)
     np.add.at(costs, member, np.where(np.isin(differing, father.pads), 1, -1) * state.costs[differing])
-    changes = np.bincount(member, change[differing], len(groups)) - TIE
+    changes = np.bincount(member, change[differing], len(groups)).astype(np.float64) - TIE
     room = max(budget - int(state.costs[mother.pads].sum()), int(np.minimum(costs, 0).sum()))
     if len(taken := _best_mix(costs, changes, room)) in (0, len(groups)):
         return father if taken else mother
@@ -121,11 +121,11 @@ def _compare(
     new pads there would add to the objective.
     """
     for stop in range(state.stop_count):
-        own = np.int64(new_pad[stop] if group[new_pad[stop]] != NONE else old_pad[stop])
+        own = int(new_pad[stop] if group[new_pad[stop]] != NONE else old_pad[stop])
         if group[own] == NONE:
             continue
         if group[old_pad[stop]] != NONE:
-            group[_root(group, np.int64(old_pad[stop]))] = _root(group, own)
+            group[_root(group, int(old_pad[stop]))] = _root(group, own)
         before, after = np.float64(old[stop]), np.float64(new[stop])
         for end in range(state.first_end[stop], state.first_end[stop + 1] if before != after else 0):
             other, direct = state.other_stop[end], np.float64(state.direct[end])
@@ -133,7 +133,7 @@ def _compare(
             second = min(direct, after + new[other]) - min(direct, before + new[other])
             change[own] += 0.5 * state.weight[end] * (alone + second)
             if alone != second and state.weight[end]:
-                partner = np.int64(new_pad[other] if group[new_pad[other]] != NONE else old_pad[other])
+                partner = int(new_pad[other] if group[new_pad[other]] != NONE else old_pad[other])
                 if group[partner] != NONE:
                     group[_root(group, partner)] = _root(group, own)
     for site in range(state.site_count):
