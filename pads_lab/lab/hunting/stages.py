@@ -5,9 +5,6 @@ stored: the sampler is seeded, so repeating a hunt replays its trials from the r
 """
 
 import itertools
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +16,7 @@ from pads_lab.errors import PadsError
 from pads_lab.lab.hunting.duel import Duel
 from pads_lab.lab.hunting.space import Space
 from pads_lab.lab.planning.suites import Entry
+from pads_lab.lab.tuning.quiet import quiet_optuna
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Float64s
 
@@ -80,7 +78,7 @@ class Stages:
 
     def _search(self, space: Space, duel: Duel) -> optuna.Study:
         """After the space's starting points, a tree-structured Parzen estimator samples where losses were large."""
-        with _quiet():
+        with quiet_optuna(optuna.logging.ERROR):
             sampler = optuna.samplers.TPESampler(
                 n_startup_trials=_STARTS // 2, seed=self.seed, multivariate=True, group=True, constant_liar=True
             )
@@ -94,7 +92,7 @@ class Stages:
                 trials[-1].set_user_attr("kind", space.suggest(trials[-1]))
             kinds = [trial.user_attrs["kind"] for trial in trials]
             rows = self._repeated(duel, kinds, self.seeds, _TRIAL_SEED + first * self.seeds)
-            with _quiet():
+            with quiet_optuna(optuna.logging.ERROR):
                 for trial, losses in zip(trials, rows, strict=True):
                     study.tell(trial, *((losses.mean(),) if len(losses) else (None, TrialState.FAIL)))
         return study
@@ -121,16 +119,3 @@ class Stages:
 def _cautious_mean(losses: Float64s) -> float:
     """The mean less its standard error, so that a steady loss beats one that comes from a single bad run."""
     return float(losses.mean() - losses.std(ddof=1) / np.sqrt(len(losses))) if len(losses) > 1 else -np.inf
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Optuna logs every trial, and warns of its own experimental settings."""
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-            yield
-    finally:
-        optuna.logging.set_verbosity(verbosity)

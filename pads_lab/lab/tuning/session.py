@@ -1,14 +1,12 @@
 """What one `tune` command does: a study, or one a family with each winner tried on the others."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import optuna
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import Override, find_folders, value_of
@@ -17,6 +15,7 @@ from pads_lab.lab.runner import Runner
 from pads_lab.lab.tuning.database import open_database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Progress
 from pads_lab.lab.tuning.finals import Seeds
+from pads_lab.lab.tuning.quiet import quiet_optuna
 from pads_lab.lab.tuning.spaces.objects import command_line
 from pads_lab.lab.tuning.spaces.space import compose_space
 from pads_lab.lab.tuning.spaces.winner import winner_file
@@ -62,7 +61,7 @@ class Session:
     def running(self, progress: Progress, notify: Callable[[str], None]) -> Iterator[None]:
         """Start the workers and open the database, which the methods below need."""
         self._notify = notify
-        with _quiet_optuna(), Runner(self.cfg, notify) as runner:
+        with quiet_optuna(), Runner(self.cfg, notify) as runner:
             runner.store.require_writable()
             self._evaluator = Evaluator(runner, self.space, self.cfg, self._arguments, progress)
             with open_database(self._url, self.results) as self._database:
@@ -103,15 +102,3 @@ def _default_name(algo: str) -> str:
     """A program's or an object's label may hold anything, and a config's name may not."""
     stem = re.sub(r"(?a)[^\w-]+", "_", re.split(r"[ (]", algo)[0].rpartition("/")[2]).strip("_-")
     return f"{stem if stem[:1].isalpha() else f'algo_{stem}'}_tuned"
-
-
-@contextmanager
-def _quiet_optuna() -> Iterator[None]:
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-            yield
-    finally:
-        optuna.logging.set_verbosity(verbosity)
