@@ -7,4 +7,3 @@ width: null
 space:
   share: {low: 0.1, high: 0.95}
   start: {low: 0.1, high: 2.0, log: true}
-  end: {low: 0.001, high: 0.1, log: true}
