@@ -17,7 +17,7 @@ SMALLER = {
     r"time_limit=0\.2\b": "iterations=100",
     r"suite=hard(_train|_test)? ": "suite=smoke test_suite=small ",
     r'suite="hard"': 'suite="smoke"',
-    r"iterations=10_?000\b": "iterations=300",
+    r"iterations=[13]0_?000\b": "iterations=300",
 }
 
 

@@ -25,8 +25,8 @@ class Calibrated:
         Lam and Delosme (1988). Performance of a new annealing schedule. Design Automation Conference.
     """
 
-    start: float = 0.05
-    end: float = 0.0005
+    start: float = 0.2
+    end: float = 0.005
     gain: float = 0.03
 
     def __post_init__(self) -> None:
