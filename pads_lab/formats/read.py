@@ -79,8 +79,8 @@ def _read(origin: Origin, budget: Decimal | None, options: Mapping[str, object],
         if budget is not None:
             raise InputError(f"{source.name} holds TSPLIB points, which take medians=P in place of a budget")
         return read_tsplib(source, name, options, notify)
-    _refuse_point_keys(options, source.name)
-    if options:
+    if options and source.text.strip():
+        _refuse_point_keys(options, source.name)
         from pads_lab.formats.tables.options import Options
 
         if given := Options(options).given:

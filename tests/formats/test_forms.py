@@ -218,6 +218,24 @@ def test_ids_that_a_spreadsheet_rounded_are_refused(tmp_path):
         read(town, tmp_path)
 
 
+@pytest.mark.parametrize(
+    "change", [lambda cell: f"{int(cell):.2E}", lambda cell: chr(0xFF10 + int(cell[0])) + cell[1:]]
+)
+def test_ids_that_have_lost_nothing_are_read(tmp_path, change):
+    instance, town = clean(0)
+    spell("roads", [0], change)(town, None)
+    assert_same(read(town, tmp_path)[0], instance)
+
+
+def test_a_spreadsheets_error_is_no_comment_and_a_missing_id_is_named(tmp_path):
+    town = clean(0)[1]
+    town.roads.append(["NaN", "1", "5"])
+    assert "'NaN' as one intersection, though it looks like a missing id" in read(town, tmp_path)[1]
+    town.shipments[2][0] = "#REF!"
+    with pytest.raises(InputError, match="line 3: '#REF!' is a spreadsheet's error"):
+        read(town, tmp_path)
+
+
 def test_without_a_count_a_warning_names_every_number_column(tmp_path):
     town = clean(0)[1]
     town.shipments[0][2] = "zq"

@@ -10,6 +10,8 @@ import numpy as np
 from pads_lab.formats.sheets.sheet import Sheet, listed
 from pads_lab.formats.text.source import Notify, portion, quoted
 
+_ERROR = re.compile(r"#N/A|#[A-Z/0]{3,8}[!?]")  # such as #REF! and #DIV/0!, in any language
+
 
 def settle(sheets: Sequence[Sheet], meaning: str | None, keys: str, notify: Notify) -> list[Sheet]:
     """The sheets without their comments, and with the names that looked like comments made whole.
@@ -25,6 +27,10 @@ def settle(sheets: Sequence[Sheet], meaning: str | None, keys: str, notify: Noti
     evidence = _Evidence(sheets)
 
     def is_name(sheet: Sheet, row: int, cell: str, verdict: bool | None) -> bool:
+        if _ERROR.fullmatch(cell) and meaning is None:
+            raise sheet.error(
+                row, f"{quoted(cell)} is a spreadsheet's error, so a value is lost: mend it, or give {keys}"
+            )
         if cell in evidence.whole:
             return True
         if verdict is None and meaning is None:

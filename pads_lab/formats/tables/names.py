@@ -15,16 +15,22 @@ from pads_lab.problem.arrays import Int32s
 UNKNOWN = -1
 _WHOLE = re.compile(r"([+-]?)0*([0-9]+?|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)(\.0+|,00?)?")
 _ODD = re.compile(r"(?m)^(?:[+0][^\n]+|-0[^\n]*|[-0-9]++[.,' ][^\n]*)$")  # perhaps a whole number, not plainly written
+_POWER = re.compile(r"([0-9])(?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
+_MISSING = {"nan", "n/a", "na", "null", "none", "inf", "#n/a"}
 _ROUNDED = re.compile(r"(?m)^(?:-?[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|-?(?:9[0-9]{15}|[0-9]{17,})\.0)$")
 
 
 def _tidy(cell: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(cell.split()))  # systems differ in how they store an accent
+    """Systems differ in how they store an accent, and in how they write a whole number that has lost nothing."""
+    name = unicodedata.normalize("NFC", " ".join(cell.split()))
+    if (power := _POWER.fullmatch(name)) and int(power[3]) <= len(digits := power[2] or ""):
+        return name if digits[int(power[3]) :].strip("0") else power[1] + digits[: int(power[3])]
+    return unicodedata.normalize("NFKC", name) if name.isdecimal() else name
 
 
 def _tidied(texts: list[str]) -> list[str]:
     lines = "\0".join(texts)
-    return texts if lines.isascii() and not re.search(r"[\t-\r\x1c-\x1f]|  ", lines) else [*map(_tidy, texts)]
+    return texts if lines.isascii() and not re.search(r"[\t-\r\x1c-\x1f]|  |\+", lines) else [*map(_tidy, texts)]
 
 
 def _plain(name: str) -> str | None:
@@ -72,6 +78,7 @@ class Names:
         odd = _ODD.findall("\n".join(self.spellings))
         self._by_value = {plain: self._numbers[name] for name in odd if (plain := _plain(name))}
         self._report_case()
+        self._report_missing()
         number = np.zeros(len(names), dtype=np.int32)
         number[order] = np.arange(len(order))
         return number[codes]
@@ -141,6 +148,11 @@ class Names:
             name = next(name for name in self.spellings if last[name.casefold()] != name)
             both = f"{quoted(name)} and {quoted(last[name.casefold()])}"
             self.notify(f"{WARNING}{both} are two {self.noun}s, because case counts")
+
+    def _report_missing(self) -> None:
+        words = [name for name in self.spellings if not name.isdigit()]
+        if 0 < len(words) < len(self) and all(word.lower() in _MISSING for word in words):
+            self.notify(f"{WARNING}took {quoted(words[0])} as one {self.noun}, though it looks like a missing id")
 
     def _unknown(self, table: Table, role: str, name: str) -> str:
         loose = name.casefold().lstrip("0")

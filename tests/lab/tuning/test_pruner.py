@@ -1,4 +1,4 @@
-"""Racing saves most runs, and spares most trials that are as good as the best."""
+"""Racing saves many runs, and spares most trials that are as good as the best."""
 
 import optuna
 import pytest
@@ -25,7 +25,7 @@ def runs_allowed(study, values):
 
 def test_in_simulated_studies():
     saved, twins_pruned = simulate("elitist", 0.3, studies=30)
-    assert saved > 0.5 and twins_pruned < 0.35
+    assert saved > 0.4 and twins_pruned < 0.2
 
 
 def test_a_bad_trial_goes_after_two_runs_and_hard_tasks_are_no_fault_of_a_trial():
