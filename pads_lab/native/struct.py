@@ -93,14 +93,19 @@ def _annotated_kind(hint: Any) -> Any:
     alias, dimensions = get_args(hint) if get_origin(hint) is Annotated else (hint, 1)
     while not isinstance(alias, type):
         alias = get_args(alias)[-1]
-    return types.Array(from_dtype(np.dtype(alias)), dimensions, "C")
+    return _array_kind(np.dtype(alias), dimensions)
+
+
+@cache
+def _array_kind(dtype: np.dtype[Any], dimensions: int) -> Any:
+    return types.Array(from_dtype(dtype), dimensions, "C")
 
 
 def kind_of(value: object) -> Any:
     """The type of the field that can hold `value`, or None if no field can."""
     if isinstance(value, np.ndarray):
         usable = value.ndim and value.flags.c_contiguous and value.dtype.kind in "biuf"
-        return types.Array(from_dtype(value.dtype), value.ndim, "C") if usable else None
+        return _array_kind(value.dtype, value.ndim) if usable else None
     return _SCALARS.get(type(value.item() if isinstance(value, np.generic) else value))
 
 

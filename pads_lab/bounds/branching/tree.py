@@ -13,7 +13,7 @@ from pads_lab.bounds.space.branch import Branch, branch_of
 from pads_lab.bounds.space.incumbent import Incumbent
 
 MEMORY = 300 * 2**20  # for the multipliers of open nodes
-ROUNDS, STEP_SIZE = 40, 0.01  # of a node's stages
+ROUNDS, STEP_SIZE = 20, 0.04  # of a node's stages
 # Splitting early pays, since the parts go on converging. A node waits only while a stage moves much of its gap.
 UNSETTLED, MOST_STAGES = 0.3, 5
 BLUR = 1e-5  # a gap below this share of the objective may be due to float32 alone
