@@ -29,7 +29,7 @@ def smaller(step):
 
 def words(text):
     """Without the numbers, which may be times, and without the layout, which follows the terminal."""
-    return re.sub(r"[-+]?\d[\d,.:]*|\b[0-9a-f]{6,16}\b|[\s─]+", "", text)
+    return re.sub(r"\b[0-9a-f]{16}\b|[-+]?\d[\d,.:]*|[\s─]+", "", text)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -9,8 +9,6 @@ from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES
 from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
-from pads_lab.search.reach.graph import GraphReach
-from pads_lab.search.reach.table import TableReach
 from pads_lab.search.state import NONE, SLICES, State
 
 
@@ -20,17 +18,6 @@ class Model:
 
     distances: Distances
     fields: dict[str, Any]
-
-    def new_reach(self, threads: int = 1) -> object:
-        """What a state's hooks `reached` and `reseat` call."""
-        distances = self.distances
-        if distances.table is not None:
-            return TableReach(distances.table)
-        if distances.in_graph:
-            return GraphReach(distances, threads)
-        from pads_lab.search.reach.points import PointReach
-
-        return PointReach(distances)
 
     def new_state(self, seed: int) -> State:
         """A state with no pads. It needs its hooks before it can be used."""

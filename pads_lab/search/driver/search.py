@@ -22,6 +22,7 @@ from pads_lab.search.moves import become, close_pad, keep_move, refresh
 from pads_lab.search.outcome import OperatorStats
 from pads_lab.search.prices import weakest_pad
 from pads_lab.search.protocols import Construction, Criterion, Operator, Selector, SiteSource
+from pads_lab.search.reach.choice import reach_for
 from pads_lab.search.state import ACCEPT, NONE, OPERATORS, REACHED, RESEAT, SELECT, SITES, State
 from pads_lab.search.stepping import resume
 
@@ -63,7 +64,7 @@ class Search:
         state.calls, state.accepted = np.zeros((2, len(operators)), dtype=np.int64)
         state.gains, state.seconds = np.zeros((2, len(operators)))
         state.reward, state.strict, state.hooked = self.components.reward, run.limits.strict, {}
-        reach = Plugged(model.new_reach(run.threads), state)
+        reach = Plugged(reach_for(model.distances, run.threads), state)
         reach.connect(REACHED, "reached")
         reach.connect(RESEAT, "reseat")
         self._plugged = {REACHED: reach}
