@@ -13,4 +13,3 @@ algo:
   reward: 0.6
   space:
     reward: {low: 0.0, high: 1.0}
-    construct: {choices: [randomised_greedy, flips]}

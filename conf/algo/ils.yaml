@@ -17,4 +17,3 @@ algo:
     reward: {low: 0.0, high: 1.0}
     kicks: {low: 1, high: 4}
     tries: {low: 4, high: 100, log: true}
-    construct: {choices: [randomised_greedy, flips]}

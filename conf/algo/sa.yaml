@@ -14,4 +14,3 @@ algo:
   space:
     reward: {low: 0.0, high: 1.0}
     select: {choices: [fixed, roulette]}
-    construct: {choices: [randomised_greedy, flips]}

@@ -16,4 +16,3 @@ algo:
     reward: {low: 0.0, high: 1.0}
     candidates: {low: 20, high: 3000, log: true}
     tenure: {low: 0, high: 10}
-    construct: {choices: [randomised_greedy, flips]}

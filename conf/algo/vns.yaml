@@ -18,4 +18,3 @@ algo:
     reward: {low: 0.0, high: 1.0}
     most_kicks: {low: 2, high: 10}
     tries: {low: 4, high: 100, log: true}
-    construct: {choices: [randomised_greedy, flips]}

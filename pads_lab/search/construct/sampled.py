@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from pads_lab.native.jit import kernel
-from pads_lab.problem.arguments import require_integer
+from pads_lab.problem.arguments import require_integer, require_number
+from pads_lab.search.flips.annealing import anneal_pads
 from pads_lab.search.moves import open_pad
 from pads_lab.search.prices import uncapped_gain_of
 from pads_lab.search.rng import below, random_trip, site_near
@@ -18,19 +19,22 @@ class RandomisedGreedy:
 
     Args:
         sample: How many sites are drawn for each pad.
+        flips: The share of the run's limit for which the answer is then annealed, as `construct=flips` does it.
 
     References:
         Resende and Werneck (2004). A hybrid heuristic for the p-median problem. Journal of Heuristics 10.
     """
 
     sample: int = 16
+    flips: float = 0.0
 
     def __post_init__(self) -> None:
         require_integer("sample", self.sample, 1, 1000)
+        require_number("flips", self.flips, 0, 1)
 
     def build(self, state: State) -> list[int]:
         fill_by_sampling(state, self.sample)
-        return state.pads[: state.pad_count].tolist()
+        return anneal_pads(state, self.flips) if self.flips else state.pads[: state.pad_count].tolist()
 
 
 @kernel

@@ -11,8 +11,10 @@ from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.search.driver.model import Model
 from pads_lab.search.driver.run import Run
 from pads_lab.search.flips.worth import WIDEST, Worths, flip, recompute, worths_of
+from pads_lab.search.state import State
 
 START, END = 0.5, 0.01  # flips per pad and sweep
+HOT_START = 1.0  # for a construction, whose start has no order worth keeping
 SITES_LISTED = 2.5  # for each stop, in units of the sites per pad
 NARROW = 2  # enough where a pad helps little beyond its own stop
 WORK_PER_ITERATION, WORK_PER_SECOND = 200, 3e8  # an iteration elsewhere takes about as long
@@ -95,6 +97,13 @@ class Annealer:
             best_objective=objective,
             best_sign=worths.sign.copy(),
         )
+
+
+def anneal_pads(state: State, share: float, start: float = HOT_START, end: float = END, width: int = 0) -> list[int]:
+    """The best sites found from a state's pads, in this share of what is left of the run's limit."""
+    search, run = state.search, state.search.run
+    annealer = Annealer(search.model, search.pads, width or full_width(search.model, state.pad_count))
+    return list(annealer.anneal(run, search.pads, run.used + share * (1 - run.used), start, end).tolist())
 
 
 @kernel
