@@ -20,14 +20,17 @@ PADS = 40  # in a region, on average
 SUPPORT, REDUCED_COST = 1e-3, 0.005  # a site takes part if its LP value is above, or its reduced cost's share below
 REACH = 1.1  # a stop may drive this many times as far as it does now, or as its multiplier says it would
 MOST_VARIABLES, MOST_NODES = 6_000, 50
+LEAST_SECONDS = 0.3  # loading HiGHS, and some of its steps, cannot be interrupted
 ITERATIONS_PER_REGION = 30_000  # about its cost in proposals
 
 
 def solve_region(run: Run, relaxation: Relaxation, homes: Int32s, until: float) -> bool:
     """Improve the run's best answer around a pad that the relaxation opens only in part. Other pads may stay.
 
-    Returns whether the region's model was small enough to try.
+    Returns whether it tried, which needs time and a small model.
     """
+    if run.timed and run.seconds - run.elapsed < LEAST_SECONDS:
+        return False
     distances, opening = run.distances, relaxation.opening
     pads = distances.sites_of(run.best)
     is_pad = np.isin(np.arange(len(opening)), pads)
