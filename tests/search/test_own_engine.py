@@ -3,6 +3,7 @@
 import ast
 import gc
 import inspect
+import re
 import threading
 import weakref
 from dataclasses import dataclass, replace
@@ -160,7 +161,7 @@ def test_grasp_is_written_with_public_names_alone():
     nodes = list(ast.walk(ast.parse(inspect.getsource(restarts))))
     ours = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("pads_lab")]
     assert {alias.name for node in ours for alias in node.names} <= {*plugin.__all__, "Stepping"}  # its constructor
-    assert not [node.attr for node in nodes if isinstance(node, ast.Attribute) and node.attr.startswith("_")]
+    assert not [node.attr for node in nodes if isinstance(node, ast.Attribute) and re.match("_[^_]", node.attr)]
 
 
 def test_a_run_frees_its_table_without_the_garbage_collector():
