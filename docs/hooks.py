@@ -29,8 +29,9 @@ def on_page_markdown(markdown: str, **_: object) -> str:
 def api() -> Iterator[str]:
     for module in (pads_lab, plugin):
         yield f"## `{module.__name__}`"
-        for member in (getattr(module, name) for name in module.__all__ if name != "NONE"):
-            yield f"::: {member.__module__}.{member.__name__}"
+        for name in (name for name in module.__all__ if name != "NONE"):
+            member, label = getattr(module, name), f"{{heading: {name}, toc_label: {name}}}"
+            yield f"::: {member.__module__}.{member.__name__}" + f"\n    options: {label}" * (member.__name__ != name)
     yield "## What the verbs return"
     yield from (f"::: {name}" for name in RESULTS)
 

@@ -37,7 +37,7 @@ def median_instance(
         budget=int(str(medians)),
         name=name,
         family=family,
-        coordinates=None if places is None else np.vstack([places, places.mean(axis=0)]),
+        coordinates=None if places is None else np.vstack([places, places[0]]),
         units=Units(names=(*(names or map(str, range(1, count + 1))), "depot"), length_digits=digits),
         points=points,
     )

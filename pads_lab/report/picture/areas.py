@@ -30,9 +30,10 @@ def find_areas(instance: Instance, pads: Int32s) -> Areas:
 
 
 def _areas_of_points(instance: Instance, pads: Int32s) -> Areas:
-    """A point's way leads straight to its median. The depot joins the first area, and has no way."""
+    """A point's way leads straight to its median. The depot is drawn under the first point, and has no way."""
     distances = SparseOracle()(instance)
     sites, lengths = (column[np.argsort(distances.stops), 0] for column in distances.nearest(1, pads))
+    sites[-1] = sites[0]
     stays = (sites == np.arange(len(sites))) | (np.arange(len(sites)) == len(sites) - 1)
     return Areas(np.searchsorted(pads, sites), lengths.astype(np.float64), np.where(stays, -1, sites).astype(np.int32))
 
