@@ -17,6 +17,7 @@ import pytest
 import pads_lab
 from pads_lab.cli.main import main
 from pads_lab.errors import InputError
+from pads_lab.formats.sheets.sheet import Cells
 from tests.reference import SHARED, all_answers, all_pairs, needs_public_data, objective, random_instance
 
 BUDGET = 3000
@@ -345,3 +346,10 @@ def test_the_collected_cases(capsys):
             continue
         found, keys = json.loads(capsys.readouterr().out), ("score", "baseline", "objective")
         assert [found[key] for key in keys] == [float(row[key]) for key in keys], row
+
+
+@pytest.mark.parametrize("odd", ["\ud800", "a\0b"])
+def test_a_long_column_is_indexed_as_a_short_one_is(odd):
+    cells = ["b", "", " é ", odd, "b", "7"]
+    short, long = Cells.of(cells), Cells.of(cells * 60_000)
+    assert long.texts == short.texts and long.codes.tolist() == short.codes.tolist() * 60_000

@@ -14,6 +14,7 @@ from pads_lab.errors import InputError
 from pads_lab.problem.arrays import Bools, Int32s, Int64s
 
 TITLE_ROWS = 100  # the header is among so many
+_MANY_CELLS = 300_000  # from here on, Arrow's quicker hashing pays for its import
 SAMPLE_ROWS = 1000
 
 Column: TypeAlias = Callable[[int | None], list[str]]
@@ -21,6 +22,23 @@ Column: TypeAlias = Callable[[int | None], list[str]]
 
 Rank: TypeAlias = Callable[[Sequence[str]], tuple[int, ...] | None]
 """How well a row serves as a table's header, the lowest best. None if it lacks a column that the table needs."""
+
+
+def _encoded(cells: Sequence[str]) -> tuple[list[str], Int32s] | None:
+    """The different texts and each cell's index, by Arrow, or None if a cell holds a zero, which ends each here.
+
+    Arrow is given buffers, because it would import pandas to convert a list.
+    """
+    import pyarrow as pa
+
+    data = "\0".join([*cells, ""]).encode(errors="surrogatepass")
+    offsets = np.append(0, np.flatnonzero(np.frombuffer(data, np.uint8) == 0) + 1)
+    if len(offsets) != len(cells) + 1:
+        return None
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+    encoded = pa.Array.from_buffers(pa.large_binary(), len(cells), buffers).dictionary_encode()
+    texts = b"".join(encoded.dictionary.to_pylist()).decode(errors="surrogatepass").split("\0")[:-1]
+    return texts, np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)).copy()
 
 
 class Cells(NamedTuple):
@@ -31,6 +49,8 @@ class Cells(NamedTuple):
 
     @classmethod
     def of(cls, cells: Sequence[str]) -> "Cells":
+        if len(cells) > _MANY_CELLS and (found := _encoded(cells)):
+            return cls(list(map(str.strip, found[0])), found[1])
         index: dict[str, int] = defaultdict(count().__next__)
         codes = np.fromiter(map(index.__getitem__, cells), dtype=np.int32, count=len(cells))
         return cls(list(map(str.strip, index)), codes)
