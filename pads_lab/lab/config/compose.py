@@ -21,13 +21,3 @@ def compose(
     from pads_lab.lab.config.sweep import Sweep
 
     return Sweep(overrides, config_dirs, primary, defaults).only().cfg
-
-
-def chosen_options(
-    overrides: Sequence[str], config_dirs: ConfigDirs = (), primary: str = "config"
-) -> dict[str, list[str]]:
-    """The options that `compose` picks in each group, for overrides that it accepts."""
-    from pads_lab.lab.config.sweep import Sweep
-
-    sweep = Sweep(overrides, config_dirs, primary)
-    return sweep.chosen(sweep.overrides)
