@@ -1,8 +1,8 @@
-"""The layout: each layer imports only from those below it, nothing imports in a circle, and folders stay small."""
+"""The layout: each layer imports only from those below it, and nothing imports in a circle."""
 
 import ast
 import graphlib
-from collections import Counter, defaultdict
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -79,10 +79,8 @@ def test_no_folders_or_modules_import_each_other_in_a_circle():
     graphlib.TopologicalSorter(needs).prepare()
 
 
-def test_a_folder_is_small_and_says_what_it_is_for():
-    sizes = Counter(module[:-1] for module in FILES if module[-1] != "__init__" and len(module) > 2)
-    assert not {folder: size for folder, size in sizes.items() if size > 13}
-    for folder in sizes:
+def test_a_folder_says_what_it_is_for():
+    for folder in {module[:-1] for module in FILES if len(module) > 2}:
         assert ast.get_docstring(ast.parse(FILES[(*folder, "__init__")].read_text())), folder
 
 

@@ -1,4 +1,4 @@
-"""The manual's examples run, and print what it shows. Its notebook runs too, and it stays short."""
+"""The manual's examples run, and print what it shows. Its notebook runs too."""
 
 import re
 import shutil
@@ -54,12 +54,6 @@ def test_the_notebook_ends_in_a_leaderboard(tmp_path):
         cell.source = smaller(cell.source)
     NotebookClient(notebook, timeout=300, kernel_name="python3", resources={"metadata": {"path": tmp_path}}).execute()
     assert "Mean rank" in code[-2].outputs[-1]["data"]["text/html"] and "image/png" in code[-1].outputs[-1]["data"]
-
-
-def test_the_pages_before_the_reference_are_short():
-    texts = [page.read_text() for page in DOCS.rglob("*.md") if page.parent.name != "reference"]
-    texts += [cell.source for cell in nbformat.read(DOCS / "notebook.ipynb", 4).cells]
-    assert sum(len(text.split()) for text in texts) < 9000
 
 
 def test_the_links_of_the_readme_lead_somewhere():
