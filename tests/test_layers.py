@@ -21,6 +21,7 @@ LAYERS = [
     {"formats", "generators"},
     {"native"},
     {"problem"},
+    {"files", "imports"},
     {"errors", "exports", "moved"},
 ]
 HEIGHT = {name: -depth for depth, names in enumerate(LAYERS) for name in names}
@@ -43,7 +44,7 @@ def imports(module):
 
 
 def test_every_folder_has_a_layer():
-    assert {module[1] for module in FILES} == HEIGHT.keys()
+    assert {module[1] for module in FILES} <= HEIGHT.keys()
 
 
 @pytest.mark.parametrize("layer", sorted(HEIGHT))

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, TextIO
 
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
+from pads_lab.files import write_file
 from pads_lab.formats.read import read_instance
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import ConfigDirs
@@ -96,21 +96,11 @@ def write(
     require_instance(instance)
     text = write_contest(fit_contest(instance, notify or warn, shipments, seed))
     if isinstance(destination, str | os.PathLike):
-        write_file(destination, text.encode())
+        write_file(destination, text)
     elif hasattr(destination, "write"):
         destination.write(text)
     else:
         raise InputError(f"write takes a path or an open file, not {type(destination).__name__}")
-
-
-def write_file(path: str | os.PathLike[str], contents: bytes) -> None:
-    """Write a file that the user named, making its folder if need be."""
-    file = Path(path).expanduser()
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_bytes(contents)
-    except OSError as error:
-        raise InputError(f"cannot write {file}: {error.strerror}") from error
 
 
 def read_as_set(source: str, settings: Mapping[str, Any], notify: Callable[[str], None]) -> Instance:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pads_lab.api.instances import require_instance, write_file
+from pads_lab.api.instances import require_instance
 from pads_lab.errors import InputError
+from pads_lab.files import write_file
 from pads_lab.formats.answer import unscaled
 from pads_lab.formats.budget import Budget, parse_budget
 from pads_lab.formats.routes import as_matrix, pair_keys

@@ -9,10 +9,11 @@ import optuna
 import pandas as pd
 
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
+from pads_lab.files import write_file
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.tuning.session import Session
 from pads_lab.lab.tuning.spaces.objects import with_ranges
-from pads_lab.lab.tuning.spaces.winner import write_whole, write_winner
+from pads_lab.lab.tuning.spaces.winner import write_winner
 from pads_lab.report.leaderboard.runs import read_runs
 from pads_lab.report.progress.bar import say
 from pads_lab.report.progress.tuning import TuneProgress
@@ -167,7 +168,7 @@ def run_tuning(
         notify("the finished trials are kept, and the same command resumes from them")
         raise
     page = session.results / "tuning" / f"{session.name}-by-family.html"
-    write_whole(page, families_page(records, transfer_table(gains)))
+    write_file(page, families_page(records, transfer_table(gains)))
     return TunedFamilies(studies, pd.DataFrame.from_dict(gains, orient="index"), page)
 
 
@@ -179,7 +180,7 @@ def _finish(session: Session, name: str) -> Tuned:
     remark = f"The winner of the study {record['study']}, with runs of {record['limit']}. {record['verdict']}"
     if not (written := write_winner(file, session.space, record["params"], remark)):
         record |= {"config": None, "use": None}
-    write_whole(page, study_page(record))
+    write_file(page, study_page(record))
     verdict = record["helped"], record["verdict"], record["overall"]["gain"]
     winner = record["settings"], record["overrides"], file if written else None
     return Tuned(name, *verdict, *winner, page, study.loaded(), record)

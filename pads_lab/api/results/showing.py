@@ -17,6 +17,7 @@ from pads_lab.api.results.options import read_options, take_folder, take_switch
 from pads_lab.api.results.repeating import find_instance, repeat_command
 from pads_lab.api.results.summary import Summary
 from pads_lab.errors import InputError, PadsError
+from pads_lab.files import write_file
 from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.store.batches import attempt, batches, read_forgotten
@@ -92,11 +93,8 @@ class Shown(Summary):
         path = _picture_path(path) if path else self.results / "plots" / f"{name}.png"
         if self.figure is None:
             raise InputError(f"there is no picture to write to {path}. {' '.join(self.notes)}".strip())
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            self.figure.savefig(path, dpi=140)
-        except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}. Choose a file with output=PATH") from error
+        self.figure.savefig(picture := io.BytesIO(), format=path.suffix.lower()[1:], dpi=140)
+        write_file(path, picture.getvalue(), "Choose a file with output=PATH")
         return path
 
 

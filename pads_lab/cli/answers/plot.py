@@ -36,7 +36,8 @@ def main(arguments: list[str]) -> int:
     if parsed.files == ["-", "-"]:
         raise InputError("only one of FILE and ANSWER can be standard input")
 
-    from pads_lab.api.instances import instance_overrides, write_file
+    from pads_lab.api.instances import instance_overrides
+    from pads_lab.files import write_file
 
     overrides = instance_overrides("plot", parsed.overrides, ("output", "oracle", "threads", *READING_KEYS))
     cfg = compose(overrides, parsed.config_dirs)

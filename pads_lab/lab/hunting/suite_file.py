@@ -9,9 +9,9 @@ from pathlib import Path
 import yaml
 
 from pads_lab.errors import InputError
+from pads_lab.files import write_file
 from pads_lab.lab.config.folders import Folders, tuned_folder
 from pads_lab.lab.planning.suites import Entry
-from pads_lab.lab.tuning.spaces.winner import write_whole
 
 _LONGEST_NAME = 100
 
@@ -48,7 +48,7 @@ class SuiteFile:
         file = next(file for file in files if self._replaces or not file.exists() or _ends_with(file, listing))
         lines = [f"# {line}" for line in textwrap.wrap(remark, 118)]
         lines += [f"name: {file.stem}", "seed: 0 # another value gives other instances of the same kinds"]
-        write_whole(file, "\n".join([*lines, "families: null", "intersections: null", listing]))
+        write_file(file, "\n".join([*lines, "families: null", "intersections: null", listing]))
         return file
 
     def _holds(self, file: Path) -> bool:

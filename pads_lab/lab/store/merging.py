@@ -11,7 +11,7 @@ from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import KEPT, add_instances, read_instances
 from pads_lab.lab.store.reading import supersedes, whole_runs
 from pads_lab.lab.store.schema import Row
-from pads_lab.lab.store.shards import list_shards, stamp, write_file
+from pads_lab.lab.store.shards import list_shards, stamp, write_locked
 from pads_lab.lab.store.store import Store
 
 _MERGED = ("runs", "traces", "operators", "instances", KEPT, "conf")
@@ -93,7 +93,7 @@ def _merge_instances(source: Path, store: Store) -> None:
         if name.endswith(".npz") and not (store.folder / KEPT / name).exists():
             contents = (source / KEPT / name).read_bytes()
             with store.writing():
-                write_file(store.folder / KEPT / name, contents)
+                write_locked(store.folder / KEPT / name, contents)
 
 
 def _merge_configs(source: Path, store: Store, tally: Tally) -> None:
@@ -102,7 +102,7 @@ def _merge_configs(source: Path, store: Store, tally: Tally) -> None:
         copy = tuned_folder(store.folder) / (name := file.relative_to(tuned_folder(source)))
         with store.writing():
             if not copy.exists():
-                write_file(copy, file.read_bytes())
+                write_locked(copy, file.read_bytes())
                 tally.configs.append(file.stem)
             elif not filecmp.cmp(file, copy, shallow=False):
                 tally.clashing_configs.append(f"conf/{name}")

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from pads_lab.errors import InputError, PadsError
+from pads_lab.files import replace_file
 from pads_lab.lab.store.schema import ADDED_COLUMNS, FORMAT_VERSION
 
 Folder = str | os.PathLike[str]
@@ -152,23 +153,9 @@ def write_shard(path: Path, table: pa.Table) -> None:
     encoded = pa.BufferOutputStream()
     repetitive = [field.name for field in table.schema if field.type == pa.string()]
     pq.write_table(table, encoded, use_dictionary=repetitive, write_statistics=False)
-    write_file(path, encoded.getvalue())
+    write_locked(path, encoded.getvalue())
 
 
-def write_file(path: Path, contents: bytes) -> None:
-    """Replace a file, under the lock. Whatever happens, the disk holds all of the old one or all of the new."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.parent.parent / ".draft"
-    try:
-        with open(draft, "wb") as file:
-            file.write(contents)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+def write_locked(path: Path, contents: bytes) -> None:
+    """Replace a file, under the lock. The draft lies outside the folder that pandas may be listing."""
+    replace_file(path, contents, draft=path.parent.parent / ".draft")

@@ -28,7 +28,7 @@ from pads_lab.lab.store.shards import (
     read_shard,
     stamp,
     without,
-    write_file,
+    write_locked,
     write_shard,
 )
 from pads_lab.problem.instance import Instance
@@ -197,7 +197,7 @@ class Store:
         if not (path := instances.kept_path(self.folder, instance.digest)).exists():
             contents = instances.encode(instance)
             with self.writing():
-                write_file(path, contents)
+                write_locked(path, contents)
 
     def _free_places(self) -> Iterator[str]:
         """A shard's name once for each run that it has room for."""

@@ -1,7 +1,6 @@
 """The leaderboard as files: the page always, and the other formats when asked for."""
 
 import json
-import os
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pads_lab.errors import InputError
+from pads_lab.files import write_file
 from pads_lab.report.leaderboard.board import Board
 from pads_lab.report.leaderboard.gallery import FIGURES, Captioned
 from pads_lab.report.leaderboard.standings import MEASURES
@@ -58,18 +58,15 @@ def write_files(
 ) -> list[Path]:
     """Write the page, which comes first in the list, and these formats."""
     files = {folder / name: content for name, content in _files(board, tables, figures, formats)}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for path, content in files.items():
-            _replace(path, content.encode(errors="replace") if isinstance(content, str) else content)
-        # An earlier export's table of failures, say, must not pass for part of this one.
-        for kind in {"csv", "tex", "pdf"}.intersection(formats):
-            for path in {folder / f"leaderboard-{key}.{kind}" for key in (*TABLES, *FIGURES)} - files.keys():
+    for path, content in files.items():
+        write_file(path, content, "Choose another folder with output=FOLDER")
+    # An earlier export's table of failures, say, must not pass for part of this one.
+    for kind in {"csv", "tex", "pdf"}.intersection(formats):
+        for path in {folder / f"leaderboard-{key}.{kind}" for key in (*TABLES, *FIGURES)} - files.keys():
+            try:
                 path.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot write the leaderboard to {folder}: {error.strerror}. Choose another folder with output=FOLDER"
-        ) from error
+            except OSError as error:
+                raise InputError(f"cannot remove {path}, which an earlier export left: {error.strerror}") from error
     return list(files)
 
 
@@ -87,13 +84,3 @@ def _files(
             yield f"leaderboard.{kind}" if key == "standings" else f"leaderboard-{key}.{kind}", written(table)
     for key, (figure, _) in figures.items() if "pdf" in formats else ():
         yield f"leaderboard-{key}.pdf", as_pdf(figure)
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """A browser that reloads meanwhile, or a full disk, finds the old file or the new one."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

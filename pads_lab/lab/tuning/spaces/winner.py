@@ -1,6 +1,5 @@
 """A study's winner as an `algo` file, which sets every value, so that it outlives a change of defaults."""
 
-import os
 import re
 import textwrap
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from pads_lab.errors import InputError
+from pads_lab.files import write_file
 from pads_lab.lab.config import objects
 from pads_lab.lab.config.folders import Folders, tuned_folder
 from pads_lab.lab.planning.suites import option
@@ -42,7 +42,7 @@ def write_winner(file: Path, space: Space, params: Params, remark: str) -> bool:
         usual = option("oracle", oracle)
         config["oracle"] = {key: value for key, value in config["oracle"].items() if value != usual.get(key)}
     body = OmegaConf.to_yaml({key: escaped(node) for key, node in config.items() if node})
-    write_whole(file, "\n".join([*lines, "", body]))
+    write_file(file, "\n".join([*lines, "", body]))
     return True
 
 
@@ -59,11 +59,3 @@ def _without_repeats(node: Any, own: Any) -> Any:
         return node
     repeats = [key for key in ("_target_", "space") if node.get(key) == own.get(key)]
     return {key: _without_repeats(value, own.get(key)) for key, value in node.items() if key not in repeats}
-
-
-def write_whole(file: Path, text: str) -> None:
-    """Replace a file in one step, since another process of the study may be writing it too."""
-    file.parent.mkdir(parents=True, exist_ok=True)
-    draft = file.with_name(f".{file.name}.{os.getpid()}")
-    draft.write_text(text, encoding="utf-8", errors="replace")
-    draft.replace(file)
