@@ -41,18 +41,22 @@ def fill(folder, algos, seeds, **columns):
 
 
 def contents(folder):
-    """Each run's row without its nulls, its trace and its operators. It uses none of the store's code."""
+    """Each run's row, trace and operators, without their nulls. It uses none of the store's code."""
     tables = {
         table: [row for file in sorted(Path(folder).glob(f"{table}/*")) for row in pq.read_table(file).to_pylist()]
         for table in ("runs", "traces", "operators")
     }
-    runs = {row["run_id"]: [{k: v for k, v in row.items() if v is not None}, [], []] for row in tables["runs"]}
+    runs = {row["run_id"]: [_filled(row), [], []] for row in tables["runs"]}
     assert len(runs) == len(tables["runs"]), "a run is there twice"
     for place, table in enumerate(("traces", "operators"), 1):
         for row in tables[table]:
             if row["run_id"] in runs:
-                runs[row["run_id"]][place].append(row)
+                runs[row["run_id"]][place].append(_filled(row))
     return runs
+
+
+def _filled(row):
+    return {column: value for column, value in row.items() if value is not None}
 
 
 def detail_ids(folder):

@@ -66,7 +66,7 @@ def write_store(folder, runs, traces=(), operators=()):
     folder.mkdir(exist_ok=True)
     write_shard(folder / "runs" / "000000.parquet", pa.Table.from_pylist(runs, RUNS))
     for name, schema, records in (("traces", TRACES, traces), ("operators", OPERATORS, operators)):
-        rows = [dict(zip(schema.names, record, strict=True)) for record in records]
+        rows = [dict(zip(schema.names, record, strict=False)) for record in records]
         write_shard(folder / name / "000000.parquet", pa.Table.from_pylist(rows, schema))
     return folder
 

@@ -21,6 +21,7 @@ from pads_lab.lab.store.schema import Row
 from pads_lab.problem.instance import Instance
 
 _DATA = ("instance", "suite", "demand", "costs", "budget", "read")
+_LIMITS = ("work", "iterations", "time_limit")
 _OF_THE_RUN = ("seed", "seeds", "time_limit", "iterations", "results")
 _PACKAGED = "pads_lab.generators."
 
@@ -80,6 +81,8 @@ def repeat_command(row: Row, results: Path) -> tuple[str | None, list[str]]:
     if not row["command"] or "object" in config:
         return None, ["No command repeats it, as it was made from Python objects. Pass those to pads_lab.run again."]
     words, notes = _without(shlex.split(row["command"]), _OF_THE_RUN), []
+    if row["work"] is not None:  # in any other run it can only be a key of the user's own
+        words = _without(words, ("work",))
     try:
         words = [*_without(words, _DATA), *_instance_keys(config)]
     except InputError as error:
@@ -90,7 +93,7 @@ def repeat_command(row: Row, results: Path) -> tuple[str | None, list[str]]:
     algo = value_of("algo", filter(is_override, words))
     if os.path.isfile(tuned_folder(results) / "algo" / f"{algo}.yaml"):
         words[1:1] = ["--config-dir", str(tuned_folder(results))]
-    limit = "time_limit" if row["iterations"] is None else "iterations"
+    limit = next((key for key in _LIMITS if row[key] is not None), "time_limit")
     words += as_overrides((), {limit: row[limit], "seed": row["seed"]})
     return shlex.join(words), notes
 

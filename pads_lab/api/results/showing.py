@@ -205,7 +205,9 @@ def _describe(row: Row, config: Mapping[str, Any], command: str | None, notes: l
         "answer": _filled(row, "objective {objective:,}", "baseline {baseline:,}", "cost {cost:,}"),
         "bound": _filled(row, "no score is above {score_bound:,}"),
         "pads": sites and f"{counted(len(sites), 'site')}: {listed(sites, _MOST_SITES)}",
-        "search": _filled(row, "{seconds:.3g} s", "{iterations_done:,} iterations", "stopped by: {stopped_by}"),
+        "search": _filled(
+            row, "{seconds:.3g} s", "{iterations_done:,} iterations", "{work_done:.3g} work", "stopped by: {stopped_by}"
+        ),
         "machine": _filled(row, "{processor}", "{cpu_seconds:.3g} s of processor time", "{peak_mb:,.0f} MB at most"),
     }
     yield from (f"  {name:8}{text}" for name, text in facts.items() if text)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from pads_lab.lab.store.schema import ADDED_COLUMNS, DETAILS, RUNS
+from pads_lab.lab.store.schema import DETAILS, RUNS
 from pads_lab.lab.store.shards import is_numbered, list_shards, numbered_first, read_stored, stamp
 
 _COLUMNS = ("run_id", "status", "variant", "purpose", "algo")
-_NEWEST_COLUMN = ADDED_COLUMNS[-1]
+_NEWEST_COLUMN = RUNS.names[-1]
 
 
 class Entry(NamedTuple):

@@ -1,10 +1,11 @@
 """A results folder's tables as DataFrames. Reading never writes, and gives each run once."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pads_lab.errors import InputError
 from pads_lab.lab.store.index import Index
@@ -26,13 +27,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def load_runs(results: Folder, experiment: str | None = None) -> "pd.DataFrame":
+def load_runs(results: Folder, experiment: str | None = None, **among: Collection[Any]) -> "pd.DataFrame":
     """The recorded runs.
 
     Args:
         results: A results folder, of any format. One that does not exist holds no runs.
         experiment: Keep only the runs that this experiment planned. Experiments share equal runs: the column
             `experiments` lists all that planned a run, and the column `experiment` holds only the first.
+        **among: Keep only the runs whose column has one of these values, as in `seed=[0, 1]`.
 
     Returns:
         One row a run. Whole numbers are of pandas' nullable type `Int64`.
@@ -41,7 +43,7 @@ def load_runs(results: Folder, experiment: str | None = None) -> "pd.DataFrame":
         InputError: A file is damaged, or was written by a newer version.
     """
     folder = Path(results).expanduser().absolute()
-    table = read_runs(folder)
+    table = read_runs(folder, **among)
     runs = each_once(table)
     names = (name for table in ("runs", *DETAILS, "instances") for name in list_shards(folder / table))
     if len(runs) < len(table) or not all(map(is_numbered, names)):
@@ -74,7 +76,7 @@ def load_operators(results: Folder) -> "pd.DataFrame":
         results: A results folder, of any format.
 
     Returns:
-        One row an operator of a run: run_id, operator, calls, accepted, gain, seconds.
+        One row an operator of a run: run_id, operator, calls, accepted, gain, seconds, objective_gain, best_gain.
 
     Raises:
         InputError: A file is damaged.
@@ -110,10 +112,22 @@ def _frame(runs: pa.Table, results: Folder | None) -> "pd.DataFrame":
     return frame
 
 
-def read_runs(results: Path) -> pa.Table:
-    """The rows of every shard, copies last."""
-    shards = numbered_first(list_shards(results / "runs"))
-    return pa.concat_tables([RUNS.empty_table(), *(read_shard(results / "runs" / shard, RUNS) for shard in shards)])
+def read_runs(results: Path, columns: Sequence[str] | None = None, /, **among: Collection[Any]) -> pa.Table:
+    """The rows of every shard, copies last: these columns, of the rows whose values are `among` those given."""
+    allowed = {name: pa.array(list(values), RUNS.field(name).type) for name, values in among.items()}
+    pieces = [RUNS.empty_table().select(columns or RUNS.names)]
+    for shard in numbered_first(list_shards(results / "runs")):
+        path = results / "runs" / shard
+        if not allowed or len(_among(read_shard(path, RUNS, list(allowed)), allowed)):
+            rows = _among(read_shard(path, RUNS, columns and list(dict.fromkeys([*columns, *allowed]))), allowed)
+            pieces.append(rows.select(pieces[0].column_names))
+    return pa.concat_tables(pieces)
+
+
+def _among(rows: pa.Table, allowed: dict[str, pa.Array]) -> pa.Table:
+    for name, values in allowed.items():
+        rows = rows.filter(pc.is_in(rows[name], values))
+    return rows
 
 
 def each_once(runs: pa.Table) -> pa.Table:

@@ -6,8 +6,12 @@ from typing import Any
 
 import pyarrow as pa
 
-FORMAT_VERSION = 2
-ADDED_COLUMNS = ("processor", "peak_mb", "clock")  # of the runs; format 1 lacks them
+# New columns need a new format: an earlier version would drop them from each shard that it rewrites.
+FORMAT_VERSION = 3
+ADDED_COLUMNS = (
+    *("processor", "peak_mb", "clock"),  # by format 2
+    *("objective_gain", "best_gain", "work", "work_done"),  # by format 3
+)
 
 Row = dict[str, Any]
 
@@ -63,9 +67,20 @@ RUNS = _schema(
     processor=_TEXT,
     peak_mb=_REAL,
     clock=_TEXT,
+    work=_REAL,
+    work_done=_REAL,
 )
 TRACES = _schema(run_id=_TEXT, seconds=_REAL, iteration=_WHOLE, score=_REAL)
-OPERATORS = _schema(run_id=_TEXT, operator=_TEXT, calls=_WHOLE, accepted=_WHOLE, gain=_REAL, seconds=_REAL)
+OPERATORS = _schema(
+    run_id=_TEXT,
+    operator=_TEXT,
+    calls=_WHOLE,
+    accepted=_WHOLE,
+    gain=_REAL,
+    seconds=_REAL,
+    objective_gain=_REAL,
+    best_gain=_REAL,
+)
 DETAILS = {"traces": TRACES, "operators": OPERATORS}
 INSTANCES = _schema(instance_digest=_TEXT, instance=_TEXT, family=_TEXT, optimal_score=_WHOLE)  # then the features
 

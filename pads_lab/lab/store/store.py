@@ -108,11 +108,14 @@ class Store:
     def add(self, row: Row, trace: Iterable[Sequence[Any]] = (), operators: Iterable[Sequence[Any]] = ()) -> Row:
         """Record a run and return its row as stored. It replaces a failed row of the same run, never a finished one.
 
-        Columns left out are null. `trace` and `operators` hold tuples in their table's order, without the run_id.
+        `trace` and `operators` hold tuples in their table's order, without the run_id. Columns left out are null.
         """
         row = {**dict.fromkeys(RUNS.names), **row, "format_version": FORMAT_VERSION}
         details = {
-            table: as_table([(row["run_id"], *record) for record in records], DETAILS[table])
+            table: as_table(
+                (dict(zip(DETAILS[table].names, (row["run_id"], *one), strict=False)) for one in records),
+                DETAILS[table],
+            )
             for table, records in (("traces", trace), ("operators", operators))
         }
         return self.add_all([row], details, retried=True)[0]
@@ -138,6 +141,7 @@ class Store:
                 if run_id in entering or stored[-1]["experiments"] != new["experiments"]:
                     changes.setdefault(self._index.homes.get(run_id) or next(places), []).append(stored[-1])
             for shard, changed in sorted(changes.items()):
+                self._migrate()
                 ids = {row["run_id"] for row in changed}
                 # The rows go last: until they are there the runs have not happened, and the next write drops the rest.
                 for table, records in details.items():
@@ -207,17 +211,17 @@ class Store:
                 yield from itertools.repeat(shard, SHARD_ROWS - (len(entry.ids) if entry else 0))
 
     def _write(self, shard: str, *pieces: pa.Table) -> None:
-        self._migrate()
-        self._rewrite(shard, *pieces)
-
-    def _rewrite(self, shard: str, *pieces: pa.Table) -> None:
         rows = self._runs.write(shard, *pieces)
         self._index.update({shard: Entry.of(rows, stamp(self._runs.folder / shard))})
 
     def _migrate(self) -> None:
         """Give old shards the new columns. pandas takes the columns from the first, so the order is its own."""
-        for shard in sorted(shard for shard, entry in self._index.shards.items() if entry.outdated):
-            self._rewrite(shard, self._runs.read(shard))
+        if outdated := sorted(shard for shard, entry in self._index.shards.items() if entry.outdated):
+            operators = self._details["operators"]
+            for shard in list_shards(operators.folder):
+                operators.write(shard, operators.read(shard))
+            for shard in outdated:  # last, as they tell whether this has been done
+                self._write(shard, self._runs.read(shard))
 
     def _replace_details(self, table: str, shard: str, run_ids: set[str], records: pa.Table) -> None:
         old, new = self._details[table].read(shard), only(records, run_ids)

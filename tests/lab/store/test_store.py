@@ -8,6 +8,7 @@ import pytest
 
 from pads_lab.errors import InputError
 from pads_lab.lab.store import shards, store
+from pads_lab.lab.store.schema import FORMAT_VERSION
 from pads_lab.lab.store.store import Store, load_operators, load_runs, load_traces
 from tests.pools import FORMAT_1, contents
 
@@ -35,11 +36,30 @@ def test_every_value_of_format_1_is_read_and_outlives_the_migration(tmp_path):
     stored = pd.read_parquet(FORMAT_1 / "runs")
     pd.testing.assert_frame_equal(load_runs(FORMAT_1)[stored.columns], stored)
     pd.testing.assert_frame_equal(load_traces(FORMAT_1), pd.read_parquet(FORMAT_1 / "traces"))
-    pd.testing.assert_frame_equal(load_operators(FORMAT_1), pd.read_parquet(FORMAT_1 / "operators"))
+    operators = load_operators(FORMAT_1).dropna(axis="columns", how="all")
+    pd.testing.assert_frame_equal(operators, pd.read_parquet(FORMAT_1 / "operators"))
     copy = shutil.copytree(FORMAT_1, tmp_path / "copy")
     Store(copy).add(row(1, processor="Z80"))
     assert contents(copy) == contents(copy) | contents(FORMAT_1)
     assert pd.read_parquet(copy / "runs")["processor"].dropna().tolist() == ["Z80"]
+
+
+def test_pandas_finds_the_new_columns_in_a_later_shard_of_an_old_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "SHARD_ROWS", 2)
+    copy = shutil.copytree(FORMAT_1, tmp_path / "copy")
+    Store(copy).add(row(1, work=0.5, work_done=0.6), (), [("new", 9, 1, 1.5, 0.2, 3.0, 4.0), ("old", 9, 1, 1.5, 0.2)])
+    assert pd.read_parquet(copy / "runs")[["work", "work_done"]].dropna().to_numpy().tolist() == [[0.5, 0.6]]
+    operators = pd.read_parquet(copy / "operators").dropna()
+    assert operators[["operator", "objective_gain", "best_gain"]].to_numpy().tolist() == [["new", 3.0, 4.0]]
+
+
+def test_a_filtered_read_gives_the_rows_of_the_whole_table(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "SHARD_ROWS", 2)
+    for number in range(7):
+        Store(tmp_path).add(row(number, seed=number % 3, instance="ab"[number % 2]))
+    expected = load_runs(tmp_path).query("seed < 2 and instance == 'a'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(load_runs(tmp_path, seed=[0, 1], instance={"a"}), expected)
+    assert len(expected) == 3 and load_runs(tmp_path, seed=[]).empty
 
 
 def test_a_missing_folder_is_an_empty_store(tmp_path):
@@ -94,7 +114,7 @@ def test_experiments_share_a_run(tmp_path):
 @pytest.mark.parametrize("opener", [Store, load_runs])
 def test_a_newer_format_and_a_damaged_file_are_refused(tmp_path, opener):
     (tmp_path / "runs").mkdir()
-    pq.write_table(pa.table({"format_version": [3], "novelty": ["x"]}), tmp_path / "runs/a.parquet")
+    pq.write_table(pa.table({"format_version": [FORMAT_VERSION + 1], "novelty": ["x"]}), tmp_path / "runs/a.parquet")
     with pytest.raises(InputError, match="newer"):
         opener(tmp_path)
     (tmp_path / "runs/a.parquet").write_bytes(b"PAR1")
