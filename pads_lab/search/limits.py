@@ -8,6 +8,8 @@ from pads_lab.errors import InputError
 from pads_lab.problem.arguments import require_integer, require_number
 from pads_lab.problem.solution import FULL_SCORE
 
+MOST_WORK = 10**6  # it is counted in picoseconds, in 64 bits
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -24,6 +26,8 @@ class Limits:
         enumerate: Whether an instance with few answers is solved by trying them all, in place of the search.
         on_best: Called with the sites (numbered from 1) and the iteration of each thread's new best, on that thread.
         strict: Whether opening an open site, or closing a closed one, is an error. Otherwise it does nothing.
+        work: Replaces the clock by a count of effort, which makes the run repeatable. 1 is about a second on the
+            reference machine. `iterations` goes before it.
 
     Raises:
         InputError: If a value is out of range, or nothing limits the run.
@@ -38,14 +42,17 @@ class Limits:
     enumerate: bool = True
     on_best: Callable[[tuple[int, ...], int], None] | None = field(default=None, compare=False)
     strict: bool = False
+    work: float | None = None
 
     def __post_init__(self) -> None:
-        if self.time_limit is None and self.iterations is None and self.deadline is None:
-            raise InputError("a run needs time_limit or iterations")
+        if self.time_limit is None and self.iterations is None and self.deadline is None and self.work is None:
+            raise InputError("a run needs time_limit or iterations, or work")
         if self.time_limit is not None:
             require_number("time_limit", self.time_limit, 0)
         if self.iterations is not None:
             require_integer("iterations", self.iterations, 0, 2**62)
+        if self.work is not None:
+            require_number("work", self.work, 0, MOST_WORK)
         if self.patience is not None:
             require_integer("patience", self.patience, 1, 2**62)
         if self.target_score is not None:

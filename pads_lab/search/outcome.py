@@ -10,13 +10,21 @@ from pads_lab.search.limits import Limits
 
 
 class OperatorStats(NamedTuple):
-    """What one operator did. `gain` adds up its accepted improvements, in points."""
+    """What one operator did. The gains are in points.
+
+    Attributes:
+        gain: The sum of its accepted improvements of the value, which includes the penalty.
+        objective_gain: By how much its accepted moves lowered the objective: net, and without the penalty.
+        best_gain: By how much they improved the run's best answer.
+    """
 
     operator: str
     calls: int
     accepted: int
     gain: float
     seconds: float
+    objective_gain: float | None = None
+    best_gain: float | None = None
 
 
 @dataclass(frozen=True)
@@ -27,11 +35,12 @@ class Outcome:
         solution: The best answer, scored exactly and from scratch.
         seconds: How long the run took.
         iterations: How many iterations it made.
-        stopped_by: One of time, iterations, patience, target, interrupt, optimal and finished.
+        stopped_by: One of time, work, iterations, patience, target, interrupt, optimal and finished.
         trace: Seconds, iteration and score of each new best.
         operators: What each operator did.
         enumerated: Whether the instance had so few answers that all were tried, and no component was called.
         believed: The answer's objective as the search had it, in floating point.
+        work: The work done, in the unit of `Limits.work`, or None if the engine cannot be counted.
     """
 
     solution: Solution
@@ -42,6 +51,7 @@ class Outcome:
     operators: tuple[OperatorStats, ...] = ()
     enumerated: bool = False
     believed: float | None = None
+    work: float | None = None
 
 
 def exact_trace(points: Iterable[tuple[float, int, float]], end: TracePoint) -> tuple[TracePoint, ...]:
@@ -67,7 +77,7 @@ class Engine(Protocol):
         Args:
             distances: The instance, as an oracle gives it.
             limits: When to stop.
-            seed: With `limits.iterations`, it fixes the run.
+            seed: With `limits.work` or `limits.iterations`, it fixes the run.
             threads: How many may be used.
 
         Returns:

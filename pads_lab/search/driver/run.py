@@ -114,7 +114,7 @@ class Run:
 
     def count(self, stats: OperatorStats) -> None:
         name, *figures = stats
-        earlier = self.operators.get(name, OperatorStats(name, 0, 0, 0.0, 0.0))
+        earlier = self.operators.get(name, OperatorStats(name, 0, 0, 0.0, 0.0, 0.0, 0.0))
         self.operators[name] = OperatorStats._make([name, *map(sum, zip(figures, earlier[1:], strict=True))])
 
     def on_each_thread(self, task: Callable[["Run"], Result]) -> list[Result]:

@@ -238,7 +238,7 @@ class Search:
         state = self.state
         columns = (state.calls, state.accepted, state.gains * FULL_SCORE / state.baseline, state.seconds)
         for row in zip(self.components.operators, *(column.tolist() for column in columns), strict=True):
-            self.run.count(OperatorStats(*row))
+            self.run.count(OperatorStats._make([*row, 0.0, 0.0]))
         for column in (state.calls, state.accepted, state.gains, state.seconds):
             column[:] = 0
 
