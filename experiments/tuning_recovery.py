@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate
-from pads_lab.lab.tuning.session import Session
 from pads_lab.lab.tuning.spaces.space import compose_space
 from pads_lab.lab.tuning.study import Study
+from pads_lab.lab.tuning.tuner import Tuner
 
 SMALL = ["suite.intersections=500", "iterations=2000"]
 BAD_STARTS = {
@@ -27,9 +27,9 @@ BAD_STARTS = {
 @contextmanager
 def study_of(overrides: Sequence[str]) -> Iterator[Study]:
     """A study of `sa` that starts from the values in `overrides`."""
-    session = Session(["algo=sa", "pin=false", "storage=memory", *overrides])
-    with session.running(lambda *_: None, print):
-        yield session.study(session.name)
+    tuner = Tuner(["algo=sa", "pin=false", "storage=memory", *overrides])
+    with tuner.running(lambda *_: None, print):
+        yield tuner.study(tuner.name)
 
 
 def shipped() -> Candidate:

@@ -1,6 +1,5 @@
 """`compare`: is one variant better than another?"""
 
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -21,10 +20,9 @@ from pads_lab.lab.runner import Runner
 from pads_lab.lab.store import as_frame
 from pads_lab.report import comparison as words
 from pads_lab.report.caveats import too_easy, uneven_race
-from pads_lab.report.console import open_console, print_report
-from pads_lab.report.leaderboard.runs import read_runs
-from pads_lab.report.page import render_summary
-from pads_lab.report.progress.bar import Bar, say
+from pads_lab.report.leaderboard.runs import recorded_runs
+from pads_lab.report.progress import Bar, say
+from pads_lab.report.summary import Summary
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,19 +70,21 @@ class Comparison:
 
     def show(self, console: Console | None = None) -> None:
         """Print the report, fitted to the terminal."""
-        tables = [words.family_table(self.families)] if len(self.families) > 1 else []
-        print_report(console or open_console(), self.scope, tables, self.sentences, self.notes)
+        self._summary().show(console)
 
     def __repr__(self) -> str:
         figures = f"gain={self.gain:.6g}, low={self.low:.6g}, high={self.high:.6g}, pairs={self.pairs}"
         return f"Comparison({self.a!r}, {self.b!r}, verdict={self.verdict!r}, {figures})"
 
     def __str__(self) -> str:
-        self.show(open_console(text := io.StringIO()))
-        return text.getvalue().rstrip()
+        return self._summary().text()
 
     def _repr_html_(self) -> str:
-        return render_summary(self.scope, [words.family_table(self.families)], self.sentences, self.notes)
+        return self._summary().html()
+
+    def _summary(self) -> Summary:
+        tables = [words.family_table(self.families)] if len(self.families) > 1 else []
+        return Summary(self.scope, tables, self.sentences, self.notes)
 
 
 @naming_files()
@@ -123,7 +123,7 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
 
     names, families = _names(variants, pairs[0]), by_family(pairs, rule.margin)
     runs = as_frame((row for pair in pairs for row in pair), runner.store.folder)
-    known = read_runs(runner.store.folder).set_index("run_id")["best_known"]
+    known = recorded_runs(runner.store.folder).set_index("run_id")["best_known"]
     gaps = (runs["run_id"].map(known) - runs["score"]).groupby(names * len(pairs)).mean()
     notes = uneven_race(runs.assign(algo=names * len(pairs)))
     if pairs[0].a["run_id"] == pairs[0].b["run_id"]:

@@ -18,14 +18,13 @@ from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.overrides import Override, find_folders, hide_passwords, value_of
-from pads_lab.lab.hunting.duel import Duel
-from pads_lab.lab.hunting.space import Space
-from pads_lab.lab.hunting.stages import Catch, Stages
+from pads_lab.lab.hunting.space import KindSpace
+from pads_lab.lab.hunting.stages import Duel, Findings, Stages
 from pads_lab.lab.hunting.suite_file import SuiteFile, one_line
 from pads_lab.lab.planning.variants import resolve_variant
 from pads_lab.lab.runner import Runner
 from pads_lab.report.phrases import evidence, points
-from pads_lab.report.progress.bar import Bar, say
+from pads_lab.report.progress import Bar, say
 from pads_lab.report.statistics import Difference, paired_difference
 from pads_lab.report.text import counted, printable
 
@@ -112,7 +111,7 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
     first, second = (resolve_variant(as_variant(variant), shared, dirs) for variant in (a, b))
     cfg, folders = first.cfg, find_folders(shared, dirs)
     stages = Stages(_trials(given), cfg.seeds, cfg.seed)
-    space, done = Space(cfg, shared, folders, _families(given)), itertools.count(1)
+    space, done = KindSpace(cfg, shared, folders, _families(given)), itertools.count(1)
     with Runner(cfg, say) as runner:
         names = [first.name, second.name]
         suite = SuiteFile(_own("name", given), names, Path(cfg.results).expanduser(), folders)
@@ -120,17 +119,17 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
         try:
             with Bar("pairs of runs", stages.pairs) as bar:
                 duel = Duel(runner, first, second, lambda: bar.update(next(done)))
-                catch = stages.run(space, duel)
+                findings = stages.run(space, duel)
         except KeyboardInterrupt:
             say("the finished runs are kept, and the same command resumes from them")
             raise
     if duel.failures:
         warn(f"left out {counted(len(duel.failures), 'pair')} that failed. The first: {duel.failures[0]}")
-    measured = catch.losses[~np.isnan(catch.losses)]
+    measured = findings.losses[~np.isnan(findings.losses)]
     difference = paired_difference(measured, 0)
     verdict = _verdict(first.name, second.name, difference, stages.trials)
     command = shlex.join([*names, *map(hide_passwords, given)])
-    file = suite.write(catch.entries, printable(f"Written by hunt {command}. {verdict}"))
+    file = suite.write(findings.entries, printable(f"Written by hunt {command}. {verdict}"))
     low, high = (None if math.isnan(end) else end for end in (difference.low, difference.high))
     return Hunt(
         a=first.name,
@@ -144,9 +143,9 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
         p_value=difference.p_value,
         pairs=len(measured),
         failed_pairs=len(duel.failures),
-        kinds=_kinds(catch),
+        kinds=_kinds(findings),
         verdict=verdict,
-        study=catch.study,
+        study=findings.study,
     )
 
 
@@ -178,9 +177,9 @@ def _families(given: Sequence[str]) -> list[str] | None:
     return list(dict.fromkeys(names))
 
 
-def _kinds(catch: Catch) -> list[dict[str, Any]]:
+def _kinds(findings: Findings) -> list[dict[str, Any]]:
     kinds: dict[str, tuple[dict[str, Any], list[float]]] = {}
-    for entry, loss in zip(catch.entries, catch.losses.tolist(), strict=True):
+    for entry, loss in zip(findings.entries, findings.losses.tolist(), strict=True):
         if not math.isnan(loss):
             settings = {key: value for key, value in entry.items() if key != "seed"}
             kinds.setdefault(one_line(settings), (settings, []))[1].append(loss)

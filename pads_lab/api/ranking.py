@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -18,14 +17,12 @@ from pads_lab.api.results.options import read_options, take_folder
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import Override, is_override, unknown
 from pads_lab.problem.arguments import require_number
-from pads_lab.report.console import open_console
-from pads_lab.report.leaderboard import export, terminal, words
-from pads_lab.report.leaderboard.board import Board, build_board
+from pads_lab.report.leaderboard import export, words
+from pads_lab.report.leaderboard.board import MIN_SHARED, Board, build_board
 from pads_lab.report.leaderboard.gallery import Captioned, gallery
 from pads_lab.report.leaderboard.selection import FILTERS, split_list
-from pads_lab.report.leaderboard.shared import MIN_SHARED
-from pads_lab.report.leaderboard.tables import build_tables
-from pads_lab.report.page import render_summary
+from pads_lab.report.leaderboard.tables import build_tables, main_tables
+from pads_lab.report.summary import UNLIMITED_WIDTH, Summary, open_console
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -93,19 +90,22 @@ class Leaderboard:
 
     def show(self, console: Console | None = None) -> None:
         """Print the tables and the verdict, fitted to the terminal."""
-        terminal.show(console or open_console(), self._board, self._tables)
+        console = console or open_console()
+        self._summary(console.width).show(console)
+
+    def _summary(self, width: int) -> Summary:
+        tables = main_tables(self._board, self._tables, width)
+        return Summary(words.scope(self._board), tables, self.verdict, self.notes)
 
     @cached_property
     def _gallery(self) -> dict[str, Captioned]:
         return gallery(self._board)
 
     def __repr__(self) -> str:
-        self.show(open_console(text := io.StringIO()))
-        return text.getvalue().rstrip()
+        return self._summary(UNLIMITED_WIDTH).text()
 
     def _repr_html_(self) -> str:
-        tables = terminal.main_tables(self._board, self._tables, _NOTEBOOK_WIDTH)
-        return render_summary(words.scope(self._board), tables, self.verdict, self.notes)
+        return self._summary(_NOTEBOOK_WIDTH).html()
 
 
 def leaderboard(

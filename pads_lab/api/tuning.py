@@ -11,15 +11,13 @@ import pandas as pd
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.files import write_file
 from pads_lab.lab.config.origins import naming_files
-from pads_lab.lab.tuning.session import Session
 from pads_lab.lab.tuning.spaces.objects import with_ranges
 from pads_lab.lab.tuning.spaces.winner import write_winner
-from pads_lab.report.leaderboard.runs import read_runs
-from pads_lab.report.progress.bar import say
-from pads_lab.report.progress.tuning import TuneProgress
-from pads_lab.report.tuning.study import Summary, families_page, study_page
-from pads_lab.report.tuning.tables import transfer_table
-from pads_lab.report.tuning.verdict import judge
+from pads_lab.lab.tuning.tuner import Tuner
+from pads_lab.report.leaderboard.runs import recorded_runs
+from pads_lab.report.progress import TuneProgress, say
+from pads_lab.report.summary import Summary
+from pads_lab.report.tuning import families_page, families_summary, judge, study_page, study_summary, transfer_table
 
 _JSON_KEYS = {"value": "merit", "final_value": "final_merit"}  # programs read these names
 
@@ -67,7 +65,7 @@ class Tuned:
 
     @property
     def summary(self) -> Summary:
-        return Summary.of_study(self.record)
+        return study_summary(self.record)
 
     def to_dict(self) -> dict[str, Any]:
         """What `pads-lab tune --json` prints."""
@@ -98,7 +96,7 @@ class TunedFamilies:
     @property
     def summary(self) -> Summary:
         records = [tuned.record for tuned in self.studies.values()]
-        return Summary.of_families(records, transfer_table(self.transfer.to_dict("index")))
+        return families_summary(records, transfer_table(self.transfer.to_dict("index")))
 
     def to_dict(self) -> dict[str, Any]:
         """What `pads-lab tune per_family=true --json` prints."""
@@ -149,36 +147,36 @@ def run_tuning(
     overrides: Sequence[str], folders: Sequence[str], notify: Callable[[str], None]
 ) -> Tuned | TunedFamilies:
     """Run the studies that these keys ask for, showing their progress, and write their configs and pages."""
-    session = Session(overrides, folders)
-    notify(f"tuning {session.space.algo}: {', '.join(session.space.parameters)}")
-    if session.space.pinned:
-        notify(f"pinned: {', '.join(session.space.pinned)} (with pin=false, tuning would only start from there)")
+    tuner = Tuner(overrides, folders)
+    notify(f"tuning {tuner.space.algo}: {', '.join(tuner.space.parameters)}")
+    if tuner.space.pinned:
+        notify(f"pinned: {', '.join(tuner.space.pinned)} (with pin=false, tuning would only start from there)")
     try:
-        with TuneProgress() as progress, session.running(progress, notify):
-            if not session.cfg.per_family:
-                return _finish(session, session.name)
+        with TuneProgress() as progress, tuner.running(progress, notify):
+            if not tuner.cfg.per_family:
+                return _finish(tuner, tuner.name)
             studies = {}
-            for number, name in enumerate(session.suites, 1):
+            for number, name in enumerate(tuner.suites, 1):
                 progress.close()
-                notify(f"study {number} of {len(session.suites)}: {name}")
-                studies[name] = _finish(session, name)
+                notify(f"study {number} of {len(tuner.suites)}: {name}")
+                studies[name] = _finish(tuner, name)
             records = [tuned.record for tuned in studies.values()]
-            gains = session.transfer(records)
+            gains = tuner.transfer(records)
     except KeyboardInterrupt:
         notify("the finished trials are kept, and the same command resumes from them")
         raise
-    page = session.results / "tuning" / f"{session.name}-by-family.html"
+    page = tuner.results / "tuning" / f"{tuner.name}-by-family.html"
     write_file(page, families_page(records, transfer_table(gains)))
     return TunedFamilies(studies, pd.DataFrame.from_dict(gains, orient="index"), page)
 
 
-def _finish(session: Session, name: str) -> Tuned:
-    study, file, page = session.study(name), session.files[name], session.results / "tuning" / f"{name}.html"
-    record = session.record(study)
-    record["test"] = _with_best_known(record["test"], session.results)
+def _finish(tuner: Tuner, name: str) -> Tuned:
+    study, file, page = tuner.study(name), tuner.files[name], tuner.results / "tuning" / f"{name}.html"
+    record = tuner.record(study)
+    record["test"] = _with_best_known(record["test"], tuner.results)
     record |= judge(record) | {"config": str(file), "report": str(page)}
     remark = f"The winner of the study {record['study']}, with runs of {record['limit']}. {record['verdict']}"
-    if not (written := write_winner(file, session.space, record["params"], remark)):
+    if not (written := write_winner(file, tuner.space, record["params"], remark)):
         record |= {"config": None, "use": None}
     write_file(page, study_page(record))
     verdict = record["helped"], record["verdict"], record["overall"]["gain"]
@@ -190,7 +188,7 @@ def _with_best_known(rows: list[dict[str, Any]], results: Path) -> list[dict[str
     """Other runs in the folder, or a planted optimum, may know better scores than the test found."""
     if not any((results / "runs").glob("*.parquet")):  # another machine made all the runs of a shared study
         return rows
-    known = read_runs(results).groupby("instance_digest")["best_known"].max().dropna()
+    known = recorded_runs(results).groupby("instance_digest")["best_known"].max().dropna()
     return [row | {"best_known": max(row["best_known"], float(known.get(row["instance_digest"], 0)))} for row in rows]
 
 

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from pads_lab.report.signed_rank import signed_rank_p, signed_ranks
-
 ALPHA = 0.05
 RESAMPLES = 9999
 # Means of whole scores that agree to this many decimals differ only by rounding error, and must count as ties.
 _DECIMALS = 6
 _VALUES_PER_BATCH = 4_000_000
 _COLUMNS_PER_BATCH = _VALUES_PER_BATCH // RESAMPLES
+# Additions spent on one exact p-value. That covers any 390 differences, and thousands if they are all of one size.
+_MOST_STEPS = 30_000_000
 
 
 class Interval(NamedTuple):
@@ -71,7 +71,7 @@ class Difference(NamedTuple):
         return side if self.mean_favours == self.ranks_favour else f"{side} by rank only"
 
 
-class Pair(NamedTuple):
+class PairTest(NamedTuple):
     """Two columns of a score matrix, `first < second`."""
 
     first: int
@@ -88,11 +88,11 @@ class Pair(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PairwiseTests:
     """`friedman` is None below three variants or two instances."""
 
     friedman: Friedman | None
-    pairs: tuple[Pair, ...]
+    pairs: tuple[PairTest, ...]
 
     def groups(self, order: list[int]) -> list[list[int]]:
         """The longest stretches of `order`, of two variants or more, in which no two can be told apart."""
@@ -137,7 +137,7 @@ def mean_intervals(columns: ArrayLike) -> list[Interval]:
 
 def paired_difference(first: ArrayLike, second: ArrayLike) -> Difference:
     """Two variants alone, from one score per instance on each side. It is what a leaderboard of the two says."""
-    return compare(np.column_stack(np.broadcast_arrays(first, second))).pairs[0].difference
+    return pairwise_tests(np.column_stack(np.broadcast_arrays(first, second))).pairs[0].difference
 
 
 def wilcoxon(first: ArrayLike, second: ArrayLike) -> float:
@@ -173,7 +173,7 @@ def instances_needed(variants: int) -> int:
     return math.ceil(math.log2(2 * math.comb(variants, 2) / ALPHA))
 
 
-def compare(scores: ArrayLike) -> Comparison:
+def pairwise_tests(scores: ArrayLike) -> PairwiseTests:
     """Test every pair of columns. From three variants on, a pair differs only if the Friedman test also rejects."""
     values = np.asarray(scores, dtype=float)
     instances, variants = values.shape
@@ -186,12 +186,12 @@ def compare(scores: ArrayLike) -> Comparison:
         alone += map(_difference, differences.T, mean_intervals(differences))
     least = overall.p_value if overall else 0.0
     pairs = (
-        Pair(first, second, p_value, difference._replace(adjusted_p_value=max(p_value, least)))
+        PairTest(first, second, p_value, difference._replace(adjusted_p_value=max(p_value, least)))
         for (first, second), difference, p_value in zip(
             columns, alone, holm([difference.p_value for difference in alone]).tolist(), strict=True
         )
     )
-    return Comparison(overall, tuple(pairs))
+    return PairwiseTests(overall, tuple(pairs))
 
 
 def _difference(differences: np.ndarray, interval: Interval) -> Difference:
@@ -200,3 +200,39 @@ def _difference(differences: np.ndarray, interval: Interval) -> Difference:
     gain, low, high = (round(value, _DECIMALS) for value in interval)
     wins, ties, losses = (int((np.sign(differences) == sign).sum()) for sign in (1, 0, -1))
     return Difference(gain, low, high, wins, ties, losses, int(np.sign(signed.sum())), p_value, p_value)
+
+
+def signed_ranks(differences: ArrayLike) -> np.ndarray:
+    """The ranks of the nonzero differences by size, with their signs. Equal sizes share the mean of their ranks."""
+    values = np.asarray(differences, dtype=float)
+    values = values[values != 0]
+    return np.sign(values) * stats.rankdata(np.abs(values))
+
+
+def signed_rank_p(signed: np.ndarray) -> float:
+    """The two-sided p-value of Wilcoxon's test on these `signed_ranks`; 1 when there are none.
+
+    Under the null hypothesis each nonzero difference is as likely to be positive as negative, so the p-value is the
+    share of the 2**n choices of signs whose rank sum lies as far from the middle. SciPy turns to a normal approximation
+    once ranks tie, which gives 0.033 for 11 wins of 14 by one point, where 0.057 is right.
+    """
+    if not len(signed):
+        return 1.0
+    weights = np.rint(2 * np.abs(signed)).astype(np.int64)  # a shared rank may end in a half
+    weights //= np.gcd.reduce(weights)
+    smaller = int(min(weights[signed > 0].sum(), weights[signed < 0].sum()))
+    if len(weights) * smaller <= _MOST_STEPS:
+        tail = _exact_tail(weights, smaller)
+    else:
+        tail = stats.norm.cdf(smaller + 0.5, weights.sum() / 2, np.linalg.norm(weights) / 2)
+    return min(1.0, 2 * float(tail))
+
+
+def _exact_tail(weights: np.ndarray, most: int) -> float:
+    """The probability that the weights, each kept on the toss of a coin, sum to at most `most`."""
+    probability = np.zeros(most + 1)
+    probability[0] = 1
+    for weight in weights.tolist():
+        probability[weight:] += probability[:-weight]  # NumPy reads an overlapping operand before it writes
+        probability /= 2
+    return float(probability.sum())

@@ -108,7 +108,7 @@ def plain_number(value: float, _position: float | None = None) -> str:
     return f"{value:,.10f}".rstrip("0").rstrip(".")
 
 
-def label(name: str, width: int = 36, lines: int = 2) -> str:
+def fitted_name(name: str, width: int = 36, lines: int = 2) -> str:
     """A name that fits in a figure. One that is too long loses its middle, since variants differ at their ends."""
     name = printable(name)
     room = width * lines

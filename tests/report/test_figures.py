@@ -7,12 +7,11 @@ import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from pads_lab.report.figures.convergence import convergence_curves, gap_curve
+from pads_lab.report.figures.curves import convergence_curves, gap_curve, performance_profile
 from pads_lab.report.figures.instance_space import local_share, project, winners
-from pads_lab.report.figures.profile import performance_profile
 from pads_lab.report.leaderboard.board import build_board
 from pads_lab.report.leaderboard.gallery import FIGURES, gallery
-from pads_lab.report.style import figure_style, label
+from pads_lab.report.style import figure_style, fitted_name
 from tests.report.stores import describe, run, study, write_store
 
 
@@ -74,7 +73,7 @@ def test_profile_by_hand():
 @pytest.mark.parametrize("length", [1, 36, 37, 72, 73, 500])
 def test_a_label_fits_and_keeps_both_ends(length):
     name = ("sa(accept=late_acceptance," * 20)[: length - 1] + "Z"
-    lines = label(name).splitlines()
+    lines = fitted_name(name).splitlines()
     assert len(lines) <= 2 and max(map(len, lines)) <= 36
     assert "".join(lines) == name if length <= 72 else lines[0][:9] == name[:9] and lines[1][-1] == "Z"
 

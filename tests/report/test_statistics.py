@@ -8,14 +8,14 @@ import pytest
 from scipy import stats
 
 from pads_lab.report.statistics import (
-    Comparison,
-    Pair,
-    compare,
+    PairTest,
+    PairwiseTests,
     friedman,
     holm,
     instances_needed,
     mean_intervals,
     paired_difference,
+    pairwise_tests,
     ranks,
     wilcoxon,
 )
@@ -70,7 +70,7 @@ def test_the_outcome_has_a_direction_and_mirrors(differences, outcome, counts):
 def test_the_p_value_that_decides_allows_for_the_friedman_test():
     """The first always beats the second by a little, while the others scatter."""
     scores = np.column_stack([np.ones(12), np.zeros(12), *(np.resize([9, -9], 12) * size for size in (1, -1, 2, -2))])
-    comparison = compare(scores)
+    comparison = pairwise_tests(scores)
     pair = comparison.pairs[0]
     assert pair.holm_p_value < 0.05 < pair.difference.adjusted_p_value == comparison.friedman.p_value
     assert pair.better is None
@@ -128,16 +128,16 @@ def test_one_instance_has_a_mean_and_no_interval():
 def test_a_clean_sweep_counts_from_the_stated_number_of_instances(variants, needed):
     sweep = np.outer(np.arange(1, needed + 1), np.arange(variants))
     assert instances_needed(variants) == needed
-    assert all(pair.better == pair.second for pair in compare(sweep).pairs)
-    assert not any(pair.better is not None for pair in compare(sweep[1:]).pairs)
+    assert all(pair.better == pair.second for pair in pairwise_tests(sweep).pairs)
+    assert not any(pair.better is not None for pair in pairwise_tests(sweep[1:]).pairs)
 
 
 def test_the_better_variant_is_the_one_that_usually_wins_whatever_one_outlier_does_to_the_mean():
-    assert compare(np.column_stack([np.zeros(20), [-10_000, *range(1, 20)]])).pairs[0].better == 1
+    assert pairwise_tests(np.column_stack([np.zeros(20), [-10_000, *range(1, 20)]])).pairs[0].better == 1
 
 
 def test_all_ties_differ_nowhere():
-    comparison = compare(np.full((10, 3), 5))
+    comparison = pairwise_tests(np.full((10, 3), 5))
     assert comparison.friedman == (0, 1)
     assert [pair.holm_p_value for pair in comparison.pairs] == [1, 1, 1]
 
@@ -145,8 +145,8 @@ def test_all_ties_differ_nowhere():
 def test_groups_overlap_and_never_hold_a_pair_that_differs():
     different = {(0, 2), (0, 3), (0, 4), (1, 4), (2, 4), (3, 4)}
     found = {True: paired_difference(range(1, 9), 0), False: paired_difference([0], 0)}
-    pairs = tuple(Pair(*pair, 0, found[pair in different]) for pair in itertools.combinations(range(5), 2))
-    assert Comparison(None, pairs).groups([0, 1, 2, 3, 4]) == [[0, 1], [1, 2, 3]]
+    pairs = tuple(PairTest(*pair, 0, found[pair in different]) for pair in itertools.combinations(range(5), 2))
+    assert PairwiseTests(None, pairs).groups([0, 1, 2, 3, 4]) == [[0, 1], [1, 2, 3]]
 
 
 def share_called_different(variants, instances, trials, advantage=0.0):
@@ -158,7 +158,7 @@ def share_called_different(variants, instances, trials, advantage=0.0):
         noise = random.uniform(100, 3000, (instances, 1, 1))
         runs = level - noise * random.exponential(size=(instances, variants, 3))
         runs[:, :1] += advantage * noise
-        called += any(pair.better is not None for pair in compare(runs.round().mean(axis=2)).pairs)
+        called += any(pair.better is not None for pair in pairwise_tests(runs.round().mean(axis=2)).pairs)
     return called / trials
 
 

@@ -9,8 +9,7 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from pads_lab.report.table import Column, Table
-from pads_lab.report.table_formats import as_csv, as_latex, as_markdown
+from pads_lab.report.table import Column, Table, as_csv, as_latex, as_markdown
 from pads_lab.report.text import listed, printable, spans
 from tests.report.stores import AWKWARD_NAMES
 

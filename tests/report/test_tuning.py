@@ -6,8 +6,7 @@ import pytest
 from pads_lab.report.leaderboard.board import build_board
 from pads_lab.report.leaderboard.tables import build_tables
 from pads_lab.report.phrases import p_value, points
-from pads_lab.report.tuning.study import study_page
-from pads_lab.report.tuning.verdict import judge
+from pads_lab.report.tuning import judge, study_page
 from tests.report.stores import sweep, write_store
 
 

@@ -95,6 +95,19 @@ def by_family(pairs: Iterable[Pair], margin: float) -> dict[str, Estimate]:
     return dict(sorted(found.items(), key=lambda item: (-item[1].gain, item[0])))
 
 
+def pair_specs(runner: Runner, variants: Sequence[Resolved], draw: Draw, purpose: str = "experiment") -> list[RunSpec]:
+    """Each variant's run on the draw, under its own limits."""
+    return [
+        runner.spec(algorithm, draw.instance, draw.seed, build_limits(cfg), cfg.threads, purpose, name, command)
+        for cfg, algorithm, name, command in variants
+    ]
+
+
+def cause_of(row: Row) -> str:
+    """A failed run's error without its traceback, which `pads-lab show` prints."""
+    return str(row["error"]).partition("\n\n")[0]
+
+
 def _in_order(runner: Runner, variants: Sequence[Resolved], draws: Iterable[Draw]) -> Iterator[Pair]:
     """While a pair is under way, enough later ones are started to keep the workers busy."""
     cfg = variants[0].cfg
@@ -116,10 +129,7 @@ def _in_order(runner: Runner, variants: Sequence[Resolved], draws: Iterable[Draw
 
 def _specs(runner: Runner, variants: Sequence[Resolved], draw: Draw) -> list[RunSpec]:
     """A sweep's run where one is recorded, and otherwise a run of the comparison's own."""
-    swept = [
-        runner.spec(algorithm, draw.instance, draw.seed, build_limits(cfg), cfg.threads, name=name, command=command)
-        for cfg, algorithm, name, command in variants
-    ]
+    swept = pair_specs(runner, variants, draw)
     own = [replace(spec, purpose=PURPOSE) for spec in swept]
     if variants[0].cfg.rerun:  # which must not set a sweep's runs aside
         return own
@@ -134,9 +144,8 @@ def _finished(futures: Sequence[Future[Row]]) -> Pair:
     pair = Pair(*(future.result() for future in futures))
     for row in pair:
         if row["status"] != "ok":
-            cause = row["error"].partition("\n\n")[0]
             raise PadsError(
-                f"{row['algo']} failed on {row['instance']}, seed {row['seed']}, so there is no verdict: {cause}\n"
-                "The finished runs are kept, and the same command tries this one again."
+                f"{row['algo']} failed on {row['instance']}, seed {row['seed']}, so there is no verdict: "
+                f"{cause_of(row)}\nThe finished runs are kept, and the same command tries this one again."
             )
     return pair

@@ -41,7 +41,7 @@ class _Option:
         return params
 
 
-class Space:
+class KindSpace:
     """An option or a setting that the user gave is kept, and all else is searched.
 
     Args:

@@ -5,6 +5,9 @@ stored: the sampler is seeded, so repeating a hunt replays its trials from the r
 """
 
 import itertools
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,14 +15,20 @@ import numpy as np
 import optuna
 from optuna.trial import TrialState
 
-from pads_lab.errors import PadsError
-from pads_lab.lab.hunting.duel import Duel
-from pads_lab.lab.hunting.space import Space
+from pads_lab.errors import InputError, PadsError, PluginError
+from pads_lab.lab.comparing.draws import Draw
+from pads_lab.lab.comparing.pairs import cause_of, pair_specs
+from pads_lab.lab.hunting.space import KindSpace
+from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.suites import Entry
+from pads_lab.lab.planning.variants import Resolved
+from pads_lab.lab.runner import Runner
+from pads_lab.lab.store.store import Row
 from pads_lab.lab.tuning.quiet import quiet_optuna
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Float64s
 
+PURPOSE = "hunt"  # these instances are picked for their result, so their runs must stay out of leaderboards
 _BATCH = 4  # trials at a time. It does not follow `workers`, so that any number of them replays the same hunt
 _STARTS = 20
 _FINALISTS, _FINAL_PAIRS = 5, 5
@@ -28,7 +37,61 @@ _KEPT_KINDS, _SUITE_SIZE = 3, 15
 _SUITE_SEED, _FINAL_SEED, _TRIAL_SEED, _SEEDS_PER_HUNT = 901, 10**4, 10**5, 10**7
 
 
-class Catch(NamedTuple):
+class Duel:
+    """Measures what the first variant loses to the second. Runs that are recorded already are not made again.
+
+    Attributes:
+        failures: Why each pair that gave no result failed.
+    """
+
+    def __init__(self, runner: Runner, first: Resolved, second: Resolved, on_pair: Callable[[], None]) -> None:
+        self._runner, self._on_pair = runner, on_pair
+        self._variants = first, second
+        self._checked = self._measured = False
+        self.failures: list[str] = []
+
+    def losses(self, kinds: Sequence[Entry], seeds: Sequence[int]) -> Float64s:
+        """Run a pair for each kind, with its seed picking the instance and seeding both searches.
+
+        Returns:
+            The second variant's score minus the first's, or NaN where the generator or a run failed.
+
+        Raises:
+            PadsError: If no pair at all has given a result so far.
+        """
+        pairs = [self._submit(kind, seed) for kind, seed in zip(kinds, seeds, strict=True)]
+        losses = np.array([self._loss(pair) for pair in pairs])
+        self._measured |= not np.isnan(losses).all()
+        if not self._measured:
+            raise pairs[0] if isinstance(pairs[0], PadsError) else PadsError(self.failures[0])
+        return losses
+
+    def _submit(self, kind: Entry, seed: int) -> list[Future[Row]] | PadsError:
+        (instance,) = instance_configs({"suite": {"instances": [kind | {"seed": seed}]}})
+        try:
+            specs = pair_specs(self._runner, self._variants, Draw(instance, seed), PURPOSE)
+        except (InputError, PluginError) as error:  # ranges that are each valid may not fit together
+            return error
+        if not self._checked:
+            self._runner.check([spec for spec in specs if not self._runner.finished([spec])])
+            self._checked = True
+        return self._runner.submit_all(specs)
+
+    def _loss(self, pair: list[Future[Row]] | PadsError) -> float:
+        if isinstance(pair, PadsError):
+            rows, causes = [], [str(pair)]
+        else:
+            rows = [future.result() for future in pair]
+            failed = [row for row in rows if row["status"] != "ok"]
+            causes = [
+                f"{row['algo']} failed on {row['instance']} (run {row['run_id']}): {cause_of(row)}" for row in failed
+            ]
+        self.failures += causes[:1]
+        self._on_pair()
+        return math.nan if causes else float(rows[1]["score"] - rows[0]["score"])
+
+
+class Findings(NamedTuple):
     """The entries of the suite, the loss on each (NaN if its pair failed), and the study that led to them."""
 
     entries: list[Entry]
@@ -63,7 +126,7 @@ class Stages:
         """How many pairs of runs the hunt takes at most."""
         return self.trials * self.seeds + min(self.trials, _FINALISTS) * _FINAL_PAIRS + _SUITE_SIZE
 
-    def run(self, space: Space, duel: Duel) -> Catch:
+    def run(self, space: KindSpace, duel: Duel) -> Findings:
         """Hunt.
 
         Raises:
@@ -74,9 +137,9 @@ class Stages:
         seeds = self._seeds(_SUITE_SEED, _SUITE_SIZE)
         if np.isnan(losses := duel.losses(kinds, seeds)).all():
             raise PadsError(f"no loss can be confirmed: {duel.failures[-1]}")
-        return Catch([kind | {"seed": seed} for kind, seed in zip(kinds, seeds, strict=True)], losses, study)
+        return Findings([kind | {"seed": seed} for kind, seed in zip(kinds, seeds, strict=True)], losses, study)
 
-    def _search(self, space: Space, duel: Duel) -> optuna.Study:
+    def _search(self, space: KindSpace, duel: Duel) -> optuna.Study:
         """After the space's starting points, a tree-structured Parzen estimator samples where losses were large."""
         with quiet_optuna(optuna.logging.ERROR):
             sampler = optuna.samplers.TPESampler(

@@ -95,8 +95,3 @@ class Normaliser(NamedTuple):
     def mean_value(self, scores: Float64s) -> float:
         """Of scores by instance and seed. A failed run scores 0."""
         return float(np.mean([self.value(at, score) for (at, _), score in np.ndenumerate(np.nan_to_num(scores))]))
-
-
-def cause_of(row: Row) -> str:
-    """A failed run's error, without its traceback."""
-    return f"on {row['instance']}: " + row["error"].split("\n\n")[0]

@@ -11,15 +11,15 @@ import optuna
 from optuna.trial import FrozenTrial
 
 from pads_lab.errors import InputError, PadsError
+from pads_lab.lab.comparing.pairs import cause_of
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.tuning.database import Database
-from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser, cause_of
+from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser
 from pads_lab.lab.tuning.finals import Seeds, hold_finals
-from pads_lab.lab.tuning.race import Race, pairs_by_task
-from pads_lab.lab.tuning.shared_study import PRUNED, SharedStudy
 from pads_lab.lab.tuning.spaces.parameter import label
 from pads_lab.lab.tuning.suites import Instances, Suites
+from pads_lab.lab.tuning.trials import PRUNED, Race, SharedStudy, pairs_by_task
 from pads_lab.problem.arguments import require_integer
 
 _NORMALISER = "yardstick"  # the user attribute, as stored studies have it
@@ -140,8 +140,8 @@ def _measure(evaluator: Evaluator, instances: Instances, seeds: range) -> Normal
     for instance, own in zip(instances, scores, strict=True):
         if np.isnan(own).all():
             row = evaluator.submit(DEFAULT, instance, seeds[0]).result()
-            cause = cause_of(row) if row["error"] else f"on {row['instance']}, though not every time"
-            raise PadsError(f"nothing can be compared with the default, as it fails {cause}")
+            cause = f": {cause_of(row)}" if row["error"] else ", though not every time"
+            raise PadsError(f"nothing can be compared with the default, as it fails on {row['instance']}{cause}")
     return Normaliser.of(scores)
 
 

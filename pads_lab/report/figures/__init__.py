@@ -1,1 +1,1 @@
-"""The leaderboard's figures, one a file."""
+"""The figures of the leaderboard and of a study."""

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.spatial.distance import cdist
 
-from pads_lab.report.style import COLOURS, FAINT, INK, WIDTH, StyledFigure, label
+from pads_lab.report.style import COLOURS, FAINT, INK, WIDTH, StyledFigure, fitted_name
 
 FEWEST_INSTANCES = 4
 MOST_FOOTPRINTS = 12
@@ -70,7 +70,7 @@ def instance_map(space: Projection, scores: pd.DataFrame, families: pd.Series) -
     axes = figure.subplots()
     for name, colour, marker in zip(wins.index, COLOURS, _MARKERS, strict=False):
         _shade(axes, space.places, winner.eq(name), colour)
-        text = label(f"{name} ({wins[name]:.0f})", 26)
+        text = fitted_name(f"{name} ({wins[name]:.0f})", 26)
         _mark(axes, space.places[winner.eq(name)], text, color=colour, marker=marker, edgecolors="white")
     if (others := winner.isin(wins.index[len(COLOURS) :])).any():
         _mark(axes, space.places[others], f"another variant ({others.sum()})", color=_GREY, marker="X")
@@ -100,7 +100,7 @@ def footprints(space: Projection, good: pd.DataFrame) -> Figure:
         _mark(axes, space.places[~flags], "", s=12, color="white", edgecolors=_GREY)
         _mark(axes, space.places[flags], "", s=14, color=COLOURS[0])
         _frame(axes, space.places)
-        axes.set_title(label(f"{place}. {name}", 96 // columns), size=8)
+        axes.set_title(fitted_name(f"{place}. {name}", 96 // columns), size=8)
         axes.set_xlabel(f"{flags.sum()} of {len(flags)}", size=7.5, loc="right", labelpad=2)
     return figure
 
@@ -147,7 +147,7 @@ def _name_families(axes: Axes, places: pd.DataFrame, families: pd.Series) -> Non
     letter, line = (high - low) * [0.009, 0.03]
     taken = [(x, y, letter) for x, y in places.to_numpy()]
     for instance, (x, y) in places.iterrows():
-        text = label(str(families[instance]), 14, 1)
+        text = fitted_name(str(families[instance]), 14, 1)
         half = letter * len(text) / 2
         for height in (y - 1.01 * line, y + 1.01 * line):
             if all(abs(x - other) > half + width or abs(height - level) > line for other, level, width in taken):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +14,15 @@ from pads_lab.report.leaderboard.board import Board
 from pads_lab.report.leaderboard.gallery import FIGURES, Captioned
 from pads_lab.report.leaderboard.standings import MEASURES
 from pads_lab.report.leaderboard.tables import TABLES
-from pads_lab.report.leaderboard.webpage import leaderboard_page
 from pads_lab.report.leaderboard.words import notes, scope, verdict
 from pads_lab.report.style import as_pdf
-from pads_lab.report.table import Table
-from pads_lab.report.table_formats import as_csv, as_latex, as_markdown
+from pads_lab.report.summary import render_page
+from pads_lab.report.table import Table, as_csv, as_latex, as_markdown
 from pads_lab.report.text import markdown_text
 
 FORMATS = ("md", "csv", "tex", "json", "pdf")
 _FIELDS = ["algo", "place", *MEASURES, "finished", "failed", "missing", "limit", "variant", "command", "late", "name"]
+_MOST_CELLS = 20_000  # of one table
 
 
 def as_frame(board: Board) -> pd.DataFrame:
@@ -84,3 +85,35 @@ def _files(
             yield f"leaderboard.{kind}" if key == "standings" else f"leaderboard-{key}.{kind}", written(table)
     for key, (figure, _) in figures.items() if "pdf" in formats else ():
         yield f"leaderboard-{key}.pdf", as_pdf(figure)
+
+
+def leaderboard_page(board: Board, tables: Mapping[str, Table], figures: Mapping[str, Captioned]) -> str:
+    # A variant's runs may come from several commands, such as one a suite.
+    commands = board.selected.dropna(subset="command").groupby("algo")["command"].unique()
+    configs = board.variants.set_index("algo")["config"].fillna("")
+    return render_page(
+        "leaderboard.html.j2",
+        "Leaderboard",
+        scope=scope(board),
+        verdict=verdict(board),
+        notes=notes(board),
+        tables={key: table.head(_MOST_CELLS // len(table.columns)) for key, table in tables.items()},
+        families=_one_a_family(tables["families"]) if "families" in tables else [],
+        figures=figures,
+        recipes=[(name, list(commands.get(name, ())), _indented(config)) for name, config in configs.items()],
+    )
+
+
+def _one_a_family(table: Table) -> list[Table]:
+    columns = [column for column in table.columns if column.key != "family"]
+    return [
+        replace(table, key=f"family-{number}", title=str(family), columns=columns, rows=rows).displayed()
+        for number, (family, rows) in enumerate(table.rows.groupby("family"))
+    ]
+
+
+def _indented(config: str) -> str:
+    try:
+        return json.dumps(json.loads(config), indent=2, ensure_ascii=False)
+    except ValueError:
+        return config

@@ -9,7 +9,7 @@ from pads_lab.errors import InputError
 from pads_lab.lab.store import load_instances, load_runs
 
 
-def read_runs(results: Path) -> pd.DataFrame:
+def recorded_runs(results: Path) -> pd.DataFrame:
     """Every recorded run, oldest first, with the further columns `ok`, `best_known` and `bound`.
 
     The last two come from the whole store, so no filter and no choice of limit changes what a gap is measured from.
@@ -33,7 +33,7 @@ def read_runs(results: Path) -> pd.DataFrame:
 
 
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
-    """These rows of the store as `read_runs` gives them, but for planted optima. Every row and every column is kept."""
+    """These rows of the store as `recorded_runs` gives them, but for planted optima. No row or column is lost."""
     runs = runs.sort_values("finished_at", kind="stable", na_position="first", ignore_index=True)
     runs = runs.fillna({"instance": "?", "family": "?", "limit": "?", "purpose": "experiment", "seed": 0})
     runs["clock"] = runs["clock"].fillna("search")  # before it was recorded, there was no other

@@ -1,19 +1,20 @@
-"""The leaderboard's tables."""
+"""The leaderboard's tables, and those of them that fit a terminal."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import pandas as pd
 
 from pads_lab.report.leaderboard.board import MOST_DRAWN, Board
-from pads_lab.report.leaderboard.coverage import failures, late, missing
-from pads_lab.report.leaderboard.standings import instance_summary, seed_statistics
+from pads_lab.report.leaderboard.standings import failures, instance_summary, late, missing, seed_statistics
 from pads_lab.report.phrases import p_value, points
 from pads_lab.report.statistics import ALPHA
+from pads_lab.report.summary import least_width
 from pads_lab.report.table import Column, Table
 from pads_lab.report.text import counted, spans
 
 _WHOLE, _POINTS = ",.0f", "z,.1f"
-PLACE, VARIANT = Column("place", "#", _WHOLE), Column("algo", "Variant")
+_PLACE, _VARIANT = Column("place", "#", _WHOLE), Column("algo", "Variant")
 _FAMILY, _INSTANCE, _SEEDS = Column("family", "Family"), Column("instance", "Instance"), Column("seeds", "Seeds")
 _RUNS, _INSTANCES = Column("runs", "Runs", _WHOLE), Column("instances", "Instances", _WHOLE)
 _FINISHED, _FAILED = Column("finished", "Finished", _WHOLE), Column("failed", "Failed", _WHOLE)
@@ -36,6 +37,9 @@ _STANDINGS_FIELDS = (
     *("place", "algo", "runs", *_MEASURE_FIELDS, "level_with", "failed", "missing", "instances", "sole_wins"),
     *("cpu_seconds", "limit", "command", "late", "name"),
 )
+_MOST_PROBLEMS = 10
+# What goes, in this order, while the standings are too wide for the terminal. The notes repeat the counts.
+_SPARE = ("gap_low", "failed", "missing", "late", "runs", "gap_to_bound", "level_with")
 
 
 def _standings(board: Board) -> Table:
@@ -49,7 +53,7 @@ def _standings(board: Board) -> Table:
         caption += " A variant is level with the places that the tests cannot tell it from."
     # Only when there are any, and then in every export, so that no table passes for complete when it is not.
     problems = [column for column in (_FAILED, _MISSING, Column("late", "Late", _WHOLE)) if rows[column.key].any()]
-    columns = [PLACE, VARIANT, *_MEASURES, _RUNS, Column("level_with", "Level with"), *problems]
+    columns = [_PLACE, _VARIANT, *_MEASURES, _RUNS, Column("level_with", "Level with"), *problems]
     if (bounds := instance_summary(board.runs)["bound"]).hasnans:  # or it would seem to be over the same instances
         title = f"Gap to bound ({bounds.count():,}/{len(bounds):,})"
         columns = [replace(column, title=title) if column.key == "gap_to_bound" else column for column in columns]
@@ -70,7 +74,7 @@ def _references(board: Board) -> str:
 
 def _families(board: Board) -> Table:
     caption = "Ranks and wins are counted within the family. An interval over very few instances is too narrow."
-    columns, fields = (_FAMILY, VARIANT, *_MEASURES, _INSTANCES), ("family", "algo", "instances", *_MEASURE_FIELDS)
+    columns, fields = (_FAMILY, _VARIANT, *_MEASURES, _INSTANCES), ("family", "algo", "instances", *_MEASURE_FIELDS)
     return Table("families", "By family", columns, board.families, caption, fields)
 
 
@@ -117,7 +121,7 @@ def _pairs(board: Board) -> Table:
         for first, second, holm_p_value, found in (board.comparison.pairs if board.comparison else ())
     ]
     columns = (
-        VARIANT,
+        _VARIANT,
         Column("versus", "Versus"),
         Column("verdict", "Verdict"),
         Column("difference", "Mean difference", points),
@@ -136,7 +140,7 @@ def _pairs(board: Board) -> Table:
 
 def _operators(board: Board) -> Table:
     columns = (
-        VARIANT,
+        _VARIANT,
         Column("operator", "Operator"),
         Column("calls", "Calls per run", _WHOLE),
         Column("accepted_share", "Accepted", ".1%"),
@@ -165,7 +169,7 @@ def _instances(board: Board) -> Table:
 
 def _coverage(board: Board) -> Table:
     columns = (
-        VARIANT,
+        _VARIANT,
         Column("runs", "Compared", _WHOLE),
         _FINISHED,
         _FAILED,
@@ -178,18 +182,18 @@ def _coverage(board: Board) -> Table:
 
 
 def _failures(board: Board) -> Table:
-    columns = (VARIANT, _INSTANCE, _RUNS, _SEEDS, Column("cause", "Cause"))
+    columns = (_VARIANT, _INSTANCE, _RUNS, _SEEDS, Column("cause", "Cause"))
     caption = "A failure takes its instance and seed out of the comparison. Repeating the command tries it again."
     return Table("failures", "Failed runs", columns, failures(board.selected), caption)
 
 
 def _missing(board: Board) -> Table:
     caption = "Runs that another variant has under this limit."
-    return Table("missing", "Missing runs", (VARIANT, _INSTANCE, _RUNS, _SEEDS), missing(board.selected), caption)
+    return Table("missing", "Missing runs", (_VARIANT, _INSTANCE, _RUNS, _SEEDS), missing(board.selected), caption)
 
 
 def _late(board: Board) -> Table:
-    columns = (VARIANT, _INSTANCE, _RUNS, _SEEDS, Column("seconds", "Longest (s)", ",.3f"))
+    columns = (_VARIANT, _INSTANCE, _RUNS, _SEEDS, Column("seconds", "Longest (s)", ",.3f"))
     return Table("late", "Runs past the time limit", columns, late(board.selected), "They count like any other run.")
 
 
@@ -217,3 +221,36 @@ TABLES = {
 def build_tables(board: Board) -> dict[str, Table]:
     """Every table that has rows."""
     return {key: table for key, build in TABLES.items() if len((table := build(board)).rows)}
+
+
+def main_tables(board: Board, tables: Mapping[str, Table], width: int) -> list[Table]:
+    """The standings, the gaps by family and whatever went wrong, fitted to `width` characters."""
+    shown = [_fitted(tables["standings"].displayed(), width), *_family_gaps(board, width)] if board.names else []
+    if board.variants["place"].hasnans:
+        shown.append(tables["coverage"].displayed())
+    problems = [tables[key] for key in ("failures", "missing") if key in tables]
+    return shown + [replace(table, caption="").head(_MOST_PROBLEMS) for table in problems]
+
+
+def _fitted(table: Table, width: int) -> Table:
+    for key in _SPARE:
+        if least_width(table) > width:
+            kept = [column for column in table.columns if (column.interval or (column.key,))[0] != key]
+            table = replace(table, columns=kept)
+    return replace(table, caption="")
+
+
+def _family_gaps(board: Board, width: int) -> Iterator[Table]:
+    """Variants by families, in as many tables as the width calls for."""
+    gaps = board.families.pivot(index="algo", columns="family", values="gap_to_best").add_prefix("family ")
+    if gaps.shape[1] < 2:
+        return
+    rows = board.compared[["place", "algo"]].join(gaps, on="algo")
+    empty = table = Table("gaps", "Gap to the best known, by family", (_PLACE, _VARIANT), rows)
+    for key in gaps.columns:
+        column = Column(key, key.removeprefix("family "), "z,.1f")
+        if table is not empty and least_width(replace(table, columns=(*table.columns, column))) > width:
+            yield table
+            table = replace(empty, title=f"{empty.title}, continued")
+        table = replace(table, columns=(*table.columns, column))
+    yield table

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pads_lab.report.caveats import too_easy, uneven_race
 from pads_lab.report.leaderboard.board import MOST_TESTED, Board
 from pads_lab.report.phrases import disagreement, evidence, p_is, points
-from pads_lab.report.statistics import ALPHA, Comparison, instances_needed
+from pads_lab.report.statistics import ALPHA, PairwiseTests, instances_needed
 from pads_lab.report.text import counted, listed
 
 _MOST_GROUPS = 4
@@ -59,7 +59,7 @@ def verdict(board: Board) -> list[str]:
     return sentences + too_easy(gaps, board.runs["command"].dropna().unique())
 
 
-def _top_two(board: Board, comparison: Comparison, enough: bool) -> list[str]:
+def _top_two(board: Board, comparison: PairwiseTests, enough: bool) -> list[str]:
     """The figures behind the first place, and where the means and the ranks tell different stories."""
     (first, second), found = board.names[:2], comparison.pairs[0].difference
     sentences = [f"{first} scores {points(found.gain)} points against {second} ({evidence(found)})."]
@@ -71,7 +71,7 @@ def _top_two(board: Board, comparison: Comparison, enough: bool) -> list[str]:
     return sentences
 
 
-def _outcome(board: Board, comparison: Comparison) -> list[str]:
+def _outcome(board: Board, comparison: PairwiseTests) -> list[str]:
     names = board.names
     everybody = listed(names) if len(names) <= 4 else f"The {len(names)} variants"
     if board.scores.nunique(axis=1).eq(1).all():
@@ -96,7 +96,7 @@ def _outcome(board: Board, comparison: Comparison) -> list[str]:
     return sentences
 
 
-def _overall(comparison: Comparison) -> list[str]:
+def _overall(comparison: PairwiseTests) -> list[str]:
     if (test := comparison.friedman) is None:
         return []
     meaning = "the variants are not all alike" if test.p_value <= ALPHA else "no evidence that any variant differs"

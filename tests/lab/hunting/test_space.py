@@ -9,7 +9,7 @@ import pytest
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import find_folders
 from pads_lab.lab.config.sweep import Sweep
-from pads_lab.lab.hunting.space import Space
+from pads_lab.lab.hunting.space import KindSpace
 from pads_lab.lab.planning.suites import option
 from tests.generated import generated, options
 
@@ -18,7 +18,7 @@ WHEEL = "name: wheel\n_target_: pads_lab.generators.families.star.Star\nintersec
 
 def space(*overrides, families=None):
     cfg = Sweep(["algo=null", *overrides]).only().cfg
-    return Space(cfg, overrides, find_folders(overrides), families)
+    return KindSpace(cfg, overrides, find_folders(overrides), families)
 
 
 def kinds(space, count):

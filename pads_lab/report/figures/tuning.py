@@ -1,7 +1,7 @@
 """The figures of a study's record."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from pads_lab.report.style import COLOURS, INK, WIDTH, figure_style, label, plain_number
-from pads_lab.report.tuning.tables import shown, step_name
-from pads_lab.report.tuning.verdict import Record
+from pads_lab.report.style import COLOURS, INK, WIDTH, figure_style, fitted_name, plain_number
+from pads_lab.report.text import setting_text
+
+Record = Mapping[str, Any]
 
 _SLICES_ACROSS = 3
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -53,12 +54,13 @@ def history(record: Record) -> Figure:
     return figure
 
 
-def _bars(names: Sequence[str], values: Sequence[float], title: str, number: str) -> Figure:
+@figure_style()
+def bars(names: Sequence[str], values: Sequence[float], title: str, number: str) -> Figure:
     figure = Figure(figsize=(WIDTH, 0.7 + 0.27 * len(names)))
     axes = figure.subplots()
     bars = axes.barh(range(len(names)), values, 0.65, color=[COLOURS[value < 0] for value in values])
     axes.bar_label(bars, [format(value, number) for value in values], padding=3)
-    axes.set_yticks(range(len(names)), [label(name, 48, 1) for name in names])
+    axes.set_yticks(range(len(names)), [fitted_name(name, 48, 1) for name in names])
     axes.use_sticky_edges = min(values) >= 0
     axes.margins(x=0.12)
     axes.axvline(0, color=INK, linewidth=0.7)
@@ -66,21 +68,6 @@ def _bars(names: Sequence[str], values: Sequence[float], title: str, number: str
     axes.grid(False, axis="y")
     axes.set_xlabel(title)
     return figure
-
-
-@figure_style()
-def importance(record: Record) -> Figure:
-    shares = dict(sorted(record["importance"].items(), key=lambda item: -item[1]))
-    return _bars(list(shares), list(shares.values()), "share of importance", ".0%")
-
-
-@figure_style()
-def ablation(record: Record) -> Figure:
-    steps = record["ablation"]
-    names = [step_name(step, record["settings"]) for step in steps[1:]]
-    return _bars(
-        names, np.diff([step["value"] for step in steps]).tolist(), "objective value that the step adds", "+z.2f"
-    )
 
 
 @figure_style()
@@ -101,13 +88,13 @@ def slices(record: Record) -> Figure:
 
 def _slice(axes: Axes, record: Record, parameter: Record, trials: Sequence[Record]) -> None:
     name = parameter["name"]
-    axes.set_title(label(name, 32))
+    axes.set_title(fitted_name(name, 32))
     if parameter["numeric"]:
         _plot_trials(axes, record, trials, lambda trial: trial["params"][name])
     else:
-        choices = sorted({shown(trial["params"][name]) for trial in trials})
-        _plot_trials(axes, record, trials, lambda trial: choices.index(shown(trial["params"][name])))
-        axes.set_xticks(range(len(choices)), [label(choice, max(8, 30 // len(choices)), 3) for choice in choices])
+        choices = sorted({setting_text(trial["params"][name]) for trial in trials})
+        _plot_trials(axes, record, trials, lambda trial: choices.index(setting_text(trial["params"][name])))
+        axes.set_xticks(range(len(choices)), [fitted_name(choice, max(8, 30 // len(choices)), 3) for choice in choices])
         axes.set_xlim(-0.5, len(choices) - 0.5)
     if parameter["log"]:
         axes.set_xscale("log")

@@ -26,7 +26,7 @@ from pads_lab.problem.arguments import require_choice
 _IN_A_RUN = ("iterations", "patience", "target_score", "enumerate", "clock", "threads", "results")
 
 
-class Session:
+class Tuner:
     """Checks all that it is given before anything runs. `suites` and `files` go by the names of the winners."""
 
     def __init__(self, overrides: Sequence[str], config_dirs: Sequence[str] = ()) -> None:

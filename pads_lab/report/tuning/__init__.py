@@ -1,1 +1,0 @@
-"""The report of a tuning study: its verdict, tables, figures and page."""
