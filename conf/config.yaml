@@ -7,6 +7,7 @@ defaults:
   - accept: null
   - select: null
   - sites: null
+  - penalty: null
   - algo: default
   - demand: null
   - costs: null
@@ -23,6 +24,7 @@ operators: null
 accept: null
 select: null
 sites: null
+penalty: null
 demand: null
 costs: null
 instance: null # one instance, in place of the suite

@@ -6,7 +6,15 @@ class PadsError(Exception):
 
 
 class InputError(PadsError, ValueError):
-    """A file, a value or a config is wrong. The command line exits with status 2."""
+    """A file, a value or a config is wrong. The command line exits with status 2.
+
+    Attributes:
+        key: The setting at fault, such as `accept.start`, if it is one.
+    """
+
+    def __init__(self, *message: object, key: str | None = None) -> None:
+        super().__init__(*message)
+        self.key = key
 
 
 class InfeasibleError(PadsError, ValueError):

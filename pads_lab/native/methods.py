@@ -3,15 +3,19 @@
 import ctypes
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from numba import types
 from numba.core import ir
+from numba.core.caching import NullCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
 from pads_lab.native.calls import address_of
+from pads_lab.native.fingerprint import Fingerprint, fingerprint
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import StructType
 
@@ -27,21 +31,57 @@ class NotCompilable(Exception):
         self.place = place
 
 
+_Compiled = tuple[int | NotCompilable, object]  # the address, and what keeps its code alive
+_outside: dict[object, _Compiled] = {}
+
+
 def compile_method(function: Callable[..., Any], returns: type | None, *arguments: StructType | type) -> int:
     """The address of `function`, compiled for these arguments, of which the first is `self`.
+
+    numba freezes the globals that it reads, so outside code is compiled again whenever its fingerprint has changed.
 
     Raises:
         NotCompilable: If it is outside code that numba refuses, or would run differently from Python.
     """
     kinds = tuple(kind if isinstance(kind, StructType) else _KINDS[kind] for kind in arguments)
     if function.__module__.startswith("pads_lab."):
-        return address_of(_kernel(function), _KINDS[returns](*kinds))
+        return _packaged(function, returns, kinds)
+    found = fingerprint(function, [function])
+    if (key := (function, found.exact, kinds)) not in _outside:
+        with global_compiler_lock:
+            renew_kernels(found)
+            _outside[key] = _outside.get(key) or _compile_outside(function, returns, kinds)
+    result, _ = _outside[key]
+    if isinstance(result, NotCompilable):
+        raise result.with_traceback(None)
+    return result
+
+
+def renew_kernels(found: Fingerprint) -> None:
+    """Compile again those of the user's kernels whose globals or helpers have changed since they were compiled."""
+    for helper in found.kernels:
+        if (exact := fingerprint(helper.py_func, [helper.py_func]).exact) != getattr(helper, "_compiled_from", None):
+            with global_compiler_lock, suppress(NumbaError):  # the next call meets the error again, and reports it
+                helper._cache = NullCache()  # numba's disk cache knows nothing of globals either
+                helper._compiled_from = exact
+                helper.recompile()
+
+
+@cache
+def _packaged(function: Callable[..., Any], returns: type | None, kinds: tuple[Any, ...]) -> int:
+    return address_of(_kernel(function), _KINDS[returns](*kinds))
+
+
+def _compile_outside(function: Callable[..., Any], returns: type | None, kinds: tuple[Any, ...]) -> _Compiled:
+    compiled: Any = kernel(function)
     try:
-        address = address_of(_kernel(function), _KINDS[returns](*kinds))
+        address = address_of(compiled, _KINDS[returns](*kinds))
+        _refuse_rounding(compiled.overloads[kinds].type_annotation, kinds[0])
     except (NumbaError, UnsupportedBytecodeError, TypeError, NotImplementedError) as error:
-        raise _explained(re.sub(r"\x1b\[[\d;]*m", "", str(error)), function) from error
-    _refuse_rounding(_kernel(function).overloads[kinds].type_annotation, kinds[0])
-    return address
+        return _explained(re.sub(r"\x1b\[[\d;]*m", "", str(error)), function), None
+    except NotCompilable as error:
+        return error, None
+    return address, compiled
 
 
 def callback_for(call: Callable[[], Any], returns: type | None, failed: Callable[[BaseException], None]) -> Any:

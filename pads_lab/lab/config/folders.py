@@ -14,7 +14,7 @@ PACKAGED = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.paren
 
 ConfigDirs = Iterable[str | os.PathLike[str]]
 
-ROLES = ("construct", "operators", "accept", "select", "sites")
+ROLES = ("construct", "operators", "accept", "select", "sites", "penalty")
 GROUPS = (
     *("algo", *ROLES, "oracle"),
     *("instance", "demand", "costs", "suite"),

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.fingerprint import fingerprint
+from pads_lab.native.fingerprint import fingerprint
 
 RECALL = f"{__name__}.recall"
 _LONGEST_LABEL = 60
@@ -67,7 +67,7 @@ def component_option(group: str, component: Any, name: str | None = None) -> str
         label = kind = str(node.get("name") or node.get("_target_", group)).rpartition(".")[2]
     else:
         kind, label = type(component).__name__, _label(component)
-        node = {"_target_": RECALL, "key": f"{kind}-{fingerprint(component).digest}"}
+        node = {"_target_": RECALL, "key": f"{kind}-{fingerprint(component).own[:12]}"}
         _components[node["key"]] = component
     if group == "operators":
         node = {name or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", kind).lower(): node}
@@ -76,7 +76,7 @@ def component_option(group: str, component: Any, name: str | None = None) -> str
 
 def instance_option(instance: Any) -> str:
     """Make an `Instance` an option of the group `instance`."""
-    key = f"{instance.name}-{fingerprint([instance.family, instance.digest]).digest}"
+    key = f"{instance.name}-{fingerprint([instance.family, instance.digest]).own[:12]}"
     _instances[key] = instance
     return _register("instance", Option({"object": key}, instance.name))
 
@@ -94,7 +94,7 @@ def program_option(line: str) -> str:
 
 
 def _register(group: str, option: Option) -> str:
-    name = f"object_{fingerprint(list(option)).digest}"
+    name = f"object_{fingerprint(list(option)).own[:12]}"
     _options[group, name] = option
     return name
 

@@ -161,8 +161,8 @@ def _report(outcome: Outcome, measured: dict[str, Any], began: float = 0) -> Rep
     columns.update(iterations_done=_whole(outcome.iterations), stopped_by=str(outcome.stopped_by))
     trace = [(began + float(seconds), _whole(step), float(score)) for seconds, step, score in _thinned(outcome.trace)]
     operators = [
-        (str(name), _whole(calls), _whole(accepted), float(gain), float(seconds))
-        for name, calls, accepted, gain, seconds in outcome.operators
+        (str(name), _whole(calls), _whole(accepted), *(None if figure is None else float(figure) for figure in figures))
+        for name, calls, accepted, *figures in outcome.operators
     ]
     return Report(columns, trace, operators)
 

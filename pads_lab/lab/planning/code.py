@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config import objects
-from pads_lab.lab.config.fingerprint import fingerprint
 from pads_lab.lab.planning.files import File, files_in, read_files
 from pads_lab.lab.planning.probe import probe
 from pads_lab.lab.planning.syntax import Syntax, digest_of, read_syntax
 from pads_lab.moved import MOVED
+from pads_lab.native.fingerprint import fingerprint
 
 _ALWAYS = ("pads_lab.oracles.distances", "pads_lab.search.limits")  # they score and stop every run
 _BYSTANDERS = ("pads_lab.cli.", "pads_lab.report.", "pads_lab.lab.", "pads_lab.api.")  # they decide no answer
@@ -71,7 +71,7 @@ def targets_in(node: Any) -> frozenset[str]:
     if not isinstance(node, Mapping):
         return frozenset()
     if node.get("_target_") == objects.RECALL:
-        return fingerprint(objects.recall(node["key"])).modules
+        return frozenset(fingerprint(objects.recall(node["key"])).modules)
     own = {str(node["_target_"]).rpartition(".")[0]} if "_target_" in node else set()
     return targets_in(list(node.values())) | own
 

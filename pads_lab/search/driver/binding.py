@@ -65,12 +65,16 @@ class Plugged:
         self.error, self.state.halted = self.error or error, 1
 
 
-@cache
 def _compiled(function: Callable[..., Any], method: str, owner: StructType) -> int | None:
     returns, extra = _METHODS[method]
     try:
         return compile_method(function, returns, owner, State._numba_type_, *extra)
     except NotCompilable as error:
-        name = f"{function.__module__}.{function.__qualname__}"
-        print(f"notice: {name} runs as plain Python, which is slower: {error}{quoted(error.place)}", file=sys.stderr)
+        _say_once(function, error)
         return None
+
+
+@cache
+def _say_once(function: Callable[..., Any], error: NotCompilable) -> None:
+    name = f"{function.__module__}.{function.__qualname__}"
+    print(f"notice: {name} runs as plain Python, which is slower: {error}{quoted(error.place)}", file=sys.stderr)

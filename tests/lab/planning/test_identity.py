@@ -6,11 +6,11 @@ import pytest
 
 from pads_lab.errors import InputError
 from pads_lab.lab.build import build_limits
-from pads_lab.lab.config.fingerprint import fingerprint
 from pads_lab.lab.planning.code import code_of
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.variants import resolve_variant
 from pads_lab.lab.runner import Runner
+from pads_lab.native.fingerprint import fingerprint
 
 RULE = """
 SLACK = 0.5
