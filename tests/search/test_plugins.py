@@ -22,7 +22,7 @@ def run_with(role, component, algo="sa", threads=1):
 @pytest.fixture(autouse=True)
 def as_in_a_new_process():
     """A notice is given once a process."""
-    binding._compiled.cache_clear()
+    binding._say_once.cache_clear()
 
 
 @every_role
