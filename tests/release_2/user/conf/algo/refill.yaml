@@ -1,0 +1,4 @@
+# @package _global_
+algo:
+  name: refill
+  _target_: ours.Refill
