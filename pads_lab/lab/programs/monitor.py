@@ -17,6 +17,7 @@ from contextlib import ExitStack, suppress
 
 _PR_SET_CHILD_SUBREAPER = 36
 _SAMPLE_SECONDS = 0.02  # between two readings of the memory in use
+_SAMPLE_SHARE = 0.1  # of a core, at most, for those readings: with forks they walk every page
 _KILL_SECONDS = 5.0  # a process of another user, or one that waits for a dead disk, cannot be killed
 _MOST_OUTPUT = 16 << 20
 _TAIL_BYTES = 4096
@@ -38,12 +39,20 @@ class Descendants:
         known.update(dict.fromkeys(parents.keys() - known.keys(), False))
         return [pid for pid, ours in known.items() if ours and pid != os.getpid()]
 
-    def resident_bytes(self, limit: float) -> int:
-        pids = self.pids()
-        total = sum(_number(f"/proc/{pid}/status", b"\nVmRSS:") for pid in pids) << 10
-        if total > limit and len(pids) > 1:  # slower, but pages that forks share count once
-            return sum(_number(f"/proc/{pid}/smaps_rollup", b"\nPss:") for pid in pids) << 10
-        return total
+    def resident_bytes(self) -> int:
+        """The memory that they hold together, in which a page that several share counts once."""
+        earlier, pids = set(self._is_ours), self.pids()
+        largest = max(map(_resident, pids), default=0)
+        if len(pids) < 2:
+            return largest
+        # A new process may still be in its parent's memory, as `vfork` leaves it, where every page would count twice.
+        shares = {pid: _number(f"/proc/{pid}/smaps_rollup", b"\nPss:") << 10 for pid in pids if pid in earlier}
+        # One that has ended meanwhile has left its share to those that were read after it.
+        return max(largest, sum(share for pid, share in shares.items() if _resident(pid)))
+
+
+def _resident(pid: int) -> int:
+    return _number(f"/proc/{pid}/status", b"\nVmRSS:") << 10
 
 
 def _number(path: str, label: bytes) -> int:
@@ -129,7 +138,10 @@ class Execution:
             if (now := time.monotonic()) >= sample_at:
                 if now - self._started > seconds:
                     return "time"
-                self._peak, sample_at = max(self._peak, descendants.resident_bytes(memory)), now + _SAMPLE_SECONDS
+                began = time.process_time()
+                self._peak = max(self._peak, descendants.resident_bytes())
+                pause = (time.process_time() - began) / _SAMPLE_SHARE
+                sample_at = min(now + max(_SAMPLE_SECONDS, pause), self._started + seconds + _SAMPLE_SECONDS)
         return None
 
     def _read(self, source: int) -> bool:

@@ -53,6 +53,15 @@ def main(how, *words):
         while time.process_time() < 0.1:
             pass
         time.sleep(0.2)
+    elif how == "forks":  # they share 60 MB, and each has so many of its own
+        held = b"x" * (60 << 20)
+        for _ in range(8):
+            if not os.fork():
+                held = held, b"y" * (int(words[0]) << 20)
+                time.sleep(0.8)
+                os._exit(0)
+        for _ in range(8):
+            os.wait()
     elif how == "vandal":
         with open(words[0], "r+") as file:
             file.write("9")

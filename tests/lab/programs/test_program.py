@@ -47,6 +47,11 @@ def test_a_value_is_one_word_whatever_it_holds(desk):
     assert desk.survivors() == []
 
 
+@pytest.mark.parametrize("own", [0, 10])
+def test_pages_that_forks_share_count_once(desk, own):
+    assert 60 + 8 * own < attempt(Program([desk.program, "forks", str(own)])).exit.peak_mb < 95 + 8 * own
+
+
 def test_the_measures_are_the_programs_own(desk):
     """This process holds far more memory, which a child of its own would be charged."""
     ended = attempt(Program([desk.program, "work"])).exit
