@@ -9,12 +9,9 @@ from typing import Any
 import pandas as pd
 
 from pads_lab.api.results.choosing import FILTERS, choose, require_runs
-from pads_lab.api.results.options import read_options, take_folder, take_switch
-from pads_lab.api.results.summary import Summary
+from pads_lab.api.results.options import Printed, read_options, take_folder, take_switch
 from pads_lab.errors import InputError
-from pads_lab.lab.store.batches import batches, new_batch, read_forgotten
-from pads_lab.lab.store.reading import as_frame, each_once, read_runs
-from pads_lab.lab.store.restoring import restorable, restore
+from pads_lab.lab.store.reading import Attempt, as_frame, attempt, attempts_in, batches, read_runs
 from pads_lab.lab.store.store import Store
 from pads_lab.report.text import counted, listed
 
@@ -22,7 +19,7 @@ _KEYS = (*FILTERS, "results", "undo", "batch", "dry_run", "everything")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Forgotten(Summary):
+class Forgotten(Printed):
     """What `forget` did.
 
     Attributes:
@@ -61,9 +58,10 @@ def forget(*overrides: str, **keys: Any) -> Forgotten:
     filters = read_options(overrides, keys, _KEYS)
     results = take_folder(filters)
     undo, dry_run, everything = (take_switch(filters, key) for key in ("undo", "dry_run", "everything"))
-    if (batch := filters.pop("batch", None)) and not undo:
+    typed = {**filters, "everything": "true"} if everything else dict(filters)
+    if (number := filters.pop("batch", None)) and not undo:
         raise InputError("batch= names runs that are forgotten already: add undo=true to bring them back")
-    if everything or batch:
+    if everything or number:
         filters.setdefault("purpose", "all")
     elif all(not value.strip("[*]") or (key, value) == ("purpose", "all") for key, value in filters.items()):
         raise InputError("that would be every run. Choose some, as in algo=sa seed=3, or else add everything=true")
@@ -71,26 +69,52 @@ def forget(*overrides: str, **keys: Any) -> Forgotten:
 
     store = Store(results)
     with nullcontext() if dry_run else store.writing():
-        recorded, number = each_once(read_runs(store.folder)), int(new_batch(store.folder).name)
-        forgotten = read_runs(_batch(store.folder, batch)) if batch else read_forgotten(store.folder)
-        rows = choose(forgotten, recorded, filters) if undo else choose(recorded, forgotten, filters)
-        ids = {row["run_id"] for row in rows}
+        here, aside = [store.folder], [_batch(store.folder, number)] if number else batches(store.folder)
+        chosen = (choose(aside, here, filters) if undo else choose(here, aside, filters)).to_pylist()
+        ids, attempts, batch = {row["run_id"] for row in chosen}, set(map(attempt, chosen)), None
         if undo:
-            rows = restorable(store, rows) if dry_run else restore(store, rows)
-        elif not dry_run:
-            store.forget(ids)
+            rows = [row for folder in aside for row in read_runs(folder, run_id=ids).to_pylist()]
+            rows = [row for row in rows if attempt(row) in attempts]
+            rows = store.restorable(rows) if dry_run else store.restore(rows)
+        else:
+            rows = list(store.rows(ids).values())
+            if ids and not dry_run:
+                batch = store.forget(ids, _unfinished_batch(store.folder, attempts))
 
     runs = as_frame(rows, results)
     if not ids:
-        return Forgotten((f"Those runs are {'not forgotten' if undo else 'forgotten already'}.",), runs)
+        lines = (
+            ["Those runs are not forgotten."] if undo else ["Those runs are forgotten already.", _undo(results, typed)]
+        )
+        return Forgotten(tuple(lines), runs)
     lines = [_summary(runs, results, undo, dry_run)]
     if stay := len(ids) - len(runs):
         lines.append(f"Made again since, and so left aside: {counted(stay, 'run')}.")
-    if undo or dry_run:
+    if batch is None:
         return Forgotten(tuple(lines), runs)
-    words = ["pads-lab", "forget", "undo=true", f"batch={number}"]
-    words += [] if results == Path("results") else [f"results={results}"]
-    return Forgotten((*lines, f"To bring them back: {shlex.join(words)}"), runs, number)
+    if earlier := len({run_id for run_id, *_ in attempts_in(batch)} - ids):
+        lines.append(f"They join {counted(earlier, 'run')} that an interrupted call had set aside.")
+    return Forgotten((*lines, _undo(results, {"batch": str(int(batch.name))})), runs, int(batch.name))
+
+
+def _unfinished_batch(results: Path, moving: set[Attempt]) -> Path | None:
+    """The batch of an interrupted call that this one completes, so that one undo brings back the runs of both.
+
+    Such a batch has runs that are still recorded. A run that has been made again since must not be overwritten in it.
+    """
+    moving_ids = {run_id for run_id, *_ in moving}
+    for batch in batches(results):
+        if moving & (held := attempts_in(batch)):
+            others = {run_id for run_id, *_ in held - moving}
+            if not others & moving_ids and not held & attempts_in(results, run_id=others):
+                return batch
+    return None
+
+
+def _undo(results: Path, keys: dict[str, str]) -> str:
+    keys = keys if results == Path("results") else {**keys, "results": str(results)}
+    words = ["pads-lab", "forget", "undo=true", *(f"{key}={value}" for key, value in keys.items())]
+    return f"To bring them back: {shlex.join(words)}"
 
 
 def _batch(results: Path, number: str) -> Path:

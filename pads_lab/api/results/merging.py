@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pads_lab.api.results.options import read_options, take_folder
-from pads_lab.api.results.summary import Summary
+from pads_lab.api.results.options import Printed, read_options, take_folder
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.store.index import Index
@@ -21,7 +20,7 @@ _NOT_MERGED = {"studies.db": "studies", "tuning": "tuning reports", "forgotten":
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Merged(Summary):
+class Merged(Printed):
     """What a merge did.
 
     Attributes:
@@ -64,9 +63,9 @@ def merge(*folders: Folder | Iterable[Folder], **keys: Any) -> Merged:
     # Every folder is opened first, so that a wrong one stops the merge before it has begun.
     sources = _open([item for item in given if item not in overrides], results)
     store = Store(results)
-    was_empty = not len(read_runs(store.folder))
+    was_empty = not len(read_runs(store.folder, ["run_id"]))
     tallies = [merge_folder(source, store) for source in sources]
-    runs = read_runs(store.folder).select(["run_id", "time_limit", "processor"]).to_pandas()
+    runs = read_runs(store.folder, ["run_id", "time_limit", "processor"]).to_pandas()
     gains = [tally.counts["added"] + tally.counts["replaced"] for tally in tallies]
     lines = [line for tally in tallies for line in _describe(tally)]
     lines.append(f"{results} holds {counted(total := runs['run_id'].nunique(), 'run')}.")

@@ -1,6 +1,8 @@
-"""The keys of the verbs on results. They compose no config, so their values are plain text."""
+"""What the verbs on results share. They compose no config, so their keys are plain text, and so are their reports."""
 
+import html
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,20 @@ import pandas as pd
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import Override, unknown, unquote
+from pads_lab.report.text import printable
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Printed:
+    """A result that reads the same in a terminal and a notebook. `lines` is what the command line prints."""
+
+    lines: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return "\n".join(map(printable, self.lines))
+
+    def _repr_html_(self) -> str:
+        return f'<pre style="white-space: pre-wrap">{html.escape(str(self))}</pre>'
 
 
 def read_options(overrides: Sequence[str], keys: Mapping[str, Any], known: Collection[str]) -> dict[str, str]:

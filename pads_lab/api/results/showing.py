@@ -13,18 +13,15 @@ import yaml
 
 from pads_lab.api.keys import ConfigDir, config_dirs
 from pads_lab.api.results.choosing import FILTERS, choose, require_runs
-from pads_lab.api.results.options import read_options, take_folder, take_switch
+from pads_lab.api.results.options import Printed, read_options, take_folder, take_switch
 from pads_lab.api.results.repeating import find_instance, repeat_command
-from pads_lab.api.results.summary import Summary
 from pads_lab.errors import InputError, PadsError
 from pads_lab.files import write_file
 from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import is_override
-from pads_lab.lab.store.batches import attempt, batches, read_forgotten
 from pads_lab.lab.store.index import Index
-from pads_lab.lab.store.reading import each_once, read_runs, whole_runs
-from pads_lab.lab.store.schema import DETAILS, Row
-from pads_lab.lab.store.shards import only
+from pads_lab.lab.store.reading import attempt, batches, each_once, read_runs, whole_runs
+from pads_lab.lab.store.schema import Row
 from pads_lab.problem.instance import Instance
 from pads_lab.report.text import counted, listed, printable
 
@@ -38,7 +35,7 @@ _MOST_SITES = 30
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Shown(Summary):
+class Shown(Printed):
     """One run.
 
     Attributes:
@@ -163,21 +160,24 @@ def _picture_path(path: str | Path) -> Path:
 def _find(results: Path, filters: Mapping[str, str]) -> tuple[Row, dict[str, pd.DataFrame], list[str]]:
     """The one run that passes, with its details and a note if it is forgotten."""
     require_runs(results)
-    (index := Index(results)).name_copies()
-    recorded, forgotten = each_once(read_runs(results)), read_forgotten(results)
-    rows, notes, places = choose(recorded, forgotten, filters), [], iter([index])
-    if not rows:
-        rows = list({row["run_id"]: row for row in reversed(choose(forgotten, recorded, filters))}.values())
-        notes, places = ["It is forgotten. `forget undo=true` brings runs back."], map(Index, batches(results))
-    if len(rows) > 1:
-        lines = [f"\n  {printable(row['run_id'][:8])}  {printable(_title(row))}" for row in rows[:_MOST_LISTED]]
-        more = f"\n  and {len(rows) - _MOST_LISTED:,} more" if len(rows) > _MOST_LISTED else ""
-        raise InputError(f"{len(rows):,} runs match. Give the id of one, or more filters:{''.join(lines)}{more}")
-    (row,) = rows
+    places, notes = [results], []
+    if not len(runs := choose(places, batches(results), filters)):
+        places, notes = batches(results), ["It is forgotten. `forget undo=true` brings runs back."]
+        runs = choose(places, [results], filters)
+    count = len(runs["run_id"].unique())
+    rows = list({row["run_id"]: row for row in runs.slice(0, _MOST_LISTED).to_pylist()[::-1]}.values())[::-1]
+    if count > 1:
+        lines = [f"\n  {printable(row['run_id'][:8])}  {printable(_title(row))}" for row in rows]
+        more = f"\n  and {count - len(rows):,} more" if count > len(rows) else ""
+        raise InputError(f"{count:,} runs match. Give the id of one, or more filters:{''.join(lines)}{more}")
+    (row,) = rows  # of several attempts, the one that was forgotten last
     for place in places:
-        for found, details in whole_runs(place, {row["run_id"]}):
+        (index := Index(place)).name_copies()
+        for found, details in whole_runs(index, {row["run_id"]}):
             if attempt(row) in map(attempt, found):
-                return row, {table: only(details[table], [row["run_id"]]).to_pandas() for table in DETAILS}, notes
+                # Copied shards may know of further experiments.
+                (whole,) = each_once(read_runs(place, run_id=[row["run_id"]])).to_pylist() if index.copies else found
+                return whole, {table: records.to_pandas() for table, records in details.items()}, notes
     raise InputError(f"the run {row['run_id']} was forgotten or made again just now: try once more")
 
 

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pads_lab.lab.config.folders import tuned_folder
-from pads_lab.lab.store.batches import attempt, batches, read_forgotten
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import KEPT, add_instances, read_instances
-from pads_lab.lab.store.reading import supersedes, whole_runs
+from pads_lab.lab.store.reading import Attempt, attempt, attempts_in, batches, supersedes, whole_runs
 from pads_lab.lab.store.schema import Row
 from pads_lab.lab.store.shards import list_shards, stamp, write_locked
 from pads_lab.lab.store.store import Store
@@ -67,13 +66,13 @@ class _Forgotten:
     def __init__(self, results: Path) -> None:
         self._results = results
         self._batches: object = []
-        self.attempts: set[tuple[object, ...]] = set()
+        self.attempts: set[Attempt] = set()
         self.ids: set[object] = set()
 
     def refresh(self) -> None:
         if (current := [(batch, stamp(batch / "runs")) for batch in batches(self._results)]) != self._batches:
             self._batches = current
-            self.attempts = set(map(attempt, read_forgotten(self._results).to_pylist()))
+            self.attempts = {one for batch, _ in current for one in attempts_in(batch)}
             self.ids = {run_id for run_id, *_ in self.attempts}
 
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pads_lab.errors import InputError
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import read_instances
 from pads_lab.lab.store.schema import DETAILS, RUNS, Row, as_table
@@ -25,6 +24,9 @@ from pads_lab.lab.store.shards import (
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Attempt = tuple[Any, ...]
+_ATTEMPT = ("run_id", "finished_at", "status")
 
 
 def load_runs(results: Folder, experiment: str | None = None, **among: Collection[Any]) -> "pd.DataFrame":
@@ -130,6 +132,21 @@ def _among(rows: pa.Table, allowed: dict[str, pa.Array]) -> pa.Table:
     return rows
 
 
+def batches(results: Path) -> list[Path]:
+    """The folders of forgotten runs, newest first. Each `forget` leaves one, which is a results folder itself."""
+    names = [name for name in list_shards(results / "forgotten") if name.isdecimal()]
+    return [results / "forgotten" / name for name in sorted(names, key=int, reverse=True)]
+
+
+def attempt(row: Row) -> Attempt:
+    """Tells apart the times that one run was made, in whichever folder and under whichever name they are."""
+    return tuple(row[column] for column in _ATTEMPT)
+
+
+def attempts_in(results: Path, **among: Collection[Any]) -> set[Attempt]:
+    return set(map(attempt, read_runs(results, _ATTEMPT, **among).to_pylist()))
+
+
 def each_once(runs: pa.Table) -> pa.Table:
     """Of a run's rows the first that finished, or else the first, as part of the experiments of them all."""
     counts = runs["run_id"].value_counts()
@@ -140,24 +157,12 @@ def each_once(runs: pa.Table) -> pa.Table:
     for row in only(runs, repeated).to_pylist():
         first = rows.get(row["run_id"], row)
         rows[row["run_id"]] = (row if supersedes(row, first) else first) | membership(first, row)
-    return pa.concat_tables([without(runs, repeated), as_table(rows.values(), RUNS)])
-
-
-def find_run(prefix: str, run_ids: Collection[str]) -> str:
-    """The one id that begins with these letters. Raises `InputError` if there is none, or several."""
-    found = [prefix] if prefix in run_ids else sorted(name for name in run_ids if name.startswith(prefix.lower()))
-    if not found or not prefix:
-        raise InputError(f"no run has an id that begins with {prefix!r}")
-    if len(found) > 1:
-        raise InputError(
-            f"{len(found):,} runs have an id that begins with {prefix!r}, such as {' and '.join(found[:2])}"
-        )
-    return found[0]
+    return pa.concat_tables([without(runs, repeated), as_table(rows.values(), runs.schema)])
 
 
 def supersedes(row: Row, earlier: Row) -> bool:
     """Whether a row takes the place of an earlier one of its run: only a finished one does, and only of a failure."""
-    return row["status"] == "ok" != earlier["status"]
+    return row["status"] == "ok" and earlier["status"] != "ok"
 
 
 def membership(*rows: Row) -> Row:

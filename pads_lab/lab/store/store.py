@@ -5,6 +5,7 @@ no reader can see a run twice or not at all.
 """
 
 import itertools
+import shutil
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -14,9 +15,18 @@ from typing import Any
 import pyarrow as pa
 
 from pads_lab.lab.store import instances
-from pads_lab.lab.store.batches import new_batch
 from pads_lab.lab.store.index import Entry, Index
-from pads_lab.lab.store.reading import load_operators, load_runs, load_traces, membership, read_details, supersedes
+from pads_lab.lab.store.reading import (
+    attempt,
+    batches,
+    load_operators,
+    load_runs,
+    load_traces,
+    membership,
+    read_details,
+    supersedes,
+    whole_runs,
+)
 from pads_lab.lab.store.schema import DETAILS, FORMAT_VERSION, RUNS, Row, as_table
 from pads_lab.lab.store.shards import (
     Folder,
@@ -154,20 +164,53 @@ class Store:
         with self.writing():
             self.add_all([row | {"experiment": experiment} for row in self.rows(run_ids).values()], {})
 
-    def forget(self, run_ids: Iterable[str]) -> int:
-        """Set aside those of these runs that are recorded, and count them. A sweep then makes them again."""
+    def forget(self, run_ids: Iterable[str], batch: Path | None = None) -> Path:
+        """Set aside those of these runs that are recorded, and return their batch: a new one, unless it is given."""
         with self.writing():
             ids = self._index.homes.keys() & run_ids
-            batch = new_batch(self.folder)
+            number = max((int(earlier.name) for earlier in batches(self.folder)), default=0) + 1
+            batch = batch or self.folder / "forgotten" / f"{number:06}"
             for shard, entry in self._index.shards.items():
                 if held := entry.ids & ids:
-                    for table in DETAILS:
-                        write_shard(batch / table / shard, read_details(self._index, table, shard, held))
-                    write_shard(batch / "runs" / shard, only(self._runs.read(shard), held))
-            self.remove(ids)
-            return len(ids)
+                    moved = {table: read_details(self._index, table, shard, held) for table in DETAILS}
+                    moved["runs"] = only(self._runs.read(shard), held)  # last, so that no row lacks its details
+                    for table, rows in moved.items():
+                        others = without(read_shard(batch / table / shard, rows.schema), held)
+                        write_shard(batch / table / shard, pa.concat_tables([others, rows]))
+            self._remove(ids)
+            return batch
 
-    def remove(self, run_ids: set[str]) -> None:
+    def restorable(self, forgotten: list[Row]) -> list[Row]:
+        """Those of these forgotten rows that can come back: of each run the first that finished, or else the first.
+
+        A run that has been made again stays as it is now, unless that failed.
+        """
+        best = self.rows(row["run_id"] for row in forgotten)
+        chosen = {}
+        for row in forgotten:
+            earlier = best.get(row["run_id"])
+            if earlier is None or supersedes(row, earlier) or attempt(row) == attempt(earlier):
+                best[row["run_id"]] = chosen[row["run_id"]] = row
+        return list(chosen.values())
+
+    def restore(self, forgotten: list[Row]) -> list[Row]:
+        """Bring back the `restorable` rows, and return them as stored. None leaves its batch before it is back."""
+        with self.writing():
+            chosen = self.restorable(forgotten)
+            run_ids, attempts = {row["run_id"] for row in chosen}, set(map(attempt, chosen))
+            for folder in batches(self.folder):
+                batch, back = Store(folder, warn=False), set[str]()
+                for rows, details in whole_runs(batch._index, run_ids):
+                    rows = [row for row in rows if attempt(row) in attempts]
+                    self.add_all(rows, details)
+                    back.update(row["run_id"] for row in rows)
+                if back:
+                    batch._remove(back)
+                if not batch._index.homes:
+                    shutil.rmtree(folder)
+            return list(self.rows(run_ids).values())
+
+    def _remove(self, run_ids: set[str]) -> None:
         """Delete runs for good. The caller has put them somewhere else."""
         with self.writing():
             if shards := [shard for shard, entry in self._index.shards.items() if entry.ids & run_ids]:

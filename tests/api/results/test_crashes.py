@@ -1,5 +1,6 @@
 """`merge` and `forget` lose nothing when they are killed, or when a sweep writes to the folder meanwhile."""
 
+import shlex
 import shutil
 import subprocess
 import sys
@@ -64,9 +65,11 @@ def test_a_forget_killed_at_any_write_can_be_completed_or_undone(tmp_path):
         undone = shutil.copytree(folder, f"{folder}-undone")
         pads_lab.forget(algo="a", undo=True, results=undone)
         assert contents(undone) == everything
-        pads_lab.forget(algo="a", results=folder)
+        printed = pads_lab.forget(algo="a", results=folder).lines[-1]
         assert contents(folder) == kept and detail_ids(folder) == kept.keys()
         assert set_aside(folder) | kept == everything
+        pads_lab.forget(*shlex.split(printed.partition("pads-lab forget")[2]))
+        assert contents(folder) == everything and not list(folder.glob("forgotten/*"))
 
 
 def test_an_undo_killed_at_any_write_is_completed(tmp_path):

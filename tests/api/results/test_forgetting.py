@@ -90,6 +90,17 @@ def test_a_batch_brings_back_the_earlier_of_two_attempts(results):
     assert contents(results) == before
 
 
+@pytest.mark.parametrize(("filters", "batch"), [({"algo": "b"}, 1), ({"seed": [0, 1]}, 1), ({"seed": 0}, 2)])
+def test_only_a_call_that_completes_an_interrupted_one_shares_its_batch(results, monkeypatch, filters, batch):
+    before = contents(results)
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "_remove", lambda *_: None)
+        pads_lab.forget(algo="b")
+    assert pads_lab.forget(**filters).batch == batch
+    pads_lab.forget(undo=True, batch=batch)
+    assert contents(results) == before
+
+
 def test_runs_of_format_1_come_back_whole(tmp_path):
     folder = shutil.copytree(FORMAT_1, tmp_path / "old")
     assert len(pads_lab.forget(algo="sa", results=folder).runs) == 4 and len(load_runs(folder)) == 6

@@ -129,6 +129,6 @@ def test_the_command_picks_its_one_instance(user, keys):
     configs = instance_configs(Sweep(keys).only().cfg)
     for config in {config.get("family"): config for config in configs}.values():
         row = {"command": shlex.join(["pads-lab", *keys]), "instance_config": json.dumps(config)}
-        command, notes = repeat_command(row | {"seed": 3, "iterations": None, "time_limit": 0.5}, user)
+        command, notes = repeat_command(row | {"seed": 3, "work": None, "iterations": None, "time_limit": 0.5}, user)
         cfg = Sweep(shlex.split(command)[1:]).only().cfg
         assert (instance_configs(cfg), cfg.seed, cfg.time_limit, notes) == ([config], 3, 0.5, [])
