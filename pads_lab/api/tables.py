@@ -12,14 +12,13 @@ import numpy as np
 from pads_lab.api.instances import require_instance
 from pads_lab.errors import InputError
 from pads_lab.files import write_file
-from pads_lab.formats.answer import unscaled
-from pads_lab.formats.budget import Budget, parse_budget
 from pads_lab.formats.routes import as_matrix, pair_keys
-from pads_lab.formats.sheets.sheet import Sheet
+from pads_lab.formats.source import Notify, tell
 from pads_lab.formats.tables.assembly import assemble
-from pads_lab.formats.tables.memory import graph_sheets, keyword_options, sheet_of
-from pads_lab.formats.tables.options import Options
-from pads_lab.formats.text.source import Notify, tell
+from pads_lab.formats.tables.memory import graph_sheets, sheet_of
+from pads_lab.formats.tables.options import ReadOptions
+from pads_lab.formats.tables.sheet import Sheet
+from pads_lab.formats.units import Budget, parse_budget, unscaled
 from pads_lab.problem.arrays import Int64s
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.solution import Solution, feasible_sites
@@ -58,7 +57,7 @@ def from_tables(
     Raises:
         InputError: If a table is wrong or ambiguous, with the row, the cause and the argument that settles it.
     """
-    keys = keyword_options(options)
+    keys = ReadOptions(options, prefix="")
     network = {"roads": sheet_of("roads", roads, keys)}
     if nodes is not None:
         network["nodes"] = sheet_of("nodes", nodes, keys)
@@ -88,14 +87,14 @@ def from_graph(
         InputError: If the graph or a table is wrong or ambiguous.
     """
     network, settled = graph_sheets(graph)
-    keys = keyword_options({**settled, **options})
+    keys = ReadOptions({**settled, **options}, prefix="")
     instance, notes = _assembled(network, sites, shipments, budget, "graph", keys)
     tell(notes, notify)
     return instance
 
 
 def _assembled(
-    network: dict[str, Sheet], sites: Any, shipments: Any, budget: Budget, name: str, options: Options
+    network: dict[str, Sheet], sites: Any, shipments: Any, budget: Budget, name: str, options: ReadOptions
 ) -> tuple[Instance, list[str]]:
     sheets = network | {"shipments": sheet_of("shipments", shipments, options)}
     if sites is not None:

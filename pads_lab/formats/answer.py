@@ -3,10 +3,9 @@
 import json
 from typing import Any
 
-import numpy as np
-
-from pads_lab.formats.text.integers import Integers
-from pads_lab.formats.text.source import Origin, Source, counted, read_source
+from pads_lab.formats.integers import Integers
+from pads_lab.formats.source import Origin, Source, counted, read_source
+from pads_lab.formats.units import unscaled
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.solution import Solution
 
@@ -57,10 +56,3 @@ def describe(instance: Instance, solution: Solution) -> dict[str, Any]:
         description["objective_bound"] = unscaled(solution.objective_bound, total_digits)
         description["optimal"] = bool(solution.optimal)
     return description
-
-
-def unscaled(value: Any, digits: int) -> Any:
-    """A stored whole number, or an array of them, in the user's units."""
-    if isinstance(value, np.ndarray):
-        return value / 10.0**digits if digits else value
-    return int(value) / 10**digits if digits else int(value)

@@ -5,9 +5,8 @@ from decimal import Decimal
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.budget import scaled_budget
-from pads_lab.formats.text.integers import Integers
-from pads_lab.formats.text.numbered import require_counts, section
+from pads_lab.formats.integers import Integers, require_counts, section
+from pads_lab.formats.units import scaled_budget
 from pads_lab.problem.arrays import Int32s, Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.validation import MAX_BUDGET, MAX_COST, MAX_LENGTH, MAX_SHIPMENTS, RowError

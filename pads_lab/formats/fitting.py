@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.text.source import Notify, counted
+from pads_lab.formats.source import Notify, counted
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int64s
 from pads_lab.problem.instance import Instance, Units

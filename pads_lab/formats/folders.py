@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pads_lab.errors import InputError
-from pads_lab.formats.text.integers import Integers
-from pads_lab.formats.text.source import read_head
+from pads_lab.formats.integers import Integers
+from pads_lab.formats.source import read_head
 
 # What each table may be called, its own name first. A last `s` is optional.
 TABLE_NAMES = {

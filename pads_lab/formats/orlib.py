@@ -5,11 +5,10 @@ from decimal import Decimal
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.budget import scaled_budget
+from pads_lab.formats.integers import Integers, require_counts, section
 from pads_lab.formats.routes import distances_from, one_road_a_pair
-from pads_lab.formats.text.integers import Integers
-from pads_lab.formats.text.numbered import require_counts, section
-from pads_lab.formats.text.source import Notify, counted
+from pads_lab.formats.source import Notify, counted
+from pads_lab.formats.units import scaled_budget
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.validation import MAX_LENGTH, RowError, require_connected
 

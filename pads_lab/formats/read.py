@@ -7,12 +7,11 @@ from decimal import Decimal
 from pathlib import Path
 
 from pads_lab.errors import InputError
-from pads_lab.formats.budget import Budget, parse_budget
 from pads_lab.formats.contest import has_contest_length, read_contest
 from pads_lab.formats.folders import bare_name, instances_in, is_table, is_tntp, is_zip
-from pads_lab.formats.text.integers import Integers
-from pads_lab.formats.text.numbered import screen_header
-from pads_lab.formats.text.source import Notify, Origin, read_source, tell
+from pads_lab.formats.integers import Integers, screen_header
+from pads_lab.formats.source import Notify, Origin, read_source, tell
+from pads_lab.formats.units import Budget, parse_budget
 from pads_lab.problem.instance import Instance
 
 POINT_KEYS = ("medians", "rounding")
@@ -81,12 +80,12 @@ def _read(origin: Origin, budget: Decimal | None, options: Mapping[str, object],
         return read_tsplib(source, name, options, notify)
     if options and source.text.strip():
         _refuse_point_keys(options, source.name)
-        from pads_lab.formats.tables.options import Options
+        from pads_lab.formats.tables.options import ReadOptions
 
-        if given := Options(options).given:
+        if given := ReadOptions(options).given:
             raise InputError(f"read.{next(iter(given))} is for tables, and {path or 'the input'} is none")
     if named_tntp or re.search(r"(?mi)^[ \t\"]*<(NUMBER|FIRST|END).(OF|THRU)", source.text[:4096]):
-        from pads_lab.formats.tntp.network import read_tntp
+        from pads_lab.formats.tntp import read_tntp
 
         return read_tntp(source, path, budget, notify)
     numbers = Integers(source)

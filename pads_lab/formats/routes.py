@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pads_lab.formats.text.source import Notify, portion
+from pads_lab.formats.source import Notify, portion
 from pads_lab.problem.arrays import Bools, Int64s
 
 _WORTH_SCIPY = 50_000  # roads; below that, importing it takes longer than the search

@@ -8,7 +8,7 @@ import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.formats.medians import median_instance, require_rounding
-from pads_lab.formats.text.source import Notify, Source, quoted
+from pads_lab.formats.source import Notify, Source, quoted
 from pads_lab.problem.arrays import Float64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.points import Points, require_point_count
@@ -31,7 +31,7 @@ _KEYWORD = re.compile(r"(?mi)^[ \t]*(?:(\w+_SECTION|EOF)\b[ \t]*:?|([A-Z_]+)[ \t
 _PI = 3.141592  # TSPLIB's, on which its published values rest
 
 
-class _Entry(NamedTuple):
+class _Field(NamedTuple):
     line: int
     text: str
 
@@ -43,12 +43,12 @@ def read_tsplib(source: Source, name: str, options: Mapping[str, object], notify
     require_rounding(rounding := options.get("rounding"))
     if (medians := options.get("medians")) is None:
         raise InputError(f"{source.name} holds TSPLIB points: say how many to choose, as in medians=10")
-    entries = _entries(source)
-    line, kind = _needed(source, entries, "EDGE_WEIGHT_TYPE")
+    fields = _fields(source)
+    line, kind = _needed(source, fields, "EDGE_WEIGHT_TYPE")
     if kind.upper() not in KINDS:
         raise source.error(line, f"EDGE_WEIGHT_TYPE {quoted(kind)} is none of {', '.join(KINDS)}")
     metric, width, usual = KINDS[kind.upper()]
-    line, dimension = _needed(source, entries, "DIMENSION")
+    line, dimension = _needed(source, fields, "DIMENSION")
     if not re.fullmatch("[0-9]{1,18}", dimension):
         raise source.error(line, f"DIMENSION must be a whole number, not {quoted(dimension)}")
     try:
@@ -57,19 +57,19 @@ def read_tsplib(source: Source, name: str, options: Mapping[str, object], notify
         raise source.error(line, str(error)) from None
     names, places = None, None
     if width:
-        names, values = _coordinates(source, entries, "NODE_COORD_SECTION", count, width)
+        names, values = _coordinates(source, fields, "NODE_COORD_SECTION", count, width)
         places = values[:, 1::-1] if metric == "geographic" else values[:, :2]
         if metric == "geographic":  # degrees, and minutes after the point
             values = _PI * (np.trunc(values) + 5.0 * (values - np.trunc(values)) / 3.0) / 180.0
     else:
-        values = _matrix(source, entries, count)
-        if "DISPLAY_DATA_SECTION" in entries:
-            places = _coordinates(source, entries, "DISPLAY_DATA_SECTION", count, 2)[1]
+        values = _matrix(source, fields, count)
+        if "DISPLAY_DATA_SECTION" in fields:
+            places = _coordinates(source, fields, "DISPLAY_DATA_SECTION", count, 2)[1]
     try:
         points = Points(values, metric, str(rounding or usual))
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
-    if "DEMAND_SECTION" in entries:
+    if "DEMAND_SECTION" in fields:
         notify("warning: DEMAND_SECTION is ignored: every point counts once")
     how = f"rounded {rounding}" if rounding else "rounded as TSPLIB defines"
     notify(f"{count} points, with {kind.upper()} distances {how.replace(' nearest', ' to the nearest')}")
@@ -77,27 +77,27 @@ def read_tsplib(source: Source, name: str, options: Mapping[str, object], notify
     return median_instance(points, medians, name, "tsplib", names, places)
 
 
-def _entries(source: Source) -> dict[str, _Entry]:
+def _fields(source: Source) -> dict[str, _Field]:
     """The value of each keyword, and the text of each section."""
-    entries: dict[str, _Entry] = {}
+    fields: dict[str, _Field] = {}
     found, line, offset = list(_KEYWORD.finditer(source.text)), 1, 0
     for match, end in zip(found, [*(later.start() for later in found[1:]), len(source.text)], strict=True):
         line, offset = line + source.text.count("\n", offset, match.start()), match.start()
         key = (match[1] or match[2]).upper()
-        if key in entries and key not in ("COMMENT", "EOF"):
+        if key in fields and key not in ("COMMENT", "EOF"):
             raise source.error(line, f"{key} is given twice")
-        entries[key] = _Entry(line, source.text[match.end() : end] if match[1] else match[3].strip())
-    return entries
+        fields[key] = _Field(line, source.text[match.end() : end] if match[1] else match[3].strip())
+    return fields
 
 
-def _needed(source: Source, entries: Mapping[str, _Entry], key: str) -> _Entry:
-    if key not in entries:
+def _needed(source: Source, fields: Mapping[str, _Field], key: str) -> _Field:
+    if key not in fields:
         raise InputError(f"{source.name}: a TSPLIB file needs {key}")
-    return entries[key]
+    return fields[key]
 
 
-def _numbers(source: Source, entries: Mapping[str, _Entry], key: str, count: int) -> Float64s:
-    line, text = _needed(source, entries, key)
+def _numbers(source: Source, fields: Mapping[str, _Field], key: str, count: int) -> Float64s:
+    line, text = _needed(source, fields, key)
     if wrong := re.search(r"(?<!\S)(?![-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?!\S))\S+", text):
         raise source.error(line + text.count("\n", 0, wrong.start()), f"{quoted(wrong[0])} is not a number")
     numbers = np.fromstring(" ".join(text.split()) if not text.isascii() else text.strip(), sep=" ")
@@ -107,25 +107,25 @@ def _numbers(source: Source, entries: Mapping[str, _Entry], key: str, count: int
 
 
 def _coordinates(
-    source: Source, entries: Mapping[str, _Entry], key: str, count: int, width: int
+    source: Source, fields: Mapping[str, _Field], key: str, count: int, width: int
 ) -> tuple[list[str], Float64s]:
     """The points' numbers and their coordinates, in the file's order."""
-    rows = _numbers(source, entries, key, count * (width + 1)).reshape(count, width + 1)
+    rows = _numbers(source, fields, key, count * (width + 1)).reshape(count, width + 1)
     if (rows[:, 0] % 1).any() or len(np.unique(rows[:, 0])) < count:
-        raise source.error(entries[key].line, f"each row of {key} must start with a whole number of its own")
+        raise source.error(fields[key].line, f"each row of {key} must start with a whole number of its own")
     return [str(int(number)) for number in rows[:, 0]], rows[:, 1:]
 
 
-def _matrix(source: Source, entries: Mapping[str, _Entry], count: int) -> Float64s:
-    line, layout = _needed(source, entries, "EDGE_WEIGHT_FORMAT")
+def _matrix(source: Source, fields: Mapping[str, _Field], count: int) -> Float64s:
+    line, layout = _needed(source, fields, "EDGE_WEIGHT_FORMAT")
     if layout.upper() == "FULL_MATRIX":
-        matrix = _numbers(source, entries, "EDGE_WEIGHT_SECTION", count * count).reshape(count, count)
+        matrix = _numbers(source, fields, "EDGE_WEIGHT_SECTION", count * count).reshape(count, count)
     elif shape := _TRIANGLE.fullmatch(layout.upper()):
         filled = np.tri(count, k=0 if shape[2] else -1, dtype=np.bool_)
         # A triangle by columns is the other one by rows.
         filled = filled.T if (shape[1] == "UPPER") == (shape[3] == "ROW") else filled
         matrix = np.zeros((count, count))
-        matrix[filled] = _numbers(source, entries, "EDGE_WEIGHT_SECTION", int(filled.sum()))
+        matrix[filled] = _numbers(source, fields, "EDGE_WEIGHT_SECTION", int(filled.sum()))
         matrix = matrix + matrix.T
     else:
         raise source.error(line, f"EDGE_WEIGHT_FORMAT {quoted(layout)} is neither FULL_MATRIX nor a triangle")

@@ -10,9 +10,9 @@ import sys
 import pytest
 
 from pads_lab.errors import InputError
+from pads_lab.formats import source
 from pads_lab.formats.contest import write_contest
 from pads_lab.formats.read import find_instances, read_instance
-from pads_lab.formats.text import source
 from pads_lab.oracles.reference import ScipyOracle
 from tests.formats.samples import ORLIB, SAVED, TABLES, TNTP, read, refusal, save
 from tests.reference import EXAMPLE, SHARED, all_pairs, needs_public_data, objective, random_instance

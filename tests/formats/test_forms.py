@@ -17,7 +17,7 @@ import pytest
 import pads_lab
 from pads_lab.cli.main import main
 from pads_lab.errors import InputError
-from pads_lab.formats.sheets.sheet import Cells
+from pads_lab.formats.tables.sheet import Cells
 from tests.reference import SHARED, all_answers, all_pairs, needs_public_data, objective, random_instance
 
 BUDGET = 3000

@@ -1,1 +1,5 @@
-"""Roads, sites and shipments as tables: what each column means, and the instance that they make."""
+"""Roads, sites and shipments as tables.
+
+`files` and `memory` turn CSV text, workbooks and DataFrames into a `Sheet` of text each. `reading` finds what their
+columns and rows mean, and `assembly` makes the instance.
+"""

@@ -6,20 +6,19 @@ from decimal import Decimal
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.budget import scaled_budget
 from pads_lab.formats.routes import distances_from
-from pads_lab.formats.scaling import Scaled, fit_sums, fits
-from pads_lab.formats.sheets.sheet import Sheet
-from pads_lab.formats.tables.options import Options
+from pads_lab.formats.source import WARNING, Notify, counted, portion, quoted
+from pads_lab.formats.tables.options import ReadOptions
 from pads_lab.formats.tables.reading import Reading
-from pads_lab.formats.text.source import WARNING, Notify, counted, portion, quoted
+from pads_lab.formats.tables.sheet import Sheet
+from pads_lab.formats.units import Scaled, fit_sums, fits, scaled_budget
 from pads_lab.problem.arrays import Bools, Float64s, Int32s
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.validation import MAX_COST, MAX_LENGTH, MAX_WEIGHT, RowError, components
 
 
 def assemble(
-    sheets: Mapping[str, Sheet], budget: Decimal, name: str, options: Options, notify: Notify, gmns: bool = False
+    sheets: Mapping[str, Sheet], budget: Decimal, name: str, options: ReadOptions, notify: Notify, gmns: bool = False
 ) -> Instance:
     """The instance that the sheets describe. `notify` gets a line for each table, and then each change."""
     notes: list[str] = []

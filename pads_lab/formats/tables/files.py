@@ -10,22 +10,20 @@ from typing import IO, NamedTuple
 
 from pads_lab.errors import InputError
 from pads_lab.formats.folders import TABLE_NAMES, TABLE_SUFFIXES, bare_name, entries, is_zip, table_of
-from pads_lab.formats.sheets import archive
-from pads_lab.formats.sheets.comments import settle
-from pads_lab.formats.sheets.delimited import read_delimited
-from pads_lab.formats.sheets.sheet import TITLE_ROWS, Rank, Sheet
-from pads_lab.formats.sheets.workbook import MAX_WORKBOOK_BYTES, Workbook
+from pads_lab.formats.source import MAX_BYTES, Notify, quoted, read_source
 from pads_lab.formats.tables.assembly import assemble
-from pads_lab.formats.tables.headers import ROLES, SURE, match, rank
-from pads_lab.formats.tables.options import NONE, Options
-from pads_lab.formats.text.source import MAX_BYTES, Notify, quoted, read_source
+from pads_lab.formats.tables.delimited import read_delimited, settle_comments
+from pads_lab.formats.tables.headers import ROLES, SURE, match
+from pads_lab.formats.tables.options import NONE, ReadOptions
+from pads_lab.formats.tables.sheet import TITLE_ROWS, Sheet
+from pads_lab.formats.tables.workbook import MAX_WORKBOOK_BYTES, Workbook, is_workbook, open_archive, require_within
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.validation import MAX_INTERSECTIONS, MAX_ROADS, MAX_SHIPMENTS, MAX_SITES
 
 MAX_ROWS = {"roads": MAX_ROADS, "sites": MAX_SITES, "shipments": MAX_SHIPMENTS, "nodes": MAX_INTERSECTIONS}
 
 
-class Shelf(NamedTuple):
+class Container(NamedTuple):
     """Files or sheets that lie together.
 
     Attributes:
@@ -45,25 +43,25 @@ class Shelf(NamedTuple):
 
 def read_tables(path: Path, budget: Decimal | None, keys: Mapping[str, object], notify: Notify) -> Instance:
     """The instance in a folder of tables, in the folder of one table, in a zip archive or in a workbook."""
-    options = Options(keys)
+    options = ReadOptions(keys)
     notes: list[str] = []
     packed = is_zip(path) and not _is_one_of_several(path)
     folder = path if path.is_dir() else path.parent
-    with _packed(path, options, notes.append) if packed else _folder(folder, options, notes.append) as shelf:
-        chosen = _assign(shelf, None if packed or path.is_dir() else path.name, options, notes.append)
+    with _packed(path, options, notes.append) if packed else _folder(folder, options, notes.append) as container:
+        chosen = _assign(container, None if packed or path.is_dir() else path.name, options, notes.append)
         if budget is None:
             raise InputError(f"{path}: tables have no budget; give one in the units of the costs, as in budget=1500")
-        shelf.screen([*chosen.values()])
+        container.screen([*chosen.values()])
         gmns = "link" in chosen["roads"].lower() and "nodes" in chosen
         sheets = {}
         for table, item in chosen.items():
             try:
-                sheets[table] = shelf.read(item, table)
+                sheets[table] = container.read(item, table)
             except InputError as error:
                 if table != "nodes" or gmns or options["nodes"]:
                     raise
                 notes.append(f"ignored the nodes: {error}")
-    settled = settle([*sheets.values()], options["hash"], options.suggest("hash"), notes.append)
+    settled = settle_comments([*sheets.values()], options["hash"], options.suggest("hash"), notes.append)
     name = Path(bare_name(path)).stem if packed else folder.resolve().name
     instance = assemble(dict(zip(sheets, settled, strict=True)), budget, name, options, notify, gmns)
     for note in notes:
@@ -74,15 +72,10 @@ def read_tables(path: Path, budget: Decimal | None, keys: Mapping[str, object], 
 def holds_tables(path: Path) -> bool:
     """Whether a zip archive or a workbook has the tables of an instance."""
     try:
-        with _packed(path, Options({}), lambda note: None) as shelf:
-            return bool(_assign(shelf, None, Options({}), lambda note: None))
+        with _packed(path, ReadOptions({}), lambda note: None) as container:
+            return bool(_assign(container, None, ReadOptions({}), lambda note: None))
     except InputError:
         return False
-
-
-def rank_for(table: str, options: Options) -> Rank:
-    named = [name for role in ROLES[table].values() if (given := options[role.key]) for name in given.split("+")]
-    return partial(rank, table, named)
 
 
 def _is_one_of_several(path: Path) -> bool:
@@ -91,11 +84,11 @@ def _is_one_of_several(path: Path) -> bool:
     return table_of(path.name) is not None and {"roads", "shipments"} <= tables
 
 
-def _assign(shelf: Shelf, named: str | None, options: Options, notify: Notify) -> dict[str, str]:
+def _assign(container: Container, named: str | None, options: ReadOptions, notify: Notify) -> dict[str, str]:
     """The item that is each table. Keys come first, then the file that was `named`, then the best name."""
-    is_workbook = shelf.peek is not None
-    guesses = {item: table_of(f"{item}.csv" if is_workbook else item) for item in shelf.items}
-    chosen = {table: _given(shelf, table, given) for table in TABLE_NAMES if (given := options[table])}
+    in_workbook = container.peek is not None
+    guesses = {item: table_of(f"{item}.csv" if in_workbook else item) for item in container.items}
+    chosen = {table: _given(container, table, given) for table in TABLE_NAMES if (given := options[table])}
     if named and (guess := guesses.get(named)) and named not in chosen.values():
         chosen.setdefault(guess[0], named)
     for table in (table for table in TABLE_NAMES if table not in chosen):
@@ -103,34 +96,40 @@ def _assign(shelf: Shelf, named: str | None, options: Options, notify: Notify) -
         best = [item for item in ranks if ranks[item] == min(ranks.values())]
         if len({item.lower().partition(".")[0] for item in best}) > 1 and table != "nodes":
             both = f"both {quoted(best[0])} and {quoted(best[1])}"
-            raise InputError(f"{shelf.name}: {both} could be the {table}; choose with {options.suggest(table, *best)}")
+            raise InputError(
+                f"{container.name}: {both} could be the {table}; choose with {options.suggest(table, *best)}"
+            )
         if best:
             chosen[table] = min(best, key=partial(_preference, named))
-    for table in ("roads", "shipments", "sites") if is_workbook else ():
-        if table not in chosen and len(found := _by_header(shelf, table, chosen, options)) == 1:
+    for table in ("roads", "shipments", "sites") if in_workbook else ():
+        if table not in chosen and len(found := _by_header(container, table, chosen, options)) == 1:
             chosen[table] = found[0]
     # A list of nodes can stand for the sites. Without one, sites under an odd name must not be overlooked.
     for table in ("roads", "sites", "shipments"):
         if chosen.get(table) is None and not (table == "sites" and ("sites" in chosen or chosen.get("nodes"))):
-            what = f"a sheet named {table}" if is_workbook else f"{table}.csv"
-            keys = options.suggest(table, "SHEET" if is_workbook else "FILE")
+            what = f"a sheet named {table}" if in_workbook else f"{table}.csv"
+            keys = options.suggest(table, "SHEET" if in_workbook else "FILE")
             every = f", or make every intersection a site with {options.suggest(table, NONE)}" * (table == "sites")
-            raise InputError(f"{shelf.name}: {what} is missing. If it has another name, give {keys}{every}")
-    if others := [item for item in shelf.items if item not in chosen.values() and not item.lower().endswith(".txt")]:
+            raise InputError(f"{container.name}: {what} is missing. If it has another name, give {keys}{every}")
+    if others := [
+        item for item in container.items if item not in chosen.values() and not item.lower().endswith(".txt")
+    ]:
         notify(
             f"did not read {', '.join(map(quoted, others[:8]))}" + f" and {len(others) - 8} more" * (len(others) > 8)
         )
     return {table: item for table in TABLE_NAMES if (item := chosen.get(table))}
 
 
-def _given(shelf: Shelf, table: str, given: str) -> str | None:
-    if found := [item for item in shelf.items if given.lower() in (item.lower(), item.lower().partition(".")[0])]:
+def _given(container: Container, table: str, given: str) -> str | None:
+    if found := [item for item in container.items if given.lower() in (item.lower(), item.lower().partition(".")[0])]:
         return given if given in found else min(found, key=partial(_preference, None))
     if given.lower() == NONE:
         return None
-    if not shelf.peek and any(path.is_file() for path in (Path(shelf.name, given), Path(given))):
+    if not container.peek and any(path.is_file() for path in (Path(container.name, given), Path(given))):
         return given
-    raise InputError(f"{shelf.name}: read.{table}={given} names none of {', '.join(map(quoted, shelf.items[:12]))}")
+    raise InputError(
+        f"{container.name}: read.{table}={given} names none of {', '.join(map(quoted, container.items[:12]))}"
+    )
 
 
 def _preference(named: str | None, item: str) -> tuple[bool, int, int, bool]:
@@ -140,14 +139,18 @@ def _preference(named: str | None, item: str) -> tuple[bool, int, int, bool]:
     return not like_named, (*TABLE_SUFFIXES, suffix).index(suffix), len(item), item != item.lower()
 
 
-def _by_header(shelf: Shelf, table: str, chosen: Mapping[str, str | None], options: Options) -> list[str]:
+def _by_header(container: Container, table: str, chosen: Mapping[str, str | None], options: ReadOptions) -> list[str]:
     """The sheets that are left whose header is one for this table."""
-    heads = {item: shelf.peek(item, table).header for item in shelf.items if shelf.peek and item not in chosen.values()}
+    heads = {
+        item: container.peek(item, table).header
+        for item in container.items
+        if container.peek and item not in chosen.values()
+    }
     needed = {"roads": "length", "sites": "cost"}.get(table)
     return [
         item
         for item, header in heads.items()
-        if rank_for(table, options)(header) is not None
+        if options.rank(table)(header) is not None
         if not needed or any((found := match(ROLES[table][needed], name)) and found.tier == SURE for name in header)
     ]
 
@@ -156,19 +159,19 @@ def _is_listed(name: str) -> bool:
     return Path(bare_name(Path(name))).suffix.lower() in TABLE_SUFFIXES
 
 
-def _read_file(name: str, file: IO[bytes], table: str, options: Options, notify: Notify) -> Sheet:
+def _read_file(name: str, file: IO[bytes], table: str, options: ReadOptions, notify: Notify) -> Sheet:
     if name.lower().endswith(".xlsx"):
-        with archive.opened(name, file) as opened:
+        with open_archive(name, file) as opened:
             book = Workbook(name, opened, file)
             titles = [title for title in book.titles if (table_of(f"{title}.csv") or ("",))[0] == table]
             if len(titles := titles or book.titles) != 1:
                 raise InputError(f"{name}: of its {len(book.titles)} sheets, exactly one must be named {table}")
-            return book.read(titles[0], rank_for(table, options))
+            return book.read(titles[0], options.rank(table))
     source = read_source(file, name=name)  # type: ignore[arg-type]
     source.require_lines(MAX_ROWS[table])
     if source.guessed:
         notify(f"{name} is not UTF-8, so it was read as Windows-1252")
-    return read_delimited(source, rank_for(table, options))
+    return read_delimited(source, options.rank(table))
 
 
 def _open(path: Path) -> IO[bytes]:
@@ -179,20 +182,20 @@ def _open(path: Path) -> IO[bytes]:
 
 
 @contextmanager
-def _folder(folder: Path, options: Options, notify: Notify) -> Iterator[Shelf]:
+def _folder(folder: Path, options: ReadOptions, notify: Notify) -> Iterator[Container]:
     def read(item: str, table: str) -> Sheet:
         path = folder / item if (folder / item).exists() or not Path(item).exists() else Path(item)
         with _open(path) as file:
             return _read_file(str(path), file, table, options, notify)
 
-    yield Shelf(str(folder), [path.name for path in entries(folder) if _is_listed(path.name)], read)
+    yield Container(str(folder), [path.name for path in entries(folder) if _is_listed(path.name)], read)
 
 
 @contextmanager
-def _packed(path: Path, options: Options, notify: Notify) -> Iterator[Shelf]:
+def _packed(path: Path, options: ReadOptions, notify: Notify) -> Iterator[Container]:
     with ExitStack() as stack:
         name, file = str(path), stack.enter_context(_open(path))
-        opened = stack.enter_context(archive.opened(name, file))
+        opened = stack.enter_context(open_archive(name, file))
         if "mimetype" in opened.namelist():
             raise InputError(f"{name}: an OpenDocument file is not read; save it as .xlsx, or each sheet as CSV")
         members = {PurePosixPath(member.filename.replace("\\", "/")): member for member in opened.infolist()}
@@ -202,17 +205,17 @@ def _packed(path: Path, options: Options, notify: Notify) -> Iterator[Shelf]:
             raise InputError(f"{name}: it holds tables in {len(folders)} folders; unpack it, and name one")
         items = {at.name: members[at] for at in inside if not folders or at.parent in folders}
         books = [item for item in items if item.lower().endswith(".xlsx")]
-        if not archive.is_workbook(opened) and len(books) == 1 and not folders:
-            archive.require_within(name, opened, [items[books[0]]], MAX_WORKBOOK_BYTES)
+        if not is_workbook(opened) and len(books) == 1 and not folders:
+            require_within(name, opened, [items[books[0]]], MAX_WORKBOOK_BYTES)
             name, file = f"{name}/{books[0]}", io.BytesIO(opened.read(items[books[0]]))
-            opened = stack.enter_context(archive.opened(name, file))
-        if archive.is_workbook(opened):
+            opened = stack.enter_context(open_archive(name, file))
+        if is_workbook(opened):
             book = Workbook(name, opened, file)
 
             def read_sheet(title: str, table: str, most: int | None = None) -> Sheet:
-                return book.read(title, rank_for(table, options), most)
+                return book.read(title, options.rank(table), most)
 
-            yield Shelf(name, book.titles, read_sheet, partial(read_sheet, most=TITLE_ROWS))
+            yield Container(name, book.titles, read_sheet, partial(read_sheet, most=TITLE_ROWS))
             return
 
         def read(item: str, table: str) -> Sheet:
@@ -222,6 +225,6 @@ def _packed(path: Path, options: Options, notify: Notify) -> Iterator[Shelf]:
         def screen(chosen: Sequence[str]) -> None:
             if strange := set(chosen) - items.keys():
                 raise InputError(f"{name}: it holds no {quoted(strange.pop())}")
-            archive.require_within(name, opened, [items[item] for item in chosen], MAX_BYTES)
+            require_within(name, opened, [items[item] for item in chosen], MAX_BYTES)
 
-        yield Shelf(name, [*items], read, screen=screen)
+        yield Container(name, [*items], read, screen=screen)

@@ -40,7 +40,7 @@ _FILLERS = _set("of the in")
 
 
 @dataclass(frozen=True)
-class Role:
+class ColumnRole:
     """What a column is for.
 
     Attributes:
@@ -72,31 +72,31 @@ class Match(NamedTuple):
         return self[:2] != other[:2] and self.tier <= other.tier and self.qualified <= other.qualified
 
 
-def _ends(table: str) -> list[Role]:
+def _ends(table: str) -> list[ColumnRole]:
     fillers = _IDS | NODES | ZONES | _set("location place point")
-    return [Role("from", f"{table}_from", _FROM, fillers), Role("to", f"{table}_to", _TO, fillers)]
+    return [ColumnRole("from", f"{table}_from", _FROM, fillers), ColumnRole("to", f"{table}_to", _TO, fillers)]
 
 
-def _point(prefix: str, also: tuple[frozenset[str], ...] = ()) -> list[Role]:
+def _point(prefix: str, also: tuple[frozenset[str], ...] = ()) -> list[ColumnRole]:
     fillers, ends = _set("coord coordinate point site node pos"), frozenset().union(*also)
     axes = ("x", _X), ("y", _Y)
-    return [Role(f"{prefix}_{a}" if also else a, f"{prefix}_{a}", (words,), fillers, ends) for a, words in axes]
+    return [ColumnRole(f"{prefix}_{a}" if also else a, f"{prefix}_{a}", (words,), fillers, ends) for a, words in axes]
 
 
-_INTERSECTION = Role(
+_INTERSECTION = ColumnRole(
     "intersection",
     "intersection",
     (NODES | _set("at p"), _set("location place site name id candidate facility"), _set("index")),
     _IDS | _set("nearest closest snapped network road pad"),
 )
-_LENGTH = Role(
+_LENGTH = ColumnRole(
     "length",
     "length",
     (_LENGTHS | LENGTH_UNITS, _set("weight w"), _set("cost")),
     _set("shape st geom road link edge segment arc street total"),
 )
-_COST = Role("cost", "cost", (_COSTS, _set("c investment")), CURRENCIES | _set("site pad total"))
-_COUNT = Role(
+_COST = ColumnRole("cost", "cost", (_COSTS, _set("c investment")), CURRENCIES | _set("site pad total"))
+_COUNT = ColumnRole(
     "count",
     "count",
     (
@@ -106,7 +106,7 @@ _COUNT = Role(
     ),
     _MASSES | _set("no nr num sum trip shipment od"),
 )
-_BUILT = Role(
+_BUILT = ColumnRole(
     "built",
     "built",
     (_set("built existing exist installed predefined"), _set("status")),
@@ -115,16 +115,16 @@ _BUILT = Role(
 ROLES = {
     table: {role.name: role for role in roles}
     for table, roles in {
-        "roads": [*_ends("road"), _LENGTH, Role("oneway", "oneway", (_set("oneway directed"),), _set("is"))],
+        "roads": [*_ends("road"), _LENGTH, ColumnRole("oneway", "oneway", (_set("oneway directed"),), _set("is"))],
         "sites": [
             _INTERSECTION,
             _COST,
             _BUILT,
-            Role("label", "label", (_set("name label"), _set("site id")), _set("candidate facility pad")),
+            ColumnRole("label", "label", (_set("name label"), _set("site id")), _set("candidate facility pad")),
             *_point("site"),
         ],
         "shipments": [*_ends("shipment"), _COUNT, *_point("from", _FROM), *_point("to", _TO)],
-        "nodes": [replace(_INTERSECTION, key="node"), Role("zone", "zone", (ZONES,), _IDS), *_point("node")],
+        "nodes": [replace(_INTERSECTION, key="node"), ColumnRole("zone", "zone", (ZONES,), _IDS), *_point("node")],
     }.items()
 }
 # A header must name all the roles of one of these.
@@ -171,7 +171,7 @@ def _unglued(token: str, letter: bool = True) -> list[str] | None:
     return None
 
 
-def match(role: Role, header: str) -> Match | None:
+def match(role: ColumnRole, header: str) -> Match | None:
     """How well the header names the role, if it does at all."""
     if header.strip().lower() == role.name:
         return Match(SURE, qualified=False, own=True)

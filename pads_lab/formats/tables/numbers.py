@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.sheets.sheet import Cells
+from pads_lab.formats.source import quoted
 from pads_lab.formats.tables.headers import CURRENCIES, LENGTH_UNITS
-from pads_lab.formats.text.source import quoted
+from pads_lab.formats.tables.sheet import Cells
 from pads_lab.problem.arrays import Float64s
 
 POINT, COMMA = ".", ","
@@ -27,7 +27,7 @@ _MONEY = re.compile(rf"(?i)({_SIGN})? *(.*?)(?:[.,]-+)? *({_SIGN})?")
 _MEASURE = re.compile(rf"(?i)(.*?) *({'|'.join(sorted(LENGTH_UNITS))})s?\.?")
 
 
-def readings(cell: str) -> dict[str, float]:
+def interpretations(cell: str) -> dict[str, float]:
     """A cell's value under each decimal mark with which it is a number. A unit or a currency is left out."""
     number = _parts(cell)[0] if len(cell) < 400 else ""
     marks = (mark for mark, spelling in _SPELLINGS.items() if re.fullmatch(spelling, number))
@@ -90,7 +90,7 @@ class Numbers:
     def values(self, mark: str | None, lowest: float, highest: float) -> Float64s:
         """Each row's number. `mark` is the decimal mark, if the column is `doubtful`."""
         if len(self.marks) == 2:  # typed by several hands: each cell speaks for itself
-            found = [*map(readings, self.texts)]
+            found = [*map(interpretations, self.texts)]
             if {} in found:
                 raise self.fault(found.index({}), "is not a number such as 12 or 1.5")
             values = np.array([options.get(mark or POINT, next(iter(options.values()))) for options in found])
@@ -119,6 +119,6 @@ class Numbers:
         for index, (number, unit) in enumerate(parts):
             if unit in LENGTH_UNITS and self.what != "length":
                 raise self.fault(index, "is not a number such as 12 or 1.5")
-            if unit != self.unit and (unit or is_length) and readings(number):
+            if unit != self.unit and (unit or is_length) and interpretations(number):
                 raise self.fault(index, f"is not in {quoted(self.unit)}, as others are; use one unit in a column")
         self.texts = [number for number, _ in parts]

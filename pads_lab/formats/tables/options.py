@@ -3,11 +3,13 @@
 import difflib
 import shlex
 from collections.abc import Mapping
+from functools import partial
 
 from pads_lab.errors import InputError
 from pads_lab.formats.folders import TABLE_NAMES
-from pads_lab.formats.tables.headers import ROLES
-from pads_lab.formats.text.source import quoted
+from pads_lab.formats.source import quoted
+from pads_lab.formats.tables.headers import ROLES, rank
+from pads_lab.formats.tables.sheet import Rank
 
 NONE = "none"
 CHOICES = {
@@ -21,13 +23,15 @@ CHOICES = {
 KEYS = (*TABLE_NAMES, *(role.key for roles in ROLES.values() for role in roles.values()), *CHOICES, "max_snap")
 
 
-class Options:
+class ReadOptions:
     """The keys that were given, as text. `prefix` is "read." where they are not a function's keyword arguments."""
 
     def __init__(self, given: Mapping[str, object], prefix: str = "read.") -> None:
         self.prefix = prefix
         self.given = {key: str(value) for key, value in given.items() if value is not None}
         for key in given:
+            if key in TABLE_NAMES and not prefix:
+                raise InputError(f"{key} names a file, and there is none here")
             if key not in KEYS:
                 close = difflib.get_close_matches(key, KEYS, 3, 0.5) or KEYS
                 raise InputError(f"unknown key {prefix}{key}. Choose from: {', '.join(prefix + k for k in close)}")
@@ -37,6 +41,11 @@ class Options:
 
     def __getitem__(self, key: str) -> str | None:
         return self.given.get(key)
+
+    def rank(self, table: str) -> Rank:
+        """How well a row serves as this table's header, given the columns that the keys name."""
+        named = [name for role in ROLES[table].values() if (given := self[role.key]) for name in given.split("+")]
+        return partial(rank, table, named)
 
     def suggest(self, key: str, *values: str) -> str:
         """The key with each value, or else with each of its choices, as the user would type it."""

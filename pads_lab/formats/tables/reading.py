@@ -7,15 +7,13 @@ import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.formats.routes import report_one_way
-from pads_lab.formats.sheets.sheet import Cells, Sheet
+from pads_lab.formats.source import WARNING, Notify, counted, quoted
 from pads_lab.formats.tables.headers import NODES, SURE, ZONES, words_of
-from pads_lab.formats.tables.matrix import as_list
-from pads_lab.formats.tables.names import Names
-from pads_lab.formats.tables.nodes import Nodes, with_points
-from pads_lab.formats.tables.options import NONE, Options
-from pads_lab.formats.tables.rows import clean_rows
-from pads_lab.formats.tables.table import Table
-from pads_lab.formats.text.source import WARNING, Notify, counted, quoted
+from pads_lab.formats.tables.options import NONE, ReadOptions
+from pads_lab.formats.tables.places import Names, Nodes, with_points
+from pads_lab.formats.tables.rows import as_list, clean_rows
+from pads_lab.formats.tables.sheet import Cells, Sheet
+from pads_lab.formats.tables.table import InputTable
 from pads_lab.problem.arrays import Bools, Float64s, Int32s
 from pads_lab.problem.validation import MAX_COST, MAX_LENGTH, MAX_WEIGHT
 
@@ -34,11 +32,11 @@ class Reading:
         gmns: Whether the shipments run between zones even if their headers do not say so.
     """
 
-    def __init__(self, sheets: Mapping[str, Sheet], options: Options, notify: Notify, gmns: bool) -> None:
+    def __init__(self, sheets: Mapping[str, Sheet], options: ReadOptions, notify: Notify, gmns: bool) -> None:
         self.options, self.notify, self.gmns = options, notify, gmns
         self.names = Names(options, notify)
-        self.roads = Table("roads", sheets["roads"], options, notify)
-        self.sites = Table("sites", with_points(sheets["sites"]), options, notify) if "sites" in sheets else None
+        self.roads = InputTable("roads", sheets["roads"], options, notify)
+        self.sites = InputTable("sites", with_points(sheets["sites"]), options, notify) if "sites" in sheets else None
         self.road_ends, self.lengths = self._read_roads()
         self.linked = len(self.names)
         self.nodes = self._read_nodes(sheets.get("nodes"))
@@ -69,7 +67,7 @@ class Reading:
         if sheet is None:
             return None
         try:
-            table = Table("nodes", with_points(sheet), self.options, self.notify)
+            table = InputTable("nodes", with_points(sheet), self.options, self.notify)
             return Nodes(table, self.names, self.road_ends, self.lengths)
         except InputError as error:
             if self.gmns or any(self.options[key] for key in ("nodes", "node", "zone", "node_x", "node_y")):
@@ -107,13 +105,13 @@ class Reading:
             places, costs = places[kept], costs[kept]
         return places, costs
 
-    def _shipment_table(self, sheet: Sheet) -> Table:
+    def _shipment_table(self, sheet: Sheet) -> InputTable:
         if not (self.options["shipment_from"] or self.options["shipment_to"]):
             listed = as_list(sheet, self._is_place, self.notify)
             if listed is not None and any(words_of(name).main & ZONES for name in sheet.header[:1]):
                 listed = replace(listed, header=["from zone", "to zone", "count"])
             sheet = sheet if listed is None else listed
-        return Table("shipments", sheet, self.options, self.notify)
+        return InputTable("shipments", sheet, self.options, self.notify)
 
     def _read_shipments(self) -> tuple[Int32s, Float64s]:
         table = self.shipments
@@ -132,7 +130,7 @@ class Reading:
     def _is_place(self, cell: str) -> bool:
         return self.names.knows(cell) or (self.nodes is not None and self.nodes.has_zone(cell))
 
-    def _choose_place(self, table: Table, role: str, axes: tuple[str, str]) -> tuple[str, ...]:
+    def _choose_place(self, table: InputTable, role: str, axes: tuple[str, str]) -> tuple[str, ...]:
         """The role of a column of intersections, or else the two roles of a point."""
         if not any(axis in table for axis in axes):
             found = table.choose(role, self._is_place)
@@ -148,7 +146,7 @@ class Reading:
             table.require(axis)
         return axes
 
-    def _could_snap(self, table: Table, role: str, tier: int, axes: tuple[str, str]) -> bool:
+    def _could_snap(self, table: InputTable, role: str, tier: int, axes: tuple[str, str]) -> bool:
         """Whether coordinates stand beside a column that only counts the rows, or that holds no intersections."""
         position = table.chosen[role][0]
         if table.fits(position, self._is_place) and (tier == SURE or not table.is_row_number(position)):
@@ -162,7 +160,7 @@ class Reading:
             return False
         return has_point
 
-    def _locate(self, table: Table, places: Sequence[tuple[str, ...]]) -> list[Int32s]:
+    def _locate(self, table: InputTable, places: Sequence[tuple[str, ...]]) -> list[Int32s]:
         """The intersections of each place, which is a column of names or zones, or two of coordinates."""
         if self.nodes is None and any(len(roles) > 1 for roles in places):
             cause = f"the {table.kind} are given as coordinates, which needs a table of nodes with theirs (nodes.csv)"
@@ -179,24 +177,24 @@ class Reading:
                 found[roles[0]] = self.names.find(table, roles[0]) if snapped is None else snapped
         return [found[roles[0]] for roles in places]
 
-    def _holds_zones(self, table: Table, role: str) -> bool:
+    def _holds_zones(self, table: InputTable, role: str) -> bool:
         words = words_of(table.header(role)).main
         return not words & NODES and (bool(words & ZONES) or (self.gmns and table.kind == "shipments"))
 
-    def _choose_built(self, table: Table) -> bool:
+    def _choose_built(self, table: InputTable) -> bool:
         found = table.choose("built", _is_flag)
         if found and found.tier > SURE and not _STATES & {*map(str.lower, table.cells("built").texts)}:
             del table.chosen["built"]  # a status of 1 or yes could mean anything
         return "built" in table
 
-    def _flags(self, table: Table, role: str) -> Bools:
+    def _flags(self, table: InputTable, role: str) -> Bools:
         cells = table.cells(role)
         if odd := next((text for text in cells.texts if not _is_flag(text)), None):
             fix = f"write yes or no, or ignore the column with {table.suggest(role, NONE)}"
             raise table.error(cells.first_row(odd), f"{quoted(odd)} does not say whether the site is {role}: {fix}")
         return cells.where(lambda text: text.lower() in _YES)
 
-    def _fill(self, table: Table, role: str, rows: Bools, text: str) -> int:
+    def _fill(self, table: InputTable, role: str, rows: Bools, text: str) -> int:
         """Put `text` in the empty cells of these rows, and count them."""
         filled = 0
         for position in table.chosen[role]:
@@ -207,7 +205,7 @@ class Reading:
                 filled += int(blank.sum())
         return filled
 
-    def _warn_of_ones(self, table: Table, role: str, meaning: str) -> None:
+    def _warn_of_ones(self, table: InputTable, role: str, meaning: str) -> None:
         if role not in table.named:
             said = f"the {table.kind} have no {role} column: {meaning}"
             if left := table.numbers_left():

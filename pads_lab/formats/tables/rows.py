@@ -1,17 +1,21 @@
-"""Rows that are not what they seem: totals, a row of units, and numbers that an unquoted comma split in two."""
+"""Rows that are not what they seem: a matrix, totals, a row of units, and numbers that a comma split in two."""
 
 import math
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from pads_lab.formats.sheets.delimited import too_wide
-from pads_lab.formats.sheets.sheet import Cells
+from pads_lab.formats.source import WARNING, Notify, quoted
+from pads_lab.formats.tables.delimited import too_wide
 from pads_lab.formats.tables.headers import CURRENCIES, LENGTH_UNITS, is_explained, words_of
-from pads_lab.formats.tables.numbers import readings
-from pads_lab.formats.tables.table import Table
-from pads_lab.formats.text.source import WARNING, quoted
+from pads_lab.formats.tables.numbers import interpretations
+from pads_lab.formats.tables.sheet import Cells, Sheet, column_of
+from pads_lab.formats.tables.table import InputTable, is_number
+from pads_lab.problem.validation import MAX_SHIPMENTS
+
+_NO_TRIPS = ("", "-", "\u2013", "\u2014")
 
 TOTAL = re.compile(r"(?i)(?:grand |sub-? ?)?(?:totals?|totale|sum|summe|gesamt|all)\W*")
 _NAMES_A_TOTAL = re.compile(rf"(?i)\b(?:{TOTAL.pattern[4:]})(?!\w)")
@@ -20,7 +24,47 @@ _UNIT = re.compile(rf"(?i)[-$¢-¥₠-₿#]|[(\[].*[)\]]|units?|(?:{'|'.join(LEN
 _PROSE = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 
 
-def clean_rows(table: Table, places: Sequence[str], amount: str, is_place: Callable[[str], object]) -> None:
+def as_list(sheet: Sheet, is_place: Callable[[str], object], notify: Notify) -> Sheet | None:
+    """The matrix with a row for each cell that is not empty, or None if the sheet is no matrix."""
+    corner = next((at for at, name in enumerate(sheet.header) if name or sheet.sample(at)), len(sheet.header))
+
+    def is_total(name: str) -> bool:
+        return bool(TOTAL.fullmatch(name)) and not is_place(name)
+
+    named = [at for at in range(corner + 1, len(sheet.header)) if sheet.header[at] or sheet.sample(at)]
+    ends = [at for at in named if not is_total(sheet.header[at])]
+    known = [at for at in ends if is_place(sheet.header[at])]
+    # A list without a header starts with an intersection, and a matrix does not.
+    if not known or 2 * len(known) < len(ends) or is_place(sheet.header[corner]):
+        return None
+    if not any(is_number(cell) for at in known for cell in sheet.sample(at)):
+        return None
+    if len(sheet) * len(ends) > MAX_SHIPMENTS:
+        raise sheet.error(None, f"the matrix has too many cells: the limit is {MAX_SHIPMENTS}")
+    origins = np.array([name.strip() for name in sheet.columns[corner](None)], dtype=object)
+    texts: dict[str, str] = {}  # equal cells share one string
+    counts = np.empty((len(sheet), len(ends)), dtype=object)
+    filled = np.empty(counts.shape, dtype=bool)
+    for column, at in enumerate(ends):
+        counts[:, column] = cells = [texts.setdefault(cell, cell) for cell in map(str.strip, sheet.columns[at](None))]
+        filled[:, column] = [cell not in _NO_TRIPS for cell in cells]
+    totals = np.array([*map(is_total, origins)], dtype=bool)
+    rows, columns = np.nonzero(filled & ~totals[:, None])
+    without = ", without its totals" if totals.any() or len(ends) < len(named) else ""
+    notify(f"read the shipments as a matrix of {int((~totals).sum())} origins by {len(ends)} destinations{without}")
+
+    destinations = np.array([sheet.header[at] for at in ends], dtype=object)
+    return replace(
+        sheet,
+        header=["from", "to", "count"],
+        columns=[*map(column_of, (origins[rows], destinations[columns], counts[rows, columns]))],
+        labels=sheet.labels[rows],
+        typed=frozenset({2} if sheet.typed.issuperset(ends) else ()),
+        widths=None,
+    )
+
+
+def clean_rows(table: InputTable, places: Sequence[str], amount: str, is_place: Callable[[str], object]) -> None:
     """Drop a row of units and the rows of totals, and refuse or mend split numbers.
 
     Args:
@@ -38,7 +82,7 @@ def clean_rows(table: Table, places: Sequence[str], amount: str, is_place: Calla
         _mend_split_numbers(table, amount)
 
 
-def _drop_totals(table: Table, places: Sequence[str], amount: str, is_place: Callable[[str], object]) -> None:
+def _drop_totals(table: InputTable, places: Sequence[str], amount: str, is_place: Callable[[str], object]) -> None:
     ends = [table.cells(role) for role in places]
     # With one place, a row such as `Total Garage` may be a misspelt site. With two, the other's being empty tells.
     label = TOTAL.fullmatch if len(places) == 1 else _NAMES_A_TOTAL.search
@@ -75,14 +119,14 @@ def _telling(cells: Cells) -> list[str]:
 def _adds_up(cells: Cells, rows: np.ndarray) -> bool:
     """Whether the last cell is the sum of those in `rows` above it, with either decimal mark."""
     times = np.bincount(cells.codes[:-1][rows[:-1]], minlength=len(cells.texts)).tolist()
-    found = [*map(readings, cells.texts)]
+    found = [*map(interpretations, cells.texts)]
     return any(
         math.isclose(total, sum(n * values.get(mark, 0) for n, values in zip(times, found, strict=True)), rel_tol=2e-3)
         for mark, total in found[cells.codes[-1]].items()
     )
 
 
-def _mend_split_numbers(table: Table, amount: str) -> None:
+def _mend_split_numbers(table: InputTable, amount: str) -> None:
     """`1,200` without quotes spills into the next column, which hides it if that column is otherwise empty."""
     sheet, position = table.sheet, table.chosen[amount][-1]
     if table.options["split"] == "keep" or position + 1 not in table.left_over() or sheet.widths is None:

@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.sheets.sheet import Cells, Sheet
+from pads_lab.formats.source import WARNING, Notify, counted, portion, quoted
 from pads_lab.formats.tables.headers import LAST_RESORT, ROLES, SURE, Match, is_explained, match
-from pads_lab.formats.tables.numbers import COMMA, MARKS, POINT, Numbers, readings
-from pads_lab.formats.tables.options import NONE, Options
-from pads_lab.formats.text.source import WARNING, Notify, counted, portion, quoted
+from pads_lab.formats.tables.numbers import COMMA, MARKS, POINT, Numbers, interpretations
+from pads_lab.formats.tables.options import NONE, ReadOptions
+from pads_lab.formats.tables.sheet import Cells, Sheet
 from pads_lab.problem.arrays import Bools, Float64s, Int64s
 
 _SHOWN = 12
@@ -18,10 +18,10 @@ _MANY_ROWS = 5  # fewer can count up from 1 by chance
 
 
 def is_number(cell: str) -> bool:
-    return bool(readings(cell))
+    return bool(interpretations(cell))
 
 
-class Table:
+class InputTable:
     """One table on its way into an instance. Rows are dropped as it goes, and `row` counts those that are left.
 
     Attributes:
@@ -30,7 +30,7 @@ class Table:
         rows: The sheet's rows that are left.
     """
 
-    def __init__(self, kind: str, sheet: Sheet, options: Options, notify: Notify) -> None:
+    def __init__(self, kind: str, sheet: Sheet, options: ReadOptions, notify: Notify) -> None:
         self.kind, self.sheet, self.options, self.notify = kind, sheet, options, notify
         if not len(sheet):
             raise sheet.error(None, f"there are no {kind} below the header" if sheet.header else "the table is empty")
@@ -153,7 +153,7 @@ class Table:
 
     def marks(self, role: str) -> set[str]:
         """The decimal marks that the first cells of a role's column are sure to use."""
-        found = map(readings, self.sheet.sample(self.chosen[role][0]) if role in self else ())
+        found = map(interpretations, self.sheet.sample(self.chosen[role][0]) if role in self else ())
         return {mark for options in found if len(options) == 1 for mark in options}
 
     def summary(self, total: str = "") -> str:
@@ -224,5 +224,7 @@ class Table:
             fix = self.options.suggest(key, other)
             self.notify(f"{WARNING}read {numbers.what} {quoted(cell)} as a decimal; if it is thousands, give {fix}")
             return used
-        ways = (f"{self.options.suggest(key, name)} for {readings(cell)[mark]:g}" for name, mark in MARKS.items())
+        ways = (
+            f"{self.options.suggest(key, name)} for {interpretations(cell)[mark]:g}" for name, mark in MARKS.items()
+        )
         raise numbers.fault(index, f"is ambiguous: give {', or '.join(ways)}")

@@ -16,7 +16,7 @@ _COLUMNS = ("run_id", "status", "variant", "purpose", "algo")
 _NEWEST_COLUMN = RUNS.names[-1]
 
 
-class Entry(NamedTuple):
+class ShardIndex(NamedTuple):
     """What the index knows of one shard. An `outdated` one lacks columns of the current format."""
 
     stamp: object
@@ -26,7 +26,7 @@ class Entry(NamedTuple):
     names: dict[tuple[str, str], str]  # variant and purpose -> name
 
     @classmethod
-    def of(cls, runs: pa.Table, stamp: object) -> "Entry":
+    def of(cls, runs: pa.Table, stamp: object) -> "ShardIndex":
         ids, statuses, variants, purposes, names = (runs[column].to_pylist() for column in _COLUMNS)
         finished = {run_id for run_id, status in zip(ids, statuses, strict=True) if status == "ok"}
         named = dict(zip(zip(variants, purposes, strict=True), names, strict=True))
@@ -41,7 +41,7 @@ class Index:
 
     def __init__(self, results: Path) -> None:
         self.results = results
-        self.shards: dict[str, Entry] = {}
+        self.shards: dict[str, ShardIndex] = {}
         self._rebuild()
         self.refresh()
 
@@ -54,13 +54,13 @@ class Index:
             self._rebuild()
         self.update(
             {
-                shard: Entry.of(read_stored(folder / shard, RUNS, (*_COLUMNS, _NEWEST_COLUMN)), current)
+                shard: ShardIndex.of(read_stored(folder / shard, RUNS, (*_COLUMNS, _NEWEST_COLUMN)), current)
                 for shard, current in stamps.items()
                 if shard not in self.shards or self.shards[shard].stamp != current
             }
         )
 
-    def update(self, entries: dict[str, Entry]) -> None:
+    def update(self, entries: dict[str, ShardIndex]) -> None:
         """Take note of shards that have changed."""
         shrunk = any(
             not (earlier.ids <= entry.ids and earlier.finished <= entry.finished)

@@ -15,7 +15,7 @@ from typing import Any
 import pyarrow as pa
 
 from pads_lab.lab.store import instances
-from pads_lab.lab.store.index import Entry, Index
+from pads_lab.lab.store.index import Index, ShardIndex
 from pads_lab.lab.store.reading import (
     attempt,
     batches,
@@ -255,7 +255,7 @@ class Store:
 
     def _write(self, shard: str, *pieces: pa.Table) -> None:
         rows = self._runs.write(shard, *pieces)
-        self._index.update({shard: Entry.of(rows, stamp(self._runs.folder / shard))})
+        self._index.update({shard: ShardIndex.of(rows, stamp(self._runs.folder / shard))})
 
     def _migrate(self) -> None:
         """Give old shards the new columns. pandas takes the columns from the first, so the order is its own."""

@@ -1,17 +1,21 @@
-"""Excel workbooks (.xlsx), read row by row with openpyxl."""
+"""Zip archives, and the Excel workbooks (.xlsx) that are such. Sizes are checked before anything is unpacked."""
 
+import copy
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
+from pathlib import Path
 from typing import IO, Any
 
 from pads_lab.errors import InputError
-from pads_lab.formats.sheets.archive import require_within
-from pads_lab.formats.sheets.sheet import TITLE_ROWS, Packer, Rank, Sheet, header_order, usual_width
-from pads_lab.formats.text.source import CHUNK_BYTES, plain_spaces
+from pads_lab.formats.source import CHUNK_BYTES, plain_spaces, quoted
+from pads_lab.formats.tables.sheet import TITLE_ROWS, Packer, Rank, Sheet, header_order, usual_width
+
+MAX_MEMBERS = 10_000
 
 MAX_WORKBOOK_BYTES = 256 * 2**20  # unpacked
 MAX_PART_BYTES = 32 * 2**20  # of all but the sheets, which openpyxl holds in memory at many times their size
@@ -21,6 +25,39 @@ MAX_SHEET_ROWS = 2**20  # Excel's own limit
 _BATCH_CELLS = 2**16
 _EXCEL_DIGITS = 1e15  # Excel rounds off what has more
 _NO_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
+
+
+@contextmanager
+def open_archive(name: str, file: Path | IO[bytes]) -> Iterator[zipfile.ZipFile]:
+    """The archive. Whatever damage is found while it is open becomes an `InputError`."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            if len(archive.infolist()) > MAX_MEMBERS:
+                raise InputError(f"{name}: too many files: the limit is {MAX_MEMBERS}")
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, UnicodeError) as error:
+        raise InputError(f"{name}: the archive or workbook is damaged or cut off: {error}") from None
+
+
+def require_within(name: str, archive: zipfile.ZipFile, members: Iterable[zipfile.ZipInfo], limit: int) -> None:
+    """Refuse members that unpack to more than `limit` bytes together, or to more than their headers say."""
+    members = list(members)
+    if (size := sum(member.file_size for member in members)) > limit:
+        raise InputError(f"{name}: too large: it unpacks to {size >> 20} MiB, and the limit is {limit >> 20} MiB")
+    for member in members:
+        if member.flag_bits & 1:
+            raise InputError(f"{name}: {quoted(member.filename)} needs a password; unpack the archive first")
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack without a bound
+            raise InputError(f"{name}: only the usual zip compression, deflate, is read; unpack the archive first")
+        probe = copy.copy(member)
+        probe.file_size += 1
+        with archive.open(probe) as stream:
+            if sum(map(len, iter(lambda: stream.read(CHUNK_BYTES), b""))) > member.file_size:
+                raise zipfile.BadZipFile(f"{quoted(member.filename)} is larger than its header says")
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return "[Content_Types].xml" in archive.namelist()
 
 
 class Workbook:

@@ -131,8 +131,8 @@ class Sheet:
         return replace(self, columns=[*map(thinned, self.columns)], labels=self.labels[rows], widths=widths)
 
 
-def listed(cells: Sequence[str]) -> Column:
-    return lambda stop: list(cells[:stop])
+def column_of(cells: NDArray[np.object_]) -> Column:
+    return lambda stop: cells[:stop].tolist()
 
 
 class Packer:

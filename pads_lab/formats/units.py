@@ -1,20 +1,27 @@
-"""Turns decimals into the whole numbers that an instance stores.
+"""Turns the user's decimals into the whole numbers that an instance stores, and back.
 
 A float holds any decimal of 15 digits, and no stored value has more, so scaling through floats loses nothing.
 """
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from pads_lab.formats.text.source import Notify, counted
+from pads_lab.errors import InputError
+from pads_lab.formats.source import Notify, counted, quoted
 from pads_lab.problem.arrays import Float64s, Int64s
+from pads_lab.problem.validation import MAX_BUDGET
 
 MAX_DIGITS = 18
 MAX_ROUTE = 10**13  # leaves room for a chain of added roads inside the oracles' exact range
 MAX_TOTAL = 4 * 10**18  # two such totals still add up inside int64
 _NOISE = 1e-15  # the relative error that a few float operations leave, as in 0.1 + 0.2
+
+Budget: TypeAlias = int | float | str | Decimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,3 +84,30 @@ def fit_sums(lengths: Scaled, weights: Scaled, route: float) -> tuple[Scaled, Sc
         else:
             lengths = lengths.coarser()
     return lengths, weights
+
+
+def parse_budget(budget: Budget) -> Decimal:
+    fractional = isinstance(budget, float) and not budget.is_integer()
+    try:
+        value = Decimal(f"{budget:.15g}" if fractional else str(budget))  # 0.7 + 0.1 means 0.8
+    except InvalidOperation:
+        value = Decimal("nan")
+    if not value.is_finite():
+        raise InputError(f"budget must be a number, such as 20 or 1500.50, not {quoted(budget)}")
+    if not 0 <= value <= MAX_BUDGET:
+        raise InputError(f"budget must be from 0 to {MAX_BUDGET}, not {quoted(budget)}")
+    return value
+
+
+def scaled_budget(budget: Decimal, digits: int = 0) -> int:
+    """The budget in stored units. Stored costs are whole, so rounding down and capping rule out no answer."""
+    if budget.adjusted() < -digits:
+        return 0
+    return min(MAX_BUDGET, math.floor(Fraction(budget) * 10**digits))
+
+
+def unscaled(value: Any, digits: int) -> Any:
+    """A stored whole number, or an array of them, in the user's units."""
+    if isinstance(value, np.ndarray):
+        return value / 10.0**digits if digits else value
+    return int(value) / 10**digits if digits else int(value)
