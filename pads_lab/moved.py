@@ -5,31 +5,57 @@ import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-MOVED = {
-    "pads_lab.lab.dask_executor": "pads_lab.lab.executors.dask",
-    "pads_lab.oracles.outline": "pads_lab.oracles.preparation",
-    "pads_lab.search.binding": "pads_lab.search.driver.binding",
-    "pads_lab.search.chance": "pads_lab.search.rng",
-    "pads_lab.search.engines.crossover": "pads_lab.search.construct.crossover",
-    "pads_lab.search.engines.elite": "pads_lab.search.engines.methods",
-    "pads_lab.search.model": "pads_lab.search.driver.model",
-    "pads_lab.search.pace": "pads_lab.search.stepping",
-    "pads_lab.search.parts": "pads_lab.search.protocols",
-    "pads_lab.search.reach.scan": "pads_lab.search.scan",
-    "pads_lab.search.relax": "pads_lab.search.driver.relax",
-    "pads_lab.search.run": "pads_lab.search.driver.run",
-    "pads_lab.search.search": "pads_lab.search.driver.search",
-    "pads_lab.search.tiny": "pads_lab.search.driver.enumeration",
-    "pads_lab.search.warmup": "pads_lab.search.checks.rehearsal",
+# Each module, with its old paths.
+_HOMES = {
+    "bounds.branch": ["bounds.space.branch", "bounds.space.incumbent"],
+    "bounds.dive": ["bounds.branching.dive"],
+    "bounds.highs": ["bounds.mip.highs", "bounds.mip.model"],
+    "bounds.lagrangian.ascent": ["bounds.lagrangian.stage"],
+    "bounds.lagrangian.certificate": ["bounds.lagrangian.pricing"],
+    "bounds.lagrangian.multipliers": ["bounds.lagrangian.start"],
+    "bounds.prove": ["bounds.exact"],
+    "bounds.tree": ["bounds.branching.tree"],
+    "lab.executors.dask": ["lab.dask_executor"],
+    "oracles.direct": ["oracles.bidirectional.balls", "oracles.bidirectional.meeting"],
+    "oracles.graph.contraction": ["oracles.graph.hierarchy"],
+    "oracles.graph.phast": ["oracles.phast.batches", "oracles.phast.settle", "oracles.phast.sweep"],
+    "oracles.lists": ["oracles.nearest.lists", "oracles.nearest.table"],
+    "oracles.metric": ["oracles.points.metric", "oracles.points.tree"],
+    "oracles.preparation": ["oracles.outline"],
+    "search.contract": ["search.checks.contract", "search.checks.rehearsal", "search.warmup"],
+    "search.driver.binding": ["search.binding"],
+    "search.driver.enumeration": ["search.tiny"],
+    "search.driver.model": ["search.model"],
+    "search.driver.relax": ["search.relax"],
+    "search.driver.run": ["search.run"],
+    "search.driver.search": ["search.search"],
+    "search.engines.methods": ["search.engines.elite"],
+    "search.engines.population": ["search.construct.crossover", "search.engines.crossover"],
+    "search.engines.recombine": ["search.regions.recombine"],
+    "search.engines.regions": ["search.regions.exact"],
+    "search.flipping": ["search.flips.annealing", "search.flips.worth"],
+    "search.protocols": ["search.parts"],
+    "search.reaching": ["search.reach.choice", "search.reach.graph", "search.reach.points", "search.reach.table"],
+    "search.rng": ["search.chance"],
+    "search.scan": ["search.reach.scan"],
+    "search.stepping": ["search.pace"],
 }
-# Old names, which a module gains when it is imported by its old path. An outside oracle starts from this one.
-RENAMED = {"pads_lab.oracles.outline": {"outline_of": "prepare", "Outline": "Prepared"}}
+MOVED = {f"pads_lab.{old}": f"pads_lab.{home}" for home, paths in _HOMES.items() for old in paths}
+_FOLDERS = {old.rpartition(".")[0] for old in MOVED}  # those that are gone are imported as empty packages
+# Old names, which a module gains when it is imported by its old path. An outside oracle starts from the first.
+RENAMED = {
+    "pads_lab.oracles.outline": {"outline_of": "prepare", "Outline": "Prepared"},
+    "pads_lab.oracles.phast.sweep": {"Sweep": "Phast"},
+    "pads_lab.bounds.mip.model": {"build_model": "build_mip", "Model": "Mip"},
+}
 
 
 class Redirect:
     """An import hook. It goes last in `sys.meta_path`, so only an import that would fail reaches it."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if name in _FOLDERS:
+            return ModuleSpec(name, None, is_package=True)
         return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:

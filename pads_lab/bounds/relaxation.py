@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from pads_lab.bounds.branch import Branch, Incumbent, branch_of
 from pads_lab.bounds.lagrangian.ascent import Ascent
 from pads_lab.bounds.lagrangian.balls import source_of
-from pads_lab.bounds.space.branch import Branch, branch_of
-from pads_lab.bounds.space.incumbent import Incumbent
 from pads_lab.errors import InputError
-from pads_lab.native.clock import search_time
+from pads_lab.native.work import limit_time
 from pads_lab.oracles.distances import SHORT_LIST, Distances
 from pads_lab.problem.arrays import Bools, Float64s
 
@@ -44,14 +43,14 @@ class Relaxation:
         if seconds is None and rounds is None and stop is None:
             raise InputError("the relaxation needs seconds, rounds or a stopping rule")
         ascent, allowed, done = self.ascent, 2**62 if rounds is None else rounds, 0
-        deadline = math.inf if seconds is None else search_time() + seconds
-        while done < allowed and not self.solved and (now := search_time()) < deadline - self._ending_seconds:
+        deadline = math.inf if seconds is None else limit_time() + seconds
+        while done < allowed and not self.solved and (now := limit_time()) < deadline - self._ending_seconds:
             if stop is not None and stop():
                 return done
             stages = ascent.stages
             done += ascent.run(allowed - done)
             if ascent.stages > stages:
-                self._ending_seconds = min(search_time() - now, 0.2 * (deadline - now))
+                self._ending_seconds = min(limit_time() - now, 0.2 * (deadline - now))
                 self._lengthen_lists()
         # Rounds show in the results only once their stage has ended.
         if ascent.stage_progress >= 0.3:
@@ -76,13 +75,13 @@ class Relaxation:
         return self.ascent.best.lower_bound - self._distances.offset
 
     @property
-    def opening(self) -> Float64s:
+    def lp_values(self) -> Float64s:
         """How much of each site the relaxation opens, averaged over the recent rounds.
 
         A site that it never opens gets up to a millionth, by its profit for its cost, so that all sites are ranked.
         """
         rate = self.ascent.best.profits / self._distances.costs
-        return np.clip(self.ascent.mean_opening, 1e-6 * rate / (rate + self.price + 1e-300), 1.0)
+        return np.clip(self.ascent.mean_lp_values, 1e-6 * rate / (rate + self.price + 1e-300), 1.0)
 
     @property
     def reduced_costs(self) -> Float64s:

@@ -19,7 +19,7 @@ from pads_lab.lab.planning.suites import packaged_option
 from pads_lab.lab.settings import solve_settings
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
-from pads_lab.search.checks.rehearsal import Stepwise, rehearse
+from pads_lab.search.contract import Stepwise, rehearse
 from pads_lab.search.engines.hosted import Hosted, default_components
 from pads_lab.search.limits import Limits
 

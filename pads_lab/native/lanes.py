@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 32
+SOURCES = 32
 NARROW_FAR = 2**32 - 1
 
 _INDEX = ir.IntType(32)
@@ -26,14 +26,14 @@ class _Lanes(types.Type):
 @register_model(_Lanes)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: _Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), LANES))
+        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), SOURCES))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, at: int, width: int = LANES) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, at: int, width: int = SOURCES) -> Any:
     """Where the row begins that the arguments `at` (a block) and `at + 1` (a row number) name."""
     data = context.make_array(signature.args[at])(context, builder, arguments[at]).data
     row = context.cast(builder, arguments[at + 1], signature.args[at + 1], types.intp)
-    start = builder.gep(data, [builder.mul(row, row.type(LANES))])
+    start = builder.gep(data, [builder.mul(row, row.type(SOURCES))])
     return builder.bitcast(start, ir.VectorType(context.get_value_type(signature.args[at].dtype), width).as_pointer())
 
 
@@ -57,7 +57,7 @@ def store(_typing: Any, block: Any, row: Any, lanes: Any) -> Any:
         value = arguments[2]
         if block.dtype == types.float32:
             convert = builder.uitofp if lanes.dtype == types.uint32 else builder.fptrunc
-            value = convert(value, ir.VectorType(ir.FloatType(), LANES))
+            value = convert(value, ir.VectorType(ir.FloatType(), SOURCES))
         builder.store(value, _address(context, builder, signature, arguments, 0), align=4)
 
     return types.void(block, row, lanes), build
@@ -84,7 +84,7 @@ def far(_typing: Any, block: Any) -> Any:
 
     def build(context: Any, _builder: Any, signature: Any, _arguments: Any) -> Any:
         value = NARROW_FAR if block.dtype == types.uint32 else float("inf")
-        return ir.Constant(context.get_value_type(signature.return_type), [value] * LANES)
+        return ir.Constant(context.get_value_type(signature.return_type), [value] * SOURCES)
 
     return _Lanes(block.dtype)(block), build
 
@@ -96,11 +96,11 @@ def plus(_typing: Any, lanes: Any, length: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         value = arguments[0]
         single = builder.insert_element(value.type(ir.Undefined), arguments[1], _INDEX(0))
-        spread = _shuffle(builder, single, single, [0] * LANES)
+        spread = _shuffle(builder, single, single, [0] * SOURCES)
         if lanes.dtype == types.float64:
             return builder.fadd(value, spread)
         kind = ir.FunctionType(value.type, [value.type] * 2)
-        add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.uadd.sat.v{LANES}i32")
+        add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.uadd.sat.v{SOURCES}i32")
         return builder.call(add, [value, spread])
 
     return lanes(lanes, lanes.dtype), build
@@ -120,7 +120,7 @@ def differ(_typing: Any, a: Any, b: Any) -> Any:
     """Whether any lane differs."""
 
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        words = ir.VectorType(ir.IntType(64), LANES * a.dtype.bitwidth // 64)
+        words = ir.VectorType(ir.IntType(64), SOURCES * a.dtype.bitwidth // 64)
         bits = builder.xor(*(builder.bitcast(value, words) for value in arguments))
         kind = ir.FunctionType(words.element, [words])
         any_of = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.or.v{words.count}i64")
@@ -141,7 +141,7 @@ def transpose(_typing: Any, target: Any, target_row: Any, source: Any, source_ro
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         write, read = (_address(context, builder, signature, arguments, at, 8) for at in (0, 2))
-        side = _INDEX(LANES // 8)
+        side = _INDEX(SOURCES // 8)
 
         def piece(start: Any, down: Any, row: int, across: Any) -> Any:
             row_number = builder.add(builder.mul(down, _INDEX(8)), _INDEX(row))

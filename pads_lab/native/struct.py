@@ -68,7 +68,11 @@ class _Field:
 
 
 class Struct:
-    """Subclasses annotate their fields: int, float, an array alias, or `Annotated[alias, dimensions]`."""
+    """Subclasses annotate their fields: int, float, an array alias, or `Annotated[alias, dimensions]`.
+
+    A field called `tally` holds the counts of a `native.work.Tally`. Each call from Python that passes the struct to a
+    kernel is counted there.
+    """
 
     _numba_type_: ClassVar[StructType]
 
@@ -127,11 +131,16 @@ class _StructModel(models.PrimitiveModel):
 
 
 @unbox(StructType)
-def _unbox(_layout: StructType, struct: Any, c: Any) -> NativeValue:
+def _unbox(layout: StructType, struct: Any, c: Any) -> NativeValue:
     number = c.pyapi.object_getattr_string(struct, "_address")
     address = c.pyapi.long_as_longlong(number)
     c.pyapi.decref(number)
-    return NativeValue(c.builder.inttoptr(address, WORD.as_pointer()))
+    words = c.builder.inttoptr(address, WORD.as_pointer())
+    if "tally" in layout.offsets:
+        calls = c.builder.inttoptr(c.builder.load(c.builder.gep(words, [WORD(layout.offsets["tally"])])), words.type)
+        with c.builder.if_then(cgutils.is_not_null(c.builder, calls)):
+            c.builder.store(c.builder.add(c.builder.load(calls), WORD(1)), calls)
+    return NativeValue(words)
 
 
 @infer_getattr

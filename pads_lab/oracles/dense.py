@@ -28,7 +28,7 @@ class DenseOracle:
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
         if instance.points is not None:
-            from pads_lab.oracles.points.tree import point_distances
+            from pads_lab.oracles.metric import point_distances
 
             return point_distances(instance, with_table=True)
         prepared, sweep = prepare_sweep(instance, threads)

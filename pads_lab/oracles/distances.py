@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from pads_lab.native.work import ARCS, CELLS, SHIPMENTS, STEPS, Tally, count_work, counting
 from pads_lab.oracles.graph.csr import Graph, by_stop, nearest_source
-from pads_lab.oracles.nearest.lists import nearest_in_graph
-from pads_lab.oracles.nearest.table import Nearest, nearest_in_table
+from pads_lab.oracles.lists import Nearest, nearest_in_graph, nearest_in_table
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, cost_of, feasible_sites
@@ -95,7 +95,8 @@ class Distances:
     def existing(self) -> Int64s:
         """Each stop's exact distance to the nearest existing pad, or UNREACHED if there is none."""
         places = self.instance.sites[self.instance.costs == 0]
-        return self.near(places) if len(places) else np.full(len(self.stops), UNREACHED)
+        with counting(Tally()):  # later runs find it cached, so it is no work of the first
+            return self.near(places) if len(places) else np.full(len(self.stops), UNREACHED)
 
     def to_pads(self, places: Int32s) -> Int64s:
         """Each stop's exact distance to the nearest pad, if pads are built at these intersections."""
@@ -103,6 +104,7 @@ class Distances:
 
     def near(self, places: Int32s) -> Int64s:
         """Each stop's exact distance to the nearest of these intersections, of which there is at least one."""
+        count_work(ARCS, len(self.graph.heads) + len(self.graph.first))
         return nearest_source(self.graph, np.array(places, dtype=np.int32))[self.stops]
 
     def nearest(self, count: int, among: Int32s | None = None) -> Nearest:
@@ -110,13 +112,16 @@ class Distances:
         among = np.arange(len(self.sites), dtype=np.int32) if among is None else np.array(among, dtype=np.int32)
         count = min(count, len(among))
         if self.table is None:
+            count_work(ARCS, count * len(self.graph.heads))
             homes = np.argsort(self.stops)[self.places[among]].astype(np.int32)
             return nearest_in_graph(self.stop_graph, homes, among, count)
+        count_work(CELLS, (2 * len(among) + 100 * count) * len(self.stops))
         return nearest_in_table(self.table, among, len(self.stops), count)
 
     @cached_property
     def short_lists(self) -> Nearest:
-        return self.nearest(SHORT_LIST)
+        with counting(Tally()):  # as for `existing`
+            return self.nearest(SHORT_LIST)
 
     @cached_property
     def longest_drive(self) -> Float32s:
@@ -135,6 +140,8 @@ class Distances:
         table = None if self.table is None else self.table[sites]
         if table is None and self.tabulator is not None and len(sites) <= self.tabulator.most:
             table = self.tabulator.rows(self.places[sites])
+        if table is not None:  # a cell that is computed takes about ten times as long as one that is copied
+            count_work(CELLS, table.size * (20 if self.table is None else 2))
         return replace(self, sites=self.sites[sites], table=table)
 
     def numbers(self, sites: Iterable[int]) -> list[int]:
@@ -159,7 +166,9 @@ class Distances:
         """
         chosen = feasible_sites(self.instance, numbers)
         objective = self.baseline
+        count_work(STEPS, 10 + len(chosen) // 2)
         if chosen:
+            count_work(SHIPMENTS, len(self.direct))
             near = self.near(self.instance.sites[np.array(chosen) - 1])
             driven = np.minimum(self.direct, near[self.ends[:, 0]] + near[self.ends[:, 1]])
             objective = int(self.weights @ driven) - self.offset

@@ -7,10 +7,10 @@ import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
+from pads_lab.oracles.graph.contraction import Hierarchy, build_hierarchy
 from pads_lab.oracles.graph.csr import EXACT_BELOW, Graph, build_graph, merge_equal, nearest_source
-from pads_lab.oracles.graph.hierarchy import Hierarchy, build_hierarchy
 from pads_lab.oracles.graph.locality import local_order
-from pads_lab.oracles.phast.sweep import Sweep
+from pads_lab.oracles.graph.phast import Phast
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 
@@ -39,8 +39,8 @@ class Prepared:
     def row_bytes(self) -> int:
         return 4 * -(-len(self.stops) // ROW_ALIGNMENT) * ROW_ALIGNMENT
 
-    def sweep(self, hierarchy: Hierarchy, threads: int) -> Sweep:
-        return Sweep(hierarchy, self.stops, self.places, self.ends, self.span, threads)
+    def sweep(self, hierarchy: Hierarchy, threads: int) -> Phast:
+        return Phast(hierarchy, self.stops, self.places, self.ends, self.span, threads)
 
     def empty_table(self, rows: int | None = None) -> Float32s:
         """A table with nothing filled in, not even the padding. Refuses one that would be too large."""
@@ -95,7 +95,7 @@ def prepare(instance: Instance, stop_everywhere: bool = False, graph: Graph | No
     return Prepared(instance, graph, _span(graph, radius), affordable_sites(instance), stops, ends, weights)
 
 
-def prepare_sweep(instance: Instance, threads: int, stop_everywhere: bool = False) -> tuple[Prepared, Sweep]:
+def prepare_sweep(instance: Instance, threads: int, stop_everywhere: bool = False) -> tuple[Prepared, Phast]:
     """Prepare the instance and contract its graph. Neither depends on the other, so two threads may do both at once."""
     graph = graph_of(instance)
     if threads == 1:

@@ -5,7 +5,7 @@ from functools import partial
 
 from pads_lab.oracles.direct import direct_distances
 from pads_lab.oracles.distances import Distances, Tabulator
-from pads_lab.oracles.phast.sweep import Sweep
+from pads_lab.oracles.graph.phast import Phast
 from pads_lab.oracles.preparation import MAX_TABLE_BYTES, Prepared, prepare_sweep
 from pads_lab.problem.arguments import require_number
 from pads_lab.problem.arrays import Float32s, Int32s
@@ -28,7 +28,7 @@ class SparseOracle:
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
         cache_bytes = int(self.cache_megabytes * 2**20)
         if instance.points is not None:
-            from pads_lab.oracles.points.tree import point_distances
+            from pads_lab.oracles.metric import point_distances
 
             return point_distances(instance, False, cache_bytes)
         prepared, sweep = prepare_sweep(instance, threads, stop_everywhere=True)
@@ -38,5 +38,5 @@ class SparseOracle:
         return replace(distances, row_cache_bytes=cache_bytes, tabulator=tabulator)
 
 
-def _rows(prepared: Prepared, sweep: Sweep, places: Int32s) -> Float32s:
+def _rows(prepared: Prepared, sweep: Phast, places: Int32s) -> Float32s:
     return sweep.from_sites(places, prepared.empty_table(len(places)))

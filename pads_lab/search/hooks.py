@@ -2,7 +2,8 @@
 
 from pads_lab.native.calls import call_float, call_int, call_with
 from pads_lab.native.jit import kernel
-from pads_lab.search.state import ACCEPT, NONE, REACHED, RESEAT, SITES, State
+from pads_lab.native.work import LOOKUPS, STOPS
+from pads_lab.search.state import ACCEPT, NONE, REACHED, REASSIGN, SITES, State
 
 
 @kernel
@@ -12,12 +13,15 @@ def reached(state: State, site: int) -> int:
         raise IndexError("there is no such site")
     count = call_with(state.hooks[REACHED, 0], state.hooks[REACHED, 1], state, site)
     state.work += count + state.stop_count // 64 + 1
+    state.tally[LOOKUPS] += 1
+    state.tally[STOPS] += count
     return count
 
 
 @kernel
-def reseat(state: State, count: int) -> None:
-    call_with(state.hooks[RESEAT, 0], state.hooks[RESEAT, 1], state, count)
+def reassign(state: State, count: int) -> None:
+    """Find a new second pad for each of the first `count` hits, which have just lost one of their two."""
+    call_with(state.hooks[REASSIGN, 0], state.hooks[REASSIGN, 1], state, count)
 
 
 @kernel

@@ -5,8 +5,9 @@ One pad never helps both ends of a shipment, so the objective can be updated one
 
 from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES, equal_mask, gather, load, lowest_bit, minimum, splat, total
+from pads_lab.native.work import ASSIGNMENTS, BLOCKS, LOOKUPS, STOPS, VECTORS
 from pads_lab.problem.arrays import Int32s
-from pads_lab.search.hooks import reached, reseat
+from pads_lab.search.hooks import reached, reassign
 from pads_lab.search.scan import BLOCK, remaining
 from pads_lab.search.state import NONE, State
 
@@ -14,8 +15,9 @@ from pads_lab.search.state import NONE, State
 @kernel
 def steps(state: State, stop: int, start: float, middle: float, end: float) -> tuple[float, float]:
     """How the objective changes if a stop's nearest pad moves from `start` to `middle`, and then on to `end`."""
-    first, second = splat(0.0), splat(0.0)
-    for at in range(state.first_end[stop], state.first_end[stop + 1], LANES):
+    first, second, low, high = splat(0.0), splat(0.0), state.first_end[stop], state.first_end[stop + 1]
+    state.tally[VECTORS] += (high - low) // LANES
+    for at in range(low, high, LANES):
         room = load(state.direct, at) - gather(state.near, state.other_stop, at)
         weight, driven = load(state.weight, at), minimum(room, splat(middle))
         first = first + weight * (driven - minimum(room, splat(start)))
@@ -36,7 +38,7 @@ def _place(state: State, stop: int, pad: int, near: float, second_pad: int, seco
 
 
 @kernel
-def _seat(state: State, stop: int, pad: int, near: float, second_pad: int, second: float) -> None:
+def _assign(state: State, stop: int, pad: int, near: float, second_pad: int, second: float) -> None:
     if state.stop_stamp[stop] != state.move:
         entry = state.saved_count
         state.saved_count += 1
@@ -100,12 +102,14 @@ def open_pad(state: State, site: int) -> None:
         if state.strict:
             raise ValueError("open_pad was given a site that is already open")
         return
-    for hit in range(reached(state, site)):
+    count = reached(state, site)
+    state.tally[ASSIGNMENTS] += count
+    for hit in range(count):
         stop, distance = state.hits[hit], state.hit_distances[hit]
         pad, near, second_pad, second = state.near_pad[stop], state.near[stop], site, distance
         if distance < near:
             pad, near, second_pad, second = site, distance, pad, near
-        _seat(state, stop, pad, near, second_pad, second)
+        _assign(state, stop, pad, near, second_pad, second)
     _toggle(state, site)
 
 
@@ -117,6 +121,7 @@ def served(state: State, pad: int) -> int:
     while slices:
         piece, before = lowest_bit(slices), count
         slices &= slices - 1
+        state.tally[BLOCKS] += state.slice_width // BLOCK
         for block in range(piece * state.slice_width, min((piece + 1) * state.slice_width, state.stop_count), BLOCK):
             mask = 0
             for lane in range(0, BLOCK, LANES):
@@ -128,6 +133,8 @@ def served(state: State, pad: int) -> int:
                 mask &= mask - 1
         state.served_slices[pad] |= int(count > before) << piece
     state.work += 2 * count + state.stop_count // 64 + 1
+    state.tally[LOOKUPS] += 1
+    state.tally[STOPS] += count
     return count
 
 
@@ -148,11 +155,12 @@ def close_pad(state: State, pad: int) -> None:
         return
     count = served(state, pad)
     _toggle(state, pad)
-    reseat(state, count)
+    reassign(state, count)
+    state.tally[ASSIGNMENTS] += count
     for hit in range(count):
         stop = state.hits[hit]
         kept, near = remaining(state, stop)
-        _seat(state, stop, kept, near, state.hit_pads[hit], max(near, state.hit_distances[hit]))
+        _assign(state, stop, kept, near, state.hit_pads[hit], max(near, state.hit_distances[hit]))
 
 
 @kernel
@@ -166,6 +174,7 @@ def begin_move(state: State) -> None:
 @kernel
 def undo(state: State) -> None:
     """Take back everything since the move began."""
+    state.tally[STOPS] += state.saved_count
     for entry in range(state.saved_count):
         pads, numbers = state.saved_pads[entry], state.saved_numbers[entry]
         _place(state, state.saved_stops[entry], pads[0], numbers[0], pads[1], numbers[1], numbers[2])
@@ -199,6 +208,8 @@ def refresh(state: State) -> None:
         state.slice_reach[piece] = max(state.slice_reach[piece], state.second[stop])
     state.objective, state.staleness = state.fixed + doubled / 2, 0
     state.work += state.stop_count
+    state.tally[STOPS] += state.stop_count
+    state.tally[VECTORS] += len(state.direct) // LANES
     begin_move(state)
 
 

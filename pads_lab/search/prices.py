@@ -1,11 +1,12 @@
 """What a move would do, without making it.
 
-Searches compare *values*: the objective, plus a fine for overspending, less a reward for budget left unspent.
+Searches compare *values*: the objective, plus a penalty for overspending, less a reward for budget left unspent.
 """
 
 import numpy as np
 
 from pads_lab.native.jit import kernel
+from pads_lab.native.work import PADS
 from pads_lab.search.hooks import reached
 from pads_lab.search.moves import close_pad, is_open, open_pad, served, steps, undo
 from pads_lab.search.rng import below
@@ -16,11 +17,22 @@ PADS_TRIED = 96  # how many distant pads a swap considers closing
 
 @kernel
 def charge(state: State, spent: int) -> float:
-    """What spending this much adds to the value.
+    """What spending this much adds to the value. It never falls as spending rises.
 
-    charge = fine * (spent - budget), times `state.reward` if that is negative
+    For excess = spent - budget:
+
+        charge = fine * excess + stiffness * excess ** 2 / 2
+
+    Within the budget the first term is times `state.reward`, and the charge stays at its lowest point. Each unit above
+    `state.ceiling` costs more than any pads could save.
     """
-    return state.fine * (spent - state.budget) * (1.0 if spent > state.budget else state.reward)
+    excess, share = float(spent - state.budget), 1.0 if spent > state.budget else state.reward
+    if not state.stiffness and spent <= state.ceiling:
+        return state.fine * excess * share
+    if state.stiffness:
+        excess = max(excess, -state.fine * state.reward / state.stiffness)
+    barrier = 2 * state.baseline * max(spent - state.ceiling, 0)
+    return (state.fine * share + 0.5 * state.stiffness * excess) * excess + barrier
 
 
 @kernel
@@ -126,12 +138,13 @@ def best_swap(state: State, site: int) -> tuple[int, float]:
             choice, price = pad, closing
         if pad != NONE:
             net_loss = min(net_loss, state.loss[pad] - state.relief[pad] - state.fine * state.costs[pad])
+    state.tally[PADS] += state.relieved_count + min(PADS_TRIED, state.pad_count)
     first = below(state, max(1, state.pad_count - PADS_TRIED + 1))
     for pad in state.pads[first : min(first + PADS_TRIED, state.pad_count)]:
         closing = _closing(state, pad, spent)
         if closing < price:
             choice, price = pad, closing
-    # Regret prices money at the fine whichever side of the budget we are on, so that it outlasts this moment.
+    # Regret prices costs at `state.fine` on both sides of the budget, so that it stays true when spending changes.
     regret = opened - state.objective + state.fine * state.costs[site] + net_loss
     state.regret[site] += 0.5 * (regret - state.regret[site])
     return choice, opened + price
@@ -176,6 +189,7 @@ def weakest_pad(state: State, tries: int) -> int:
         The pad, or NONE if all were spared.
     """
     choice, least = NONE, np.inf
+    state.tally[PADS] += min(tries, state.pad_count)
     for attempt in range(min(tries, state.pad_count)):
         pad = state.pads[attempt if tries >= state.pad_count else below(state, state.pad_count)]
         spared = state.site_stamp[pad] == state.move or state.locked_until[pad] > state.iteration

@@ -44,3 +44,10 @@ class SiteSource(Protocol):
 
     def draw(self, state: State) -> int:
         """A site that may be worth opening. If it is open already, the source is asked again."""
+
+
+class Penalty(Protocol):
+    """Holds a search to the budget. Its key is `penalty`."""
+
+    def steer(self, state: State) -> None:
+        """After each iteration, set any of `state.fine`, `reward`, `stiffness` and `ceiling`, which `charge` reads."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pads_lab.native.jit import kernel
+from pads_lab.native.work import DRAWS
 from pads_lab.problem.arrays import Float64s
 from pads_lab.search.state import NONE, State
 
@@ -10,6 +11,7 @@ from pads_lab.search.state import NONE, State
 @kernel
 def uniform(state: State) -> float:
     """A number between 0 and 1, and never either."""
+    state.tally[DRAWS] += 1
     state.random += -0x61C8864680B583EB
     mixed = np.uint64(state.random)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -34,6 +36,7 @@ def random_trip(state: State) -> tuple[int, int]:
     """The two stops of a shipment drawn by weight."""
     if not len(state.total_weight):
         return 0, 0
+    state.tally[DRAWS] += 16  # what the two bisections take
     goal = uniform(state) * state.total_weight[-1]
     end, top = 0, len(state.total_weight) - 1
     while end < top:

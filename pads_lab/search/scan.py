@@ -2,6 +2,7 @@
 
 from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES, less_mask, load, lowest_bit
+from pads_lab.native.work import BLOCKS, PADS
 from pads_lab.problem.arrays import Float32s
 from pads_lab.search.state import NONE, SLICES, State
 
@@ -12,6 +13,7 @@ BLOCK = 4 * LANES  # rows and the state's arrays are padded to whole blocks
 def scan_row(state: State, row: Float32s, start: int, end: int, count: int) -> int:
     """Add to the `count` hits those stops from `start` to `end` to which `row` is nearer than their second pad."""
     second, hits, distances = state.second, state.hits, state.hit_distances
+    state.tally[BLOCKS] += (end - start) // BLOCK
     for block in range(start, min(end, state.stop_count), BLOCK):
         mask = 0
         for lane in range(0, BLOCK, LANES):
@@ -39,10 +41,10 @@ def listed_second(state: State, stop: int) -> tuple[int, float, bool]:
     kept, horizon, width = remaining(state, stop)[0], state.horizon[stop], state.nearest_sites.shape[1]
     for rank in range(width):
         site, distance = state.nearest_sites[stop, rank], state.nearest_distances[stop, rank]
-        if distance >= horizon:
-            return NONE, horizon, True
-        if state.slot[site] != NONE and site != kept:
-            return site, distance, True
+        if distance >= horizon or (state.slot[site] != NONE and site != kept):
+            state.tally[PADS] += rank
+            return (site, distance, True) if distance < horizon else (NONE, horizon, True)
+    state.tally[PADS] += width
     return NONE, horizon, False
 
 

@@ -9,10 +9,11 @@ from pads_lab.native.struct import Struct
 from pads_lab.problem.arrays import Float32s, Float64s, Int32s, Int64s
 
 NONE = -1  # no site, no pad, no operator
+NEVER = 2**62  # beyond every count and every cost
 SLICES = 64  # runs of neighbouring stops, so that one word can say which of them a site may concern
 
 # Rows of `State.hooks`. The operators follow the fixed ones.
-REACHED, RESEAT, SITES, ACCEPT, SELECT, OPERATORS = range(6)
+REACHED, REASSIGN, SITES, ACCEPT, SELECT, PENALTY, OPERATORS = range(7)
 
 
 class State(Struct):
@@ -63,8 +64,10 @@ class State(Struct):
 
     # The search.
     scale: float  # the median loss of closing a pad at the start: the unit of temperatures
-    fine: float  # what a unit of overspending adds to the value
+    fine: float  # the penalty for a unit of overspending; the penalty component steers this and the next three
     reward: float  # the share of `fine` that a unit left unspent takes off
+    stiffness: float  # how much dearer each unit of spending is than the one before
+    ceiling: int  # no move that spends more is kept
     current: float  # the value before the move
     limit: float  # the highest value that will be accepted
     candidate: float  # the value of the last move, or its price if it was not made; infinite if there was none
@@ -75,7 +78,9 @@ class State(Struct):
     guide_count: int
     regret: Float32s  # for each site, how far from worth opening it has lately been
     random: int
-    work: int  # stops visited: a measure of effort that is the same on every machine
+    work: int  # stops visited, by which selectors compare operators
+    tally: Int64s  # the run's work by kind, as in `native.work`; its states on one thread share it
+    tally_weights: Int64s
     last_operator: int
     last_gain: float
     last_work: int
@@ -84,16 +89,23 @@ class State(Struct):
     accepted: Int64s
     gains: Float64s
     seconds: Float64s
+    objective_gains: Float64s
+    best_gains: Float64s
+    record: float  # the objective of the run's best answer
 
     # Progress and stopping.
     iteration: int
     stride: int  # the iterations that one pass of the loop counts as
     progress: float  # from 0 to 1
+    progress_step: float  # what the last iteration added to it
     first_iteration: int
     last_iteration: int
-    progress_per_second: float  # 0 under an iteration limit
+    progress_per_second: float  # 0 unless the clock limits the run
+    first_picosecond: int  # of work
+    last_picosecond: int  # 0 unless work limits the run
     clock: float
     pause_at: float
+    pause_iteration: int
     best_iteration: int
     best_clock: float
     patience: int
@@ -129,5 +141,5 @@ class State(Struct):
     marks: Int32s  # all 0 between uses
 
     if TYPE_CHECKING:  # for Python code only
-        search: Any  # the `Search` that this state belongs to
+        search: Any  # the `Search` that this state belongs to, which `search_of` gives with its type
         hooked: dict[int, object]  # what owns the addresses in `hooks`

@@ -6,10 +6,9 @@ import math
 import numpy as np
 import pytest
 
-from pads_lab.bounds.exact import solve_mip
-from pads_lab.bounds.mip.highs import run_highs
-from pads_lab.bounds.mip.model import build_model, model_size
-from pads_lab.bounds.space.branch import branch_of
+from pads_lab.bounds.branch import branch_of
+from pads_lab.bounds.highs import build_mip, model_size, run_highs
+from pads_lab.bounds.prove import solve_mip
 from pads_lab.errors import InputError
 from pads_lab.formats.read import read_instance
 from pads_lab.oracles.dense import DenseOracle
@@ -57,7 +56,7 @@ def test_highs_alone_gives_a_valid_floor_which_is_the_optimum_unless_numbers_wer
         if not branch.free.any():
             continue
         for cutoff in (distances.baseline, optimum, optimum - 1):
-            model = build_model(distances, branch, cutoff)
+            model = build_mip(distances, branch, cutoff)
             assert len(model.prices) <= model_size(distances)
             sites, lower_bound, _ = run_highs(model, cutoff, math.inf, None, lambda: False)
             assert lower_bound <= optimum

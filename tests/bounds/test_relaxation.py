@@ -32,7 +32,7 @@ def test_no_answer_beats_the_bound_and_fixing_keeps_the_good_ones(kind, table):
         for rounds in (0, 12, 100, 500):
             relaxation.improve(rounds=rounds)
             check_proofs(relaxation, answers)
-            assert ((relaxation.opening >= 0) & (relaxation.opening <= 1)).all()
+            assert ((relaxation.lp_values >= 0) & (relaxation.lp_values <= 1)).all()
             assert np.isfinite(relaxation.reduced_costs).all()
 
 
@@ -71,7 +71,7 @@ def test_it_converges_to_the_linear_program(seed, oracle, monkeypatch):
     relaxation = Relaxation(oracle(instance), [])
     relaxation.improve(rounds=3000)
     assert relaxation.bound() == pytest.approx(linear_program(instance), rel=1e-4)
-    assert relaxation.opening @ oracle(instance).costs == pytest.approx(instance.budget, rel=1e-2)
+    assert relaxation.lp_values @ oracle(instance).costs == pytest.approx(instance.budget, rel=1e-2)
 
 
 def test_rounds_make_it_repeatable():
@@ -81,7 +81,7 @@ def test_rounds_make_it_repeatable():
         relaxation.improve(rounds=50)
         relaxation.improve(rounds=70)
     assert first.estimate == second.estimate
-    assert np.array_equal(first.opening, second.opening)
+    assert np.array_equal(first.lp_values, second.lp_values)
 
 
 def test_it_stops_when_told_or_when_an_offer_is_proven_optimal():

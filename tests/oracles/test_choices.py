@@ -11,10 +11,10 @@ from pads_lab.oracles.auto import AutoOracle
 from pads_lab.oracles.bidirectional import meeting
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.direct import meeting_of
-from pads_lab.oracles.graph.hierarchy import build_hierarchy
+from pads_lab.oracles.graph.contraction import build_hierarchy
+from pads_lab.oracles.graph.phast import Phast
 from pads_lab.oracles.nearest import lists
 from pads_lab.oracles.phast import batches, sweep
-from pads_lab.oracles.phast.sweep import Sweep
 from pads_lab.oracles.preparation import prepare
 from pads_lab.oracles.sparse import SparseOracle
 from tests.generated import generated
@@ -32,9 +32,9 @@ from tests.oracles.shapes import SHAPES, assert_exact, between, case, expander
 )
 def test_the_dense_oracle_searches_from_the_cheapest_side(monkeypatch, sites, shipments, megabytes, method):
     instance = expander(np.random.default_rng(0), 650, np.arange(1, 999), sites=sites, shipments=shipments)
-    calls, original = [], getattr(Sweep, method)
+    calls, original = [], getattr(Phast, method)
     monkeypatch.setattr(dense, "SMALL_CORE", 100)
-    monkeypatch.setattr(Sweep, method, lambda *arguments: calls.append(method) or original(*arguments))
+    monkeypatch.setattr(Phast, method, lambda *arguments: calls.append(method) or original(*arguments))
     assert_exact(DenseOracle(megabytes)(instance), between(instance))
     assert calls == [method]
 

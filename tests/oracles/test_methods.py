@@ -5,7 +5,7 @@ import pytest
 
 from pads_lab.oracles.direct import meeting_of
 from pads_lab.oracles.graph import contraction
-from pads_lab.oracles.graph.hierarchy import build_hierarchy
+from pads_lab.oracles.graph.contraction import build_hierarchy
 from pads_lab.oracles.preparation import prepare
 from tests.generated import generated
 from tests.oracles.shapes import SHAPES, assert_table, between, case

@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from pads_lab.bounds.exact import solve_mip
-from pads_lab.bounds.prove import prove
+from pads_lab.bounds.prove import prove, solve_mip
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.oracles import DenseOracle, SparseOracle
 from pads_lab.search.limits import Limits

@@ -7,7 +7,7 @@ import pads_lab
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.search.driver.model import build_model
-from pads_lab.search.flips.worth import flip, recompute, worths_of
+from pads_lab.search.flipping import flip, recompute, worths_of
 from tests.generated import generated
 from tests.search.cases import farm, objective_of
 

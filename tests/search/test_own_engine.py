@@ -2,6 +2,7 @@
 
 import ast
 import gc
+import importlib
 import inspect
 import re
 import threading
@@ -15,8 +16,8 @@ from pads_lab import plugin
 from pads_lab.errors import InputError, PluginError
 from pads_lab.lab.build import build_engine
 from pads_lab.plugin import Limits, below, close_pad, gain_of, open_pad, try_swap, undo
-from pads_lab.search.checks.rehearsal import Stepwise
-from pads_lab.search.engines import Tabu, restarts
+from pads_lab.search.contract import Stepwise
+from pads_lab.search.engines import Tabu
 from pads_lab.search.engines.hosted import Hosted, default_components
 from tests.search import outside
 from tests.search.cases import assert_exact, engine_of, essence, farm
@@ -135,7 +136,10 @@ def test_a_component_that_fails_under_an_engine_gets_the_blame(kind):
 def test_the_default_components_are_those_of_sa():
     annealing = engine_of("sa")
     for role, component in default_components().items():
-        ours, theirs = (one if role == "operators" else {role: one} for one in (component, getattr(annealing, role)))
+        ours, theirs = (
+            one if role == "operators" else {role: one}
+            for one in (component, getattr(annealing if role == "construct" else annealing.components, role))
+        )
         assert [(name, type(one), vars(one)) for name, one in ours.items()] == [
             (name, type(one), vars(one)) for name, one in theirs.items()
         ]
@@ -157,11 +161,14 @@ def test_what_is_no_engine_is_refused():
         build_engine({"algo": {"_target_": "tests.search.outside.Raises"}})
 
 
-def test_grasp_is_written_with_public_names_alone():
-    nodes = list(ast.walk(ast.parse(inspect.getsource(restarts))))
+@pytest.mark.parametrize("name", ["walk", "iterated", "restarts", "population"])
+def test_a_packaged_engine_is_written_with_public_names_alone(name):
+    tree = ast.parse(inspect.getsource(importlib.import_module(f"pads_lab.search.engines.{name}")))
+    nodes = list(ast.walk(tree))
     ours = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("pads_lab")]
-    assert {alias.name for node in ours for alias in node.names} <= {*plugin.__all__, "Stepping"}  # its constructor
-    assert not [node.attr for node in nodes if isinstance(node, ast.Attribute) and re.match("_[^_]", node.attr)]
+    used = {alias.name for node in ours for alias in node.names} & {n.id for n in nodes if isinstance(n, ast.Name)}
+    assert used <= {*plugin.__all__, "SearchEngine", "Int32s"}  # its constructor, and a type
+    assert not [node.attr for node in nodes if isinstance(node, ast.Attribute) and re.match("_[^_]|search$", node.attr)]
 
 
 def test_a_run_frees_its_table_without_the_garbage_collector():

@@ -7,11 +7,11 @@ import pads_lab
 from pads_lab.errors import PluginError
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
-from pads_lab.search.construct.relaxation import relaxation_for
 from pads_lab.search.driver.model import build_model
 from pads_lab.search.driver.run import Run
 from pads_lab.search.driver.search import Search
 from pads_lab.search.limits import Limits
+from pads_lab.search.tools import ranked_by_relaxation
 from tests.generated import generated
 from tests.reference import all_answers
 from tests.search import outside
@@ -57,7 +57,8 @@ def test_a_relaxation_of_some_of_the_sites_gives_the_run_no_bound():
     run = Run(farm(), LIMITS, 0, 1)
     search = Search(run, build_model(farm().restricted(np.arange(20, dtype=np.int32))))
     search.start(range(20))  # over the budget, as a child of two answers may be
-    assert relaxation_for(search.state, 0.5).bound() > engine_of().run(farm(), LIMITS).solution.objective
+    ranked_by_relaxation(search.state, 0.5)
+    assert search.relaxation.bound() > engine_of().run(farm(), LIMITS).solution.objective
     assert run.objective_bound is None
 
 

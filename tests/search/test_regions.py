@@ -8,12 +8,12 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import pads_lab
-from pads_lab.bounds.branching.dive import dive
+from pads_lab.bounds.dive import dive
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.oracles.dense import DenseOracle
-from pads_lab.search.construct.fill import first_fit
-from pads_lab.search.regions.exact import solve_region
-from pads_lab.search.regions.recombine import Elite, _best_mix
+from pads_lab.search.engines.recombine import Elite, _best_mix
+from pads_lab.search.engines.regions import solve_region
+from pads_lab.search.tools import first_fit
 from tests.search.cases import farm, objective_of, search_on
 
 
@@ -51,8 +51,8 @@ def test_a_dive_ends_on_whole_pads_and_regions_reach_the_optimum(seed):
     relaxation = Relaxation(distances, [0, 1, 2])
     relaxation.improve(rounds=600)
     for number in range(4):
-        opening = dive(relaxation.ascent, np.random.default_rng(number), lambda _: True)
-        assert (opening > 0.97).sum() == 5
+        lp_values = dive(relaxation.ascent, np.random.default_rng(number), lambda _: True)
+        assert (lp_values > 0.97).sum() == 5
     for _ in range(4):
         solve_region(search.run, relaxation, search.state.home, math.inf)
     assert search.run.solution().objective == least

@@ -7,6 +7,7 @@ import numpy as np
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.native.vectors import LANES, less_mask, load, lowest_bit
+from pads_lab.native.work import CELLS, PRICED, STEPS, count_work
 from pads_lab.oracles.distances import ROW_ALIGNMENT, SHORT_LIST, Distances
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 
@@ -29,6 +30,7 @@ class Source(Struct):
     stops: Int32s
     lengths: Float32s
     horizon: Float32s
+    cells_per_site: int  # the work of reading one ball, in which a list entry counts as eight cells
 
 
 def source_of(distances: Distances, count: int) -> Source:
@@ -38,7 +40,7 @@ def source_of(distances: Distances, count: int) -> Source:
     """
     horizon = distances.existing.astype(np.float32)
     if distances.table is not None:
-        return Source(table=distances.table, horizon=horizon)
+        return Source(table=distances.table, horizon=horizon, cells_per_site=len(horizon))
     nearest = distances.short_lists if count == SHORT_LIST else distances.nearest(count)
     count = nearest.sites.shape[1]
     if count < len(distances.sites):
@@ -47,7 +49,11 @@ def source_of(distances: Distances, count: int) -> Source:
     first = np.append(0, np.cumsum(np.bincount(sites, minlength=len(distances.sites))))
     order = np.argsort(sites.astype(np.min_scalar_type(len(distances.sites))), kind="stable")
     return Source(
-        first=first, stops=(order // count).astype(np.int32), lengths=nearest.distances.ravel()[order], horizon=horizon
+        first=first,
+        stops=(order // count).astype(np.int32),
+        lengths=nearest.distances.ravel()[order],
+        horizon=horizon,
+        cells_per_site=8 * len(sites) // max(1, len(distances.sites)),
     )
 
 
@@ -64,9 +70,17 @@ def empty_balls(site_count: int, room: int) -> Balls:
     )
 
 
-@kernel
 def collect(source: Source, sites: Int32s, reach: Float32s, balls: Balls) -> int:
     """Fill `balls` with those of the first `sites`, for as long as there is room. Returns how many that is."""
+    done = _collect(source, sites, reach, balls)
+    count_work(CELLS, done * source.cells_per_site)
+    count_work(PRICED, balls.first[done])
+    count_work(STEPS, 10)
+    return done
+
+
+@kernel
+def _collect(source: Source, sites: Int32s, reach: Float32s, balls: Balls) -> int:
     stops, lengths, size = balls.stops, balls.lengths, 0
     for i in range(len(sites)):
         if size + len(reach) > len(stops):

@@ -14,7 +14,7 @@ from pads_lab.native.vectors import LANES
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 
 LANE_ENDS = 64  # a stop with more ends takes several lanes, so that it pads no others
-TELEPORT_BOLDNESS = 0.5  # the share of a stable step that goes to the fractions that teleport
+TELEPORT_STEP_SHARE = 0.5  # the share of a stable step that goes to the fractions that teleport
 
 
 class Blocks(Struct):
@@ -101,7 +101,7 @@ def _place_ends(blocks: Blocks, multipliers: Multipliers, groups: Groups, step: 
         if 0 <= end < len(stop):
             blocks.mate[slot], blocks.direct[slot] = slot_of[end ^ 1], multipliers.direct[end >> 1]
             blocks.teleported[slot] = multipliers.teleported[end >> 1]
-            blocks.teleport_step[slot] = TELEPORT_BOLDNESS / (step[stop[end]] + step[stop[end ^ 1]])
+            blocks.teleport_step[slot] = TELEPORT_STEP_SHARE / (step[stop[end]] + step[stop[end ^ 1]])
 
 
 @kernel

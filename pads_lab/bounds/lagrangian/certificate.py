@@ -12,15 +12,17 @@ from functools import cached_property
 
 import numpy as np
 
-from pads_lab.bounds.lagrangian.balls import Source
+from pads_lab.bounds.branch import Branch, branch_of
+from pads_lab.bounds.lagrangian.balls import Balls, Source, collect, empty_balls
 from pads_lab.bounds.lagrangian.multipliers import Groups
-from pads_lab.bounds.lagrangian.pricing import profits_of
-from pads_lab.bounds.space.branch import Branch, branch_of
-from pads_lab.native.vectors import LANES
+from pads_lab.native.jit import kernel
+from pads_lab.native.vectors import LANES, load, maximum, splat, total
 from pads_lab.oracles.distances import Distances
-from pads_lab.problem.arrays import Bools, Float64s
+from pads_lab.problem.arrays import Bools, Float64s, Int32s
 
 BATCH = 256  # rows of the table that are held at once
+
+BALL_ENTRIES = 20_000  # entries of balls that stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,8 @@ def certify_in_batches(distances: Distances, groups: Groups, stop: Callable[[], 
     for first in range(0, len(distances.sites), BATCH):
         if stop():
             return None
-        source = Source(table=(rows := distances.tabulator.rows(distances.places[first : first + BATCH])))
+        rows = distances.tabulator.rows(distances.places[first : first + BATCH])
+        source = Source(table=rows, cells_per_site=20 * rows.shape[1])  # making the rows is most of the work
         profits.append(profits_of(source, groups, np.arange(len(rows), dtype=np.int32), exact=True))
     return Certificate(
         distances, root, _paid(distances, groups), np.concatenate(profits) * (1 + _error(distances)), True
@@ -124,3 +127,31 @@ def _grain(distances: Distances) -> int:
     for values in (distances.instance.lengths, distances.weights):
         divisors.append(1 if np.gcd.reduce(values[:64]) == 1 else max(1, int(np.gcd.reduce(values))))
     return math.prod(divisors)
+
+
+def profits_of(source: Source, groups: Groups, sites: Int32s, exact: bool) -> Float64s:
+    """The sum over ends of weight * max(0, multiplier - distance), for each site: in float64 if `exact`."""
+    profits, balls, done = np.empty(len(sites)), empty_balls(len(sites), BALL_ENTRIES + len(groups.reach)), 0
+    while done < len(sites):
+        count = collect(source, sites[done:], groups.reach, balls)
+        _add_up(groups, balls, exact, profits[done : done + count])
+        done += count
+    return profits
+
+
+@kernel
+def _add_up(groups: Groups, balls: Balls, exact: bool, profits: Float64s) -> None:
+    first, value, weight, zero = groups.first, groups.value, groups.weight, splat(0.0)
+    for site in range(len(profits)):
+        precise, rough = 0.0, zero
+        for entry in range(balls.first[site], balls.first[site + 1]):
+            stop, length = np.uint64(balls.stops[np.uint64(entry)]), balls.lengths[np.uint64(entry)]
+            if exact:
+                for slot in range(np.uint64(first[stop]), np.uint64(first[stop] + groups.count[stop])):
+                    precise += groups.exact_weight[slot] * max(0.0, np.float64(value[slot]) - length)
+            else:
+                part = zero
+                for start in range(first[stop], first[stop + np.uint64(1)], LANES):
+                    part = part + load(weight, start) * maximum(load(value, start) - splat(length), zero)
+                rough = rough + part
+        profits[site] = precise + total(rough)

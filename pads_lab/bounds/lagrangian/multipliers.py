@@ -11,10 +11,14 @@ from pads_lab.bounds.lagrangian.balls import empty_reach
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.native.vectors import LANES
+from pads_lab.native.work import SHIPMENTS, count_work
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Bools, Float32s, Float64s, Int32s, Int64s
 
 WHOLE_BELOW = 2.0**24  # float32 holds every whole number below this
+
+TOWARDS_SECOND = 0.7
+MARGINAL = 0.25  # the quantile of the pads' worth that is taken for the budget's price
 
 
 class Multipliers(Struct):
@@ -71,6 +75,7 @@ def copy_of(multipliers: Multipliers) -> Multipliers:
 
 def regroup(multipliers: Multipliers) -> Groups:
     """Find the shipments that have become contested, and group all ends by stop."""
+    count_work(SHIPMENTS, 2 * len(multipliers.direct))
     _contest(multipliers)
     first = np.append(0, np.cumsum((multipliers.count + LANES - 1) // LANES * LANES)).astype(np.int32)
     groups = Groups(
@@ -133,3 +138,22 @@ def _append(groups: Groups, stop: int, end: int, value: np.float32, weight: int)
         groups.reach[stop] = max(groups.reach[stop], value)
         if value >= WHOLE_BELOW:
             groups.blurred += weight * np.float64(value)
+
+
+def first_multipliers(distances: Distances, pads: Int32s, horizon: Float32s) -> Multipliers:
+    """Put each stop's multiplier between its two nearest pads, where each pad's profit is about what it costs."""
+    multipliers = multipliers_of(distances)
+    ceiling = np.minimum(multipliers.longest, horizon)
+    radius = multipliers.value[-len(ceiling) :]
+    if not len(pads):
+        radius[:] = ceiling / 4
+        return multipliers
+    nearest = distances.nearest(2, pads)
+    pad, near = nearest.sites[:, 0], np.minimum(nearest.distances[:, 0], ceiling)
+    detour = (np.minimum(nearest.distances[:, 1], ceiling) if len(pads) > 1 else near) - near
+    worth = np.bincount(pad, multipliers.shared_weight * detour, len(distances.sites)) / distances.costs + 1e-300
+    price = np.sort(worth[pads])[int(MARGINAL * len(pads))]
+    radius[:] = np.minimum(near + TOWARDS_SECOND * price / np.maximum(worth[pad], price) * detour, ceiling)
+    at_ends = np.take(nearest.distances[:, 0], multipliers.stop)
+    multipliers.teleported[:] = at_ends[::2] + at_ends[1::2] < distances.direct
+    return multipliers

@@ -1,7 +1,7 @@
 """Rounds of Chambolle and Pock's primal-dual method on the relaxation, over a core of sites.
 
 Each round moves the fractions of shipments that teleport, then the multipliers, by an exact proximal step, and then
-the sites' openings, which are projected onto the budget.
+the sites' LP values, which are projected onto the budget.
 """
 
 import numpy as np
@@ -20,11 +20,11 @@ class Core(Struct):
 
     costs: Float64s
     least: Float64s  # 1 for a site that is forced open
-    opening: Float32s
-    opening_sum: Float64s
+    lp_values: Float32s
+    lp_value_sums: Float64s
     profit: Float64s
     last_profit: Float64s
-    stiffness: Float64s  # how fast the profit falls as the opening grows
+    stiffness: Float64s  # how fast the profit falls as the LP value grows
     step: Float64s
     target: Float64s
     scratch: Float32s  # room for one block's list
@@ -50,7 +50,7 @@ def advance(blocks: Blocks, core: Core, rounds: int) -> None:
             _add_profits(blocks, core, block)
             if tuning:
                 _add_stiffness(blocks, core, block)
-        _move_openings(core)
+        _move_lp_values(core)
         core.rounds += 1
 
 
@@ -67,12 +67,12 @@ def _move_teleported(blocks: Blocks) -> None:
 
 @kernel
 def _move_multipliers(blocks: Blocks, core: Core, block: int) -> None:
-    """Solve new = old + step * (teleported - the openings of the sites nearer than new)."""
+    """Solve new = old + step * (teleported - the LP values of the sites nearer than new)."""
     low, high = blocks.first_entry[block], blocks.first_entry[block + 1]
     length, value, pulls = blocks.length, blocks.value, core.scratch
     step, covered = load(blocks.step, block * LANES), splat(0.0)
     for entry in range(low, high, LANES):
-        covered = covered + gather(core.opening, blocks.site, entry)
+        covered = covered + gather(core.lp_values, blocks.site, entry)
         store(pulls, entry - low, step * covered)
     for row in range(blocks.first_end[block], blocks.first_end[block + 1], LANES):
         old = load(value, row)
@@ -111,7 +111,7 @@ def _add_stiffness(blocks: Blocks, core: Core, block: int) -> None:
     step, zero, one = load(blocks.step, block * LANES), splat(0.0), splat(1.0)
     slack = step * splat(0.5)
     for entry in range(low, high, LANES):
-        store(scratch, entry - low, where_less(zero, gather(core.opening, blocks.site, entry), one, zero))
+        store(scratch, entry - low, where_less(zero, gather(core.lp_values, blocks.site, entry), one, zero))
     for row in range(top, blocks.first_end[block + 1], LANES):
         count, reach = zero, load(value, row) + slack
         for entry in range(low, high, LANES):
@@ -126,21 +126,21 @@ def _add_stiffness(blocks: Blocks, core: Core, block: int) -> None:
 
 
 @kernel
-def _move_openings(core: Core) -> None:
-    costs, opening, target, step = core.costs, core.opening, core.target, core.step
+def _move_lp_values(core: Core) -> None:
+    costs, lp_values, target, step = core.costs, core.lp_values, core.target, core.step
     for site in range(len(costs)):
         step[site] = 1.0 / max(core.stiffness[site], core.softest)
         before = core.last_profit[site] if core.rounds else core.profit[site]
-        target[site] = opening[site] + step[site] * (2 * core.profit[site] - before)
+        target[site] = lp_values[site] + step[site] * (2 * core.profit[site] - before)
     _clear_market(core)
     for site in range(len(costs)):
-        opening[site] = min(max(target[site] - core.price * costs[site] * step[site], core.least[site]), 1.0)
-        core.opening_sum[site] += opening[site]
+        lp_values[site] = min(max(target[site] - core.price * costs[site] * step[site], core.least[site]), 1.0)
+        core.lp_value_sums[site] += lp_values[site]
 
 
 @kernel
 def _clear_market(core: Core) -> None:
-    """Find the price at which the openings spend the budget, by Newton's method inside a shrinking bracket."""
+    """Find the price at which the LP values spend the budget, by Newton's method inside a shrinking bracket."""
     costs, target, step, least = core.costs, core.target, core.step, core.least
     low, high, price = -1.0, np.inf, core.price
     for _ in range(100):

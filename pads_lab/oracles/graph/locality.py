@@ -1,6 +1,9 @@
 """An order of the intersections in which every run of neighbours is a compact region."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from pads_lab.native.jit import kernel
 from pads_lab.oracles.graph.csr import Graph
@@ -56,3 +59,8 @@ def _pair_up(
         if leader[best] < 0:
             leader[best] = own
         leader[own] = leader[best]
+
+
+def scatter(numbers: NDArray[Any], shift: float = 0.0) -> Float64s:
+    """A fraction for each number, far from those of its neighbours: the multiples of the golden ratio, modulo 1."""
+    return (numbers * 0.6180339887 + shift) % 1

@@ -1,10 +1,10 @@
 """The strongest deterministic construction."""
 
-from pads_lab.search.construct.fill import open_pads
 from pads_lab.search.construct.greedy import Greedy
 from pads_lab.search.construct.greedy_drop import GreedyDrop
 from pads_lab.search.construct.lazy_greedy import LazyGreedy
 from pads_lab.search.state import State
+from pads_lab.search.tools import open_pads, out_of_time, rebuild
 
 
 class BestGreedy:
@@ -13,8 +13,8 @@ class BestGreedy:
     def build(self, state: State) -> list[int]:
         answers = []
         for construction in (LazyGreedy(), GreedyDrop(), Greedy()):
-            state.search.construct(construction)
+            rebuild(state, construction)
             answers.append((state.objective, open_pads(state)))
-            if state.search.run.out_of_time():
+            if out_of_time(state):
                 break
         return min(answers)[1]

@@ -1,25 +1,11 @@
-"""Ways to spend a budget that several constructions share."""
+"""The lazy greedy step that several constructions share."""
 
 import heapq
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-from pads_lab.search.construct.sampled import fill_by_sampling
 from pads_lab.search.moves import open_pad
 from pads_lab.search.state import NONE, State
-
-
-def open_pads(state: State) -> list[int]:
-    return state.pads[: state.pad_count].tolist()
-
-
-def first_fit(state: State, order: Iterable[int]) -> list[int]:
-    """Each site in turn, if it fits what is left of the budget."""
-    chosen, left, costs = [], state.budget, state.costs.tolist()
-    for site in order:
-        if costs[site] <= left:
-            chosen.append(site)
-            left -= costs[site]
-    return chosen
+from pads_lab.search.tools import fill_by_sampling, first_fit, open_pads, out_of_time  # noqa: F401  (earlier releases had them here)
 
 
 def fill_lazily(state: State, gain: Callable[[State, int], float], most_pads: int | None = None) -> None:
@@ -28,7 +14,7 @@ def fill_lazily(state: State, gain: Callable[[State, int], float], most_pads: in
     A site is priced again only when its old ratio is the highest (Minoux, 1978). If the run's time ends first, the
     rest of the budget is spent by sampling.
     """
-    costs, left, out_of_time = state.costs.tolist(), state.budget - state.spent, state.search.run.out_of_time
+    costs, left = state.costs.tolist(), state.budget - state.spent
     queue = [(-float("inf"), site) for site in range(state.site_count) if state.slot[site] == NONE]
     priced = 0
     while queue and state.pad_count != most_pads:
@@ -36,7 +22,7 @@ def fill_lazily(state: State, gain: Callable[[State, int], float], most_pads: in
         if costs[site] > left:
             continue
         priced += 1
-        if priced % 8 == 0 and out_of_time():
+        if priced % 8 == 0 and out_of_time(state):
             fill_by_sampling(state, 2)
             return
         ratio = gain(state, site) / costs[site]

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_integer, require_positive
-from pads_lab.search.construct.sampled import fill_by_sampling
-from pads_lab.search.flips.annealing import END, HOT_START, anneal_pads
-from pads_lab.search.flips.worth import WIDEST
+from pads_lab.search.flipping import END, HOT_START, WIDEST
 from pads_lab.search.state import State
+from pads_lab.search.tools import anneal_by_flips, fill_by_sampling
 
 
 @dataclass
@@ -16,7 +15,8 @@ class Flips:
         change = -+ worth(site) +- cost(site) * (price + stiffness * excess spending)
 
     Every site's worth is kept up to date, so a rejected flip costs under a nanosecond. The budget's price adapts, and
-    the temperature is steered by the measured rate of flips. It pays where pads help in pairs or many moves are equal.
+    the temperature is steered by the measured rate of flips. It suits instances where pads help in pairs or many moves
+    are equal.
 
     Args:
         share: How much of what is left of the run's limit it takes.
@@ -43,4 +43,4 @@ class Flips:
 
     def build(self, state: State) -> list[int]:
         fill_by_sampling(state, 16)
-        return anneal_pads(state, self.share, self.start, self.end, self.width)
+        return anneal_by_flips(state, self.share, self.start, self.end, self.width)

@@ -6,6 +6,7 @@ from pads_lab.errors import InfeasibleError, InputError
 from pads_lab.formats.answer import read_answer
 from pads_lab.problem.solution import feasible_sites
 from pads_lab.search.state import State
+from pads_lab.search.tools import distances_of
 
 
 @dataclass
@@ -27,7 +28,8 @@ class Given:
 
     def build(self, state: State) -> list[int]:
         numbers = read_answer(self.answer) if isinstance(self.answer, str) else self.answer or []
+        distances = distances_of(state)
         try:
-            return state.search.distances.sites_of(feasible_sites(state.search.distances.instance, numbers)).tolist()
+            return distances.sites_of(feasible_sites(distances.instance, numbers)).tolist()
         except InfeasibleError as error:
             raise InputError(f"construct.answer={self.answer}: {error}") from None

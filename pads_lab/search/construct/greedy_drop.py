@@ -4,10 +4,11 @@ import heapq
 
 import numpy as np
 
-from pads_lab.search.construct.fill import fill_lazily, first_fit, open_pads
+from pads_lab.search.construct.fill import fill_lazily
 from pads_lab.search.moves import close_pad, open_pad
 from pads_lab.search.prices import gain_of, loss_of
 from pads_lab.search.state import State
+from pads_lab.search.tools import first_fit, open_pads, out_of_time
 
 
 class GreedyDrop:
@@ -20,14 +21,14 @@ class GreedyDrop:
     """
 
     def build(self, state: State) -> list[int]:
-        costs, out_of_time = state.costs.tolist(), state.search.run.out_of_time
+        costs = state.costs.tolist()
         queue = [(0.0, site) for site in range(state.site_count)]
         for site in np.argsort(np.arange(state.site_count) * 0.618034 % 1).tolist():  # scattered, so few stops move
-            if out_of_time():
+            if out_of_time(state):
                 break
             open_pad(state, site)
         while state.spent > state.budget:
-            if out_of_time():
+            if out_of_time(state):
                 return first_fit(state, sorted(open_pads(state), key=lambda pad: -state.loss[pad] / costs[pad]))
             pad = heapq.heappop(queue)[1]
             ratio = loss_of(state, pad) / costs[pad]

@@ -2,9 +2,9 @@
 
 import random
 
-from pads_lab.search.construct.fill import first_fit
 from pads_lab.search.rng import below
 from pads_lab.search.state import State
+from pads_lab.search.tools import first_fit
 
 
 class Random:

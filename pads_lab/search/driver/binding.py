@@ -22,8 +22,9 @@ _METHODS: dict[str, tuple[type | None, tuple[type, ...]]] = {
     "limit": (float, ()),
     "choose": (int, ()),
     "draw": (int, ()),
+    "steer": (None, ()),
     "reached": (int, (int,)),
-    "reseat": (int, (int,)),
+    "reassign": (int, (int,)),
 }
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
+from pads_lab.native.work import PICOSECONDS, STATED, count_work
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Int32s, Int64s
 
@@ -15,7 +16,8 @@ class Subsets(Struct):
     budget: int
     costs: Int64s  # descending
     rest: Int64s  # the cost of each site and of all that follow it
-    effort: int
+    effort: int  # what is allowed
+    effort_left: int
     chosen: Int64s
     best: Int64s
 
@@ -45,6 +47,7 @@ def solve_tiny(distances: Distances, enumerate: bool = True) -> list[int] | None
     if _try_all(subsets, near[:0], near, *shipments) < 0:
         return None
     rows = np.array([distances.near(distances.places[[site]]) for site in order])
+    count_work(STATED, (EFFORT - subsets.effort_left) * PICOSECONDS // (10 * EFFORT))
     return order[subsets.best[: _try_all(subsets, rows, near, *shipments)]].tolist()
 
 
@@ -77,6 +80,7 @@ def _try_all(subsets: Subsets, rows: Int64s, near: Int64s, ends: Int32s, weights
                 subsets.best[i] = chosen[i]
         while True:
             if not depth:
+                subsets.effort_left = effort
                 return best_size
             depth -= 1
             left, site = left + costs[chosen[depth]], chosen[depth] + 1

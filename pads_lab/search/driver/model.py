@@ -7,9 +7,10 @@ import numpy as np
 
 from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES
+from pads_lab.native.work import SHIPMENTS, STEPS, WEIGHTS, count_work
 from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
-from pads_lab.search.state import NONE, SLICES, State
+from pads_lab.search.state import NEVER, NONE, SLICES, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,8 @@ class Model:
                 setattr(state, name, np.full(shape, value, dtype=kind))
         state.slice_width = -(-stops // (SLICES * ROW_ALIGNMENT)) * ROW_ALIGNMENT
         state.slice_of = (np.arange(stops) // state.slice_width).astype(np.uint8)
+        state.ceiling, state.tally, state.tally_weights = NEVER, np.zeros_like(WEIGHTS), WEIGHTS
+        count_work(STEPS, 200)
         self.clear(state)
         return state
 
@@ -57,6 +60,7 @@ class Model:
 def build_model(distances: Distances) -> Model:
     """Lay the shipments out by stop, leaving out those that no pads could help."""
     stops = len(distances.stops)
+    count_work(SHIPMENTS, 8 * len(distances.direct))
     nearest = distances.short_lists if distances.in_graph else distances.nearest(_list_length(distances))
     existing = distances.existing.astype(np.float32)
     closest = np.minimum(nearest.distances[:, 0], existing)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pads_lab.bounds.branching.dive import dive
+from pads_lab.bounds.dive import dive
 from pads_lab.bounds.prove import Proof, Prover
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.problem.arrays import Float32s, Int32s
@@ -22,7 +22,7 @@ SECONDS_PER_SHIPMENT = 1.5e-6  # roughly what setting up and those rounds take, 
 
 def worth_relaxing(run: Run, share: float) -> bool:
     """Whether this share of the run's limit is enough for a useful relaxation."""
-    if not run.timed:
+    if run.counts_iterations:
         return share * (run.limits.iterations or 0) >= LEAST_ROUNDS * ITERATIONS_PER_ROUND
     seconds = SECONDS_PER_SHIPMENT * len(run.distances.direct) * (3 if run.distances.table is None else 1)
     return share * run.seconds >= max(seconds, 0.01)
@@ -43,8 +43,8 @@ def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -
                 return True
         return run.out_of_time()
 
-    if run.timed:
-        done = relaxation.improve(seconds=max(0.0, until - run.used) * run.seconds, stop=enough)
+    if not run.counts_iterations:
+        done = relaxation.improve(seconds=run.seconds_until(until), stop=enough)
     else:
         rounds = max(0, math.floor(until * (run.limits.iterations or 0)) - run.iteration) // ITERATIONS_PER_ROUND
         done = relaxation.improve(rounds=rounds, stop=enough)
@@ -54,13 +54,13 @@ def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -
     return done
 
 
-def by_opening(relaxation: Relaxation) -> Int32s:
+def by_lp_value(relaxation: Relaxation) -> Int32s:
     """The sites, from the one that the relaxation opens most."""
-    return np.argsort(-relaxation.opening, kind="stable").astype(np.int32)
+    return np.argsort(-relaxation.lp_values, kind="stable").astype(np.int32)
 
 
 def dive_from(run: Run, relaxation: Relaxation, until: float) -> Float32s:
-    """Each site's opening at the end of a dive, which is cut short when this share of the run's limit is gone."""
+    """Each site's LP value at the end of a dive, which is cut short when this share of the run's limit is gone."""
 
     def goes_on(rounds: int) -> bool:
         run.spend(rounds * ITERATIONS_PER_ROUND)
@@ -79,13 +79,13 @@ def finish_proof(run: Run, prover: Callable[..., Proof], until: float = 1.0) -> 
     """Run `bounds.prove.prove`, or a function like it, until this share of the run's limit is gone."""
     if run.stopped_by:
         return
-    seconds = max(0.0, until * run.seconds - run.elapsed) if run.timed else None
-    nodes = (
-        None if run.timed else math.ceil((until * (run.limits.iterations or 0) - run.iteration) / ITERATIONS_PER_NODE)
-    )
+    seconds: float | None = run.seconds_until(until)
+    nodes = None
+    if run.limits.iterations is not None:
+        seconds, nodes = None, math.ceil((until * run.limits.iterations - run.iteration) / ITERATIONS_PER_NODE)
     proof = prover(run.distances, run.distances.sites_of(run.best), seconds, stop=run.out_of_time, nodes=nodes)
     run.iteration += proof.nodes * ITERATIONS_PER_NODE
-    if not run.timed:
-        run.iteration = min(run.iteration, run.limits.iterations or 0)
+    if run.limits.iterations is not None:
+        run.iteration = min(run.iteration, run.limits.iterations)
     run.offer_exactly(run.distances.numbers(proof.sites))
     run.prove(proof.objective_bound)

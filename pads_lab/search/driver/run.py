@@ -2,14 +2,18 @@
 
 import contextvars
 import copy
+import math
+import operator
 import random
 import threading
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TypeVar
 
 from pads_lab.native.clock import process_time, search_time
 from pads_lab.native.seeding import python_generators, seed_compiled
+from pads_lab.native.work import PICOSECONDS, STEPS, Tally, count_work, counting
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.solution import FULL_SCORE, Solution, TracePoint
 from pads_lab.search.driver.watchdog import abandon
@@ -27,15 +31,23 @@ SHARED_GENERATORS = (
 class Run:
     """Answers here are site numbers (from 1), so that searches over different subsets of the sites can share them.
 
-    `best` leaves out the existing pads, which `solution` adds.
+    `best` leaves out the existing pads, which `solution` adds. `seconds` is the limit, unless it is in iterations:
+    under `work`, the tally is the clock. A run that is part of another is given that one's `tally`.
     """
 
-    def __init__(self, distances: Distances, limits: Limits, seed: int, threads: int) -> None:
+    def __init__(
+        self, distances: Distances, limits: Limits, seed: int, threads: int, tally: Tally | None = None
+    ) -> None:
         self.distances, self.limits, self.threads = distances, limits, threads
         self.seed, self.random = seed, random.Random(seed)
+        self.counts_iterations = limits.iterations is not None
+        self.timed = limits.iterations is None and limits.work is None  # any other run repeats exactly
+        self.tally = tally or Tally(is_clock=not (self.timed or self.counts_iterations))
         self._clock = search_time if limits.deadline is None else process_time
-        self._started = self._clock()
+        self._started, self._first_picosecond = self._clock(), self.tally.picoseconds
         self.seconds = float(limits.time_limit or 0) if limits.deadline is None else limits.deadline - self._started
+        if limits.work is not None:
+            self.seconds = float(limits.work)
         self.iteration = self.best_iteration = self.thread = 0
         self.best: tuple[int, ...] = ()
         self._exact: tuple[tuple[int, ...], Solution] = self.best, distances.evaluate(self.best)
@@ -52,12 +64,19 @@ class Run:
     @property
     def used(self) -> float:
         """The share of the limit that is gone."""
-        done, total = (self.elapsed, self.seconds) if self.timed else (self.iteration, self.limits.iterations or 0)
-        return done / total if done < total else 1.0
+        if self.tally.is_clock:
+            done, total = self.tally.picoseconds - self._first_picosecond, math.ceil(self.seconds * PICOSECONDS)
+            return done / total if done < total else 1.0
+        spent, limit = (self.elapsed, self.seconds) if self.timed else (self.iteration, self.limits.iterations or 0)
+        return spent / limit if spent < limit else 1.0
 
-    @property
-    def timed(self) -> bool:
-        return self.limits.iterations is None
+    def seconds_until(self, share: float) -> float:
+        """The seconds, or the work, from now until this share of a limit that is not in iterations is gone."""
+        return max(0.0, share - self.used) * self.seconds
+
+    def picosecond_at(self, share: float) -> int:
+        """What the tally will read when this share of a limit of work is gone."""
+        return self._first_picosecond + math.ceil(share * self.seconds * PICOSECONDS)
 
     @property
     def target(self) -> float:
@@ -78,16 +97,20 @@ class Run:
         if self.limits.patience is not None and self.iteration - self.best_iteration >= self.limits.patience:
             return "patience"
         if self.used >= 1:
-            return "time" if self.timed else "iterations"
+            return "time" if self.timed else "iterations" if self.counts_iterations else "work"
         return None
 
     def out_of_time(self) -> bool:
-        """Whether work that is not counted in iterations, such as construction, must be cut short."""
-        return self.limits.interrupt.is_set() or self._abandoned.is_set() or (self.timed and self.used >= 1)
+        """Whether a step that is not counted in iterations, such as construction, must be cut short."""
+        return (
+            self.limits.interrupt.is_set()
+            or self._abandoned.is_set()
+            or (not self.counts_iterations and self.used >= 1)
+        )
 
     def spend(self, iterations: int) -> None:
-        """Charge work that makes no proposals to a limit of iterations. Patience is for the search, and is spared."""
-        if not self.timed:
+        """Charge a step that makes no proposals to a limit of iterations. Patience is for the search, and is spared."""
+        if self.counts_iterations:
             spent = min(iterations, (self.limits.iterations or 0) - self.iteration)
             self.iteration, self.best_iteration = self.iteration + spent, self.best_iteration + spent
 
@@ -99,8 +122,10 @@ class Run:
             score = FULL_SCORE * (1 - objective / self.distances.baseline)
             seconds = max(self.elapsed - ago, self.trace[-1].seconds if self.trace else 0.0)
             self.trace.append(TracePoint(seconds, self.best_iteration, score))
+            count_work(STEPS, 20 + len(self.best) // 8)
             if self.limits.on_best:
-                self.limits.on_best(self.best, self.best_iteration)
+                with counting(Tally()):  # watching must not change the run
+                    self.limits.on_best(self.best, self.best_iteration)
 
     def offer_exactly(self, numbers: list[int]) -> None:
         """As `offer`, comparing in whole numbers."""
@@ -115,10 +140,13 @@ class Run:
     def count(self, stats: OperatorStats) -> None:
         name, *figures = stats
         earlier = self.operators.get(name, OperatorStats(name, 0, 0, 0.0, 0.0, 0.0, 0.0))
-        self.operators[name] = OperatorStats._make([name, *map(sum, zip(figures, earlier[1:], strict=True))])
+        self.operators[name] = OperatorStats._make([name, *map(operator.add, figures, earlier[1:])])
 
     def on_each_thread(self, task: Callable[["Run"], Result]) -> list[Result]:
-        """Give each thread a branch of this run, with its own seed, and merge them in a fixed order when all end."""
+        """Give each thread a branch of this run, with its own seed, and merge them in a fixed order when all end.
+
+        Threads work side by side, so the run's work is that of the busiest.
+        """
         if self.threads == 1:
             return [task(self)]
         from concurrent.futures import ThreadPoolExecutor
@@ -131,7 +159,8 @@ class Run:
             if branch.thread:
                 seed_compiled(f"{self.seed} {self.iteration} {branch.thread}")
             try:
-                return task(branch)
+                with counting(branch.tally):
+                    return task(branch)
             except BaseException:
                 give_up()
                 raise
@@ -147,7 +176,7 @@ class Run:
         if not self.timed and python_generators() != shared:
             warnings.warn(SHARED_GENERATORS, stacklevel=1)
         points = [point for branch in branches for point in branch.trace]
-        for point in sorted(points, key=lambda point: point if self.timed else point[1:]):  # iterations repeat
+        for point in sorted(points, key=lambda point: point if self.timed else point[1:]):  # seconds do not repeat
             if not self.trace or point.score > self.trace[-1].score:
                 self.trace.append(
                     point._replace(seconds=max(point.seconds, self.trace[-1].seconds if self.trace else 0))
@@ -155,16 +184,17 @@ class Run:
         winner = min(branches, key=lambda branch: branch.best_objective)
         self.best, self.best_objective, self.best_iteration = winner.best, winner.best_objective, winner.best_iteration
         self.iteration = max(branch.iteration for branch in branches)
+        self.tally.counts[:] = max(branches, key=lambda branch: branch.tally.picoseconds).tally.counts
         for branch in branches:
             for stats in branch.operators.values():
-                self.count(stats)
+                self.count(stats if branch is winner else stats._replace(best_gain=0.0))
             if branch.objective_bound is not None:
                 self.prove(branch.objective_bound)
         return results
 
     def _branch(self, thread: int) -> "Run":
         branch = copy.copy(self)
-        branch.thread = thread
+        branch.thread, branch.tally = thread, copy.deepcopy(self.tally)
         branch.random, branch.trace, branch.operators = random.Random(self.random.getrandbits(63)), [], {}
         return branch
 
@@ -181,4 +211,5 @@ class Run:
         trace = exact_trace(earlier, last._replace(score=float(solution.score)))
         reason = "optimal" if solution.optimal else reason
         operators = tuple(self.operators.values())
-        return Outcome(solution, self.elapsed, self.iteration, reason, trace, operators, believed=self.best_objective)
+        outcome = Outcome(solution, self.elapsed, self.iteration, reason, trace, operators)
+        return replace(outcome, believed=self.best_objective, work=self.tally.work)

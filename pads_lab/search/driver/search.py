@@ -2,14 +2,16 @@
 
 import math
 import weakref
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
 
+from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.errors import InfeasibleError, PluginError
-from pads_lab.native.jit import kernel
+from pads_lab.native.work import STEPS, count_work
+from pads_lab.oracles.graph.locality import scatter
 from pads_lab.problem.arguments import require_number, require_positive
 from pads_lab.problem.arrays import Int32s
 from pads_lab.problem.solution import FULL_SCORE
@@ -18,36 +20,43 @@ from pads_lab.search.driver.blame import Stuck, blaming, name_of, require_method
 from pads_lab.search.driver.model import Model
 from pads_lab.search.driver.run import Run
 from pads_lab.search.driver.watchdog import watched
-from pads_lab.search.moves import become, close_pad, keep_move, refresh
 from pads_lab.search.outcome import OperatorStats
-from pads_lab.search.prices import weakest_pad
-from pads_lab.search.protocols import Construction, Criterion, Operator, Selector, SiteSource
-from pads_lab.search.reach.choice import reach_for
-from pads_lab.search.state import ACCEPT, NONE, OPERATORS, REACHED, RESEAT, SELECT, SITES, State
-from pads_lab.search.stepping import resume
+from pads_lab.search.penalty.adaptive import Adaptive
+from pads_lab.search.protocols import Construction, Criterion, Operator, Penalty, Selector, SiteSource
+from pads_lab.search.reaching import reach_for
+from pads_lab.search.state import ACCEPT, NEVER, NONE, OPERATORS, PENALTY, REACHED, REASSIGN, SELECT, SITES, State
+from pads_lab.search.stepping import move_to, repair, resume
 
 SLICE = 0.004  # seconds between returns to Python, for Ctrl-C and the trace
-NEVER = 2**62
 
 Result = TypeVar("Result")
+
+# The role and the method behind each hook that has one component.
+_ROLES = {
+    ACCEPT: ("accept", "limit"),
+    SELECT: ("select", "choose"),
+    SITES: ("sites", "draw"),
+    PENALTY: ("penalty", "steer"),
+}
 
 
 @dataclass(frozen=True)
 class Components:
-    """What a compiled loop calls. `reward` is the share of the fine that unspent budget earns."""
+    """What a compiled loop calls. `reward` is the share of the penalty that unspent budget earns."""
 
     operators: Mapping[str, Operator] = field(default_factory=dict)
     accept: Criterion | None = None
     select: Selector | None = None
     sites: SiteSource | None = None
     reward: float = 0.6
+    penalty: Penalty = field(default_factory=Adaptive)
 
     def __post_init__(self) -> None:
         require_number("reward", self.reward, 0, 1)
         for name, operator in self.operators.items():
             require_method(f"operators.{name}", operator, "move")
             require_positive(f"operators.{name}.weight", getattr(operator, "weight", 1.0))
-        for role, method in (("accept", "limit"), ("select", "choose"), ("sites", "draw")):
+        for role, method in _ROLES.values():
             if getattr(self, role) is not None:
                 require_method(role, getattr(self, role), method)
 
@@ -56,21 +65,26 @@ class Search:
     """One thread's state over a model, with its own copies of the components."""
 
     def __init__(self, run: Run, model: Model, components: Components | None = None) -> None:
-        self.run, self.model, self.distances, self.components = run, model, model.distances, components or Components()
+        self.model, self.distances, self.components = model, model.distances, components or Components()
         self.state = state = model.new_state(run.random.getrandbits(63))
+        self.join(run)
         operators = self.components.operators.values()
         state.hooks = np.zeros((OPERATORS + len(operators), 2), dtype=np.int64)
         state.operator_weights = np.array([getattr(operator, "weight", 1.0) for operator in operators], dtype=float)
         state.calls, state.accepted = np.zeros((2, len(operators)), dtype=np.int64)
-        state.gains, state.seconds = np.zeros((2, len(operators)))
+        state.gains, state.seconds, state.objective_gains, state.best_gains = np.zeros((4, len(operators)))
         state.reward, state.strict, state.hooked = self.components.reward, run.limits.strict, {}
         reach = Plugged(reach_for(model.distances, run.threads), state)
         reach.connect(REACHED, "reached")
-        reach.connect(RESEAT, "reseat")
+        reach.connect(REASSIGN, "reassign")
         self._plugged = {REACHED: reach}
         self._construction_share = 0.0
-        self.relaxation: Any = None  # set by the first component that asks for it
+        self.relaxation: Relaxation | None = None  # set by the first component that asks for it
         state.search = weakref.proxy(self)  # a cycle would keep the oracle's table alive
+
+    def join(self, run: Run) -> None:
+        """Go on in this run, or in this branch of it."""
+        self.run, self.state.tally = run, run.tally.counts
 
     @property
     def pads(self) -> Int32s:
@@ -81,7 +95,7 @@ class Search:
         return self.state.best_pads[: self.state.best_count].copy()
 
     def construct(self, construction: Construction) -> None:
-        """Start afresh from a construction's answer, which also sets the scale and the fine."""
+        """Start afresh from a construction's answer, which also sets the scale and the first penalty."""
         began = self.run.used
         self.start(())
         with blaming(construction), watched(lambda: construction):
@@ -117,8 +131,9 @@ class Search:
         state.best_objective, state.best_count, state.iteration = state.baseline, 0, self.run.iteration
         state.locked_until[:] = 0
         if self.distances.table is None:  # opened in the order of the map, each pad would take over a whole strip of it
-            wanted = wanted[np.argsort(wanted * 0.6180339887 % 1)]
-        _restart(state, wanted)
+            wanted = wanted[np.argsort(scatter(wanted))]
+        count_work(STEPS, 20)
+        move_to(state, wanted)
         self.report()
 
     def guide_towards(self, sites: Int32s | list[int]) -> None:
@@ -126,7 +141,7 @@ class Search:
         self.state.guide[: len(sites)], self.state.guide_count = sites, len(sites)
 
     def calibrate(self) -> None:
-        """Take the scale and the fine from the open pads. Medians, because one vital pad would swamp a mean."""
+        """Take the scale and the first penalty from the open pads. Quantiles, as one vital pad would swamp a mean."""
         state, pads = self.state, self.pads
         pads = pads[state.loss[pads] > 0]
         if len(pads):
@@ -154,18 +169,18 @@ class Search:
         if run.stopped_by or run.used >= until:
             return
         self.plug(afresh=True)  # a component may spend some of the limit on preparing
+        repair(state, state.ceiling)
+        self.report()
         state.progress, state.stride = 1.0, stride
         self.call(loop, *arguments)  # does nothing but compile or load the loop, before the operators' clock starts
-        state.iteration = state.first_iteration = run.iteration
-        last = NEVER if run.limits.iterations is None else math.ceil(until * run.limits.iterations)
-        state.last_iteration = max(run.iteration + 1, min(last, run.iteration + min(most or NEVER, NEVER)))
         began, span = run.used, until - run.used
-        state.progress, state.progress_per_second = 0.0, 1 / max(span * run.seconds, 1e-6) if run.timed else 0.0
+        self._pace(until, most)
         state.best_iteration, state.patience = run.iteration, min(patience, run.limits.patience or NEVER)
-        state.target, state.candidate = run.target, math.inf
+        state.target, state.candidate, state.record = run.target, math.inf, run.best_objective
         while state.progress < 1 and state.iteration - state.best_iteration < state.patience and not run.stopped_by:
             if not run.timed:  # come back at each new best, so that the trace is as repeatable as the answer
                 state.target = max(run.target, math.nextafter(min(run.best_objective, state.best_objective), -math.inf))
+            state.pause_iteration = min(run.best_iteration + (run.limits.patience or NEVER), NEVER)
             resume(state, SLICE)
             self.call(loop, *arguments)
             run.iteration = state.iteration
@@ -174,21 +189,36 @@ class Search:
                 state.progress = max(state.progress, (run.used - began) / span) if span > 0 else 1.0
         self.finish()
 
+    def _pace(self, until: float, most: int | None) -> None:
+        """Tell the state how its progress follows the iterations, and the clock or the work."""
+        run, state = self.run, self.state
+        state.iteration = state.first_iteration = run.iteration
+        last = NEVER if run.limits.iterations is None else math.ceil(until * run.limits.iterations)
+        state.last_iteration = max(run.iteration + 1, min(last, run.iteration + min(most or NEVER, NEVER)))
+        state.progress, state.progress_per_second = 0.0, 1 / max(run.seconds_until(until), 1e-6) if run.timed else 0.0
+        if run.tally.is_clock:
+            state.first_picosecond = run.tally.picoseconds
+            state.last_picosecond = max(run.picosecond_at(until), state.first_picosecond + 1)
+
     def finish(self) -> None:
         """End a stretch of search: come back within the budget, and hand the run the best answer and the statistics."""
-        _repair(self.state)
+        repair(self.state, self.state.budget)
         self.report()
         self.hand_in_statistics()
 
-    def plug(self, afresh: bool = False, only: int | None = None) -> None:
-        """Connect the components, or `only` one hook's. A criterion starts `afresh`; the rest keep their memory."""
-        chosen = self.components
-        hooks: list[tuple[int, object, str]]
-        hooks = [(ACCEPT, chosen.accept, "limit"), (SELECT, chosen.select, "choose"), (SITES, chosen.sites, "draw")]
-        hooks += [(hook, operator, "move") for hook, operator in enumerate(chosen.operators.values(), OPERATORS)]
+    def plug(self, afresh: bool = False, only: Container[int] | None = None) -> None:
+        """Connect the components, or `only` those of some hooks.
+
+        The criterion and the penalty can start `afresh`. The others keep their memory.
+        """
+        hooks = [(hook, getattr(self.components, role), method) for hook, (role, method) in _ROLES.items()]
+        hooks += [
+            (hook, operator, "move") for hook, operator in enumerate(self.components.operators.values(), OPERATORS)
+        ]
         for hook, component, method in hooks:
-            wanted = hook not in self._plugged or (afresh and hook == ACCEPT)
-            if component is not None and wanted and only in (None, hook):
+            wanted = hook not in self._plugged or (afresh and hook in (ACCEPT, PENALTY))
+            if component is not None and wanted and (only is None or hook in only):
+                count_work(STEPS, 100)
                 self._plugged[hook] = Plugged(component, self.state)
                 self._plugged[hook].connect(hook, method)
 
@@ -236,24 +266,18 @@ class Search:
     def hand_in_statistics(self) -> None:
         """Add what each operator has done since the last time to the run's totals."""
         state = self.state
-        columns = (state.calls, state.accepted, state.gains * FULL_SCORE / state.baseline, state.seconds)
+        gains = state.gains, state.objective_gains, state.best_gains
+        gain, objective_gain, best_gain = (column * FULL_SCORE / state.baseline for column in gains)
+        columns = state.calls, state.accepted, gain, state.seconds, objective_gain, best_gain
         for row in zip(self.components.operators, *(column.tolist() for column in columns), strict=True):
-            self.run.count(OperatorStats._make([*row, 0.0, 0.0]))
-        for column in (state.calls, state.accepted, state.gains, state.seconds):
+            self.run.count(OperatorStats(*row))
+        for column in (state.calls, state.accepted, state.seconds, *gains):
             column[:] = 0
+        count_work(STEPS, 40)
 
 
-@kernel
-def _restart(state: State, sites: Int32s) -> None:
-    become(state, sites)
-    refresh(state)
-    keep_move(state)
-
-
-@kernel
-def _repair(state: State) -> None:
-    """A search may end over the budget. Closing its weakest pads gives one more answer."""
-    state.locked_until[:] = 0
-    while state.spent > state.budget:
-        close_pad(state, weakest_pad(state, state.pad_count))
-        keep_move(state)
+def search_of(state: State) -> Search:
+    """The search that a state belongs to."""
+    if not isinstance(state, State):
+        raise TypeError(f"expected a state, as run.start() gives, not {type(state).__name__}")
+    return state.search

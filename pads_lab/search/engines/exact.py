@@ -1,10 +1,8 @@
 """The engine that proves its answer optimal, or says that it could not."""
 
-from pads_lab.bounds.exact import require_small, solve_mip
-from pads_lab.oracles.distances import Distances
-from pads_lab.search.driver.relax import finish_proof
-from pads_lab.search.driver.run import Run
+from pads_lab.bounds.prove import require_small
 from pads_lab.search.engines.construct import ConstructOnly
+from pads_lab.search.engines.search_run import SearchRun
 
 
 class Exact(ConstructOnly):
@@ -16,8 +14,8 @@ class Exact(ConstructOnly):
         construct: Builds the first incumbent.
     """
 
-    def solve(self, run: Run, distances: Distances) -> None:
-        if distances.costs.sum() > distances.instance.budget:
-            require_small(distances)
-        super().solve(run, distances)
-        finish_proof(run, solve_mip)
+    def search(self, run: SearchRun) -> None:
+        if run.distances.costs.sum() > run.distances.instance.budget:
+            require_small(run.distances)  # before the construction takes its time
+        run.start()
+        run.prove()

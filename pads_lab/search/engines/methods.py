@@ -6,16 +6,15 @@ import numpy as np
 
 from pads_lab.bounds.prove import Prover
 from pads_lab.problem.arrays import Float32s, Float64s, Int32s
-from pads_lab.search.construct.fill import first_fit
 from pads_lab.search.driver.model import Model, build_model
-from pads_lab.search.driver.relax import by_opening, continue_proof, dive_from
+from pads_lab.search.driver.relax import by_lp_value, continue_proof, dive_from
 from pads_lab.search.driver.run import Run
 from pads_lab.search.driver.search import Components, Search
-from pads_lab.search.engines.iterated import iterate, new_kicks
-from pads_lab.search.engines.walk import walk
-from pads_lab.search.flips.annealing import Annealer
-from pads_lab.search.regions.exact import solve_region
-from pads_lab.search.regions.recombine import Elite
+from pads_lab.search.engines.recombine import Elite
+from pads_lab.search.engines.regions import solve_region
+from pads_lab.search.flipping import Annealer
+from pads_lab.search.stepping import iterate, new_kicks, walk
+from pads_lab.search.tools import first_fit
 
 Answer = tuple[int, ...]  # site numbers, ascending
 
@@ -23,7 +22,7 @@ EFFORT = 100  # the most proposals per site in a turn, at first
 EXTRA_PADS = 33  # with few pads, the relaxation spreads itself over many sites for each
 TRIES = 20  # of a descent, which makes about twice as many proposals
 NOISE = 0.7  # at 1, a rounding draws sites in proportion to their LP values; at 0 it takes the largest
-FINE_PER_PRICE = 1.25  # the budget's price lies between the fine and the reward
+PENALTY_PER_PRICE = 1.25  # the budget's price lies between the penalty and the reward
 POLISHING_HEAT, SETTLING_HEAT, SETTLING_EFFORT = 0.15, 0.05, 20
 LAST_START = 0.95  # of the limit; HiGHS can overrun, and a dive needs time to settle
 DIVE_TURNS = 3  # a dive that is cut short is worth little, so it may take this many turns
@@ -47,13 +46,13 @@ class Methods:
     def choose_core(self, run: Run, width: float) -> None:
         """Take the best answer's sites and `width` more per pad from the relaxation, and double the turns' effort."""
         distances, relaxation = run.distances, self.prover.relaxation
-        sites = by_opening(relaxation)[: int(width * (len(run.best) + EXTRA_PADS))]
+        sites = by_lp_value(relaxation)[: int(width * (len(run.best) + EXTRA_PADS))]
         sites = np.union1d(sites, distances.sites_of(run.best))
         self._searches = {key: search for key, search in self._searches.items() if key[0] is self._whole}
         self._core = self._whole  # which frees the last core's table before the next is made
         if len(sites) < len(distances.sites):
             self._core = build_model(distances.restricted(sites))
-        self._opening, self._effort, self._roundings = relaxation.opening[sites], 2 * self._effort, 0
+        self._lp_values, self._effort, self._roundings = relaxation.lp_values[sites], 2 * self._effort, 0
         self._scale = self._at(run, self._whole, distances.sites_of(run.best)).state.scale
 
     def merge(self, run: Run, answers: Iterable[Answer]) -> None:
@@ -64,7 +63,7 @@ class Methods:
         self._roundings = 1
 
     def walk(self, run: Run, until: float) -> Answer:
-        """A walk on the core. It roams far, which pays with few pads."""
+        """A walk on the core. It roams far, which helps with few pads."""
         search = self._at_rounding(run)
         search.advance(walk, until=until, most=self._effort * search.state.site_count)
         return _answer(search, search.best_pads)
@@ -83,7 +82,7 @@ class Methods:
         return _answer(search, search.pads)
 
     def flips(self, width: int, run: Run, until: float) -> Answer:
-        """Annealing by single flips, which pays where pads help in pairs or many moves are equal."""
+        """Annealing by single flips, which suits instances where pads help in pairs or many moves are equal."""
         best = run.distances.sites_of(run.best)
         if (width, run.thread) not in self._annealers:
             self._annealers[width, run.thread] = Annealer(self._whole, best, width)
@@ -95,8 +94,8 @@ class Methods:
         if run.thread:
             return self.walk(run, until)
         relaxation = self.prover.relaxation
-        opening = dive_from(run, relaxation, min(run.used + DIVE_TURNS * (until - run.used), max(until, LAST_START)))
-        pads = _rounded(self._search(run, self._whole), opening + 1e-3 * relaxation.opening)
+        lp_values = dive_from(run, relaxation, min(run.used + DIVE_TURNS * (until - run.used), max(until, LAST_START)))
+        pads = _rounded(self._search(run, self._whole), lp_values + 1e-3 * relaxation.lp_values)
         search = self._cool(run, pads, SETTLING_HEAT)
         search.advance(walk, most=SETTLING_EFFORT * len(pads))
         return _answer(search, search.best_pads)
@@ -122,7 +121,7 @@ class Methods:
         if (model, run.thread) not in self._searches:
             self._searches[model, run.thread] = Search(run, model, self._components)
         search = self._searches[model, run.thread]
-        search.run = run
+        search.join(run)
         return search
 
     def _at(self, run: Run, model: Model, pads: Int32s) -> Search:
@@ -139,7 +138,7 @@ class Methods:
 
     def _at_rounding(self, run: Run) -> Search:
         """A core's first rounding takes the largest LP values, and the others draw."""
-        keys = self._opening
+        keys = self._lp_values
         if (self._core, run.thread) not in self._searches:
             self._at(run, self._core, self._core.distances.sites_of(run.best))
         if self._roundings or run.thread:
@@ -147,7 +146,7 @@ class Methods:
         search = self._search(run, self._core)
         search.start(_rounded(search, keys))
         search.state.scale = self._heat * self._scale
-        search.state.fine = FINE_PER_PRICE * self.prover.relaxation.price or search.state.fine
+        search.state.fine = PENALTY_PER_PRICE * self.prover.relaxation.price or search.state.fine
         return search
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pads_lab.problem.arguments import require_integer, require_positive
-from pads_lab.search.construct.crossover import cross
-from pads_lab.search.driver.search import Search
+from pads_lab.problem.arrays import Int32s
 from pads_lab.search.engines.base import SearchEngine
-from pads_lab.search.engines.walk import walk
+from pads_lab.search.engines.search_run import SearchRun
+from pads_lab.search.state import State
 
 
 @dataclass(eq=False)
@@ -38,22 +38,30 @@ class Population(SearchEngine):
         require_integer("children", self.children, 1, 10**6)
         require_positive("cooling", self.cooling, 1)
 
-    def improve(self, search: Search) -> None:
-        run, state, total = search.run, search.state, self.size + self.children
+    def search(self, run: SearchRun) -> None:
+        state, total = run.start(), self.size + self.children
         members: dict[tuple[int, ...], float] = {}
         for born in range(total):
             if born >= self.size and len(members) > 1:
                 parents = run.random.sample(sorted(members), 2)
                 mother, father = (np.array(parent, dtype=np.int32) for parent in parents)
-                search.start(cross(search, mother, father))
-                search.guide_towards(father)
+                run.restart(state, cross(run, state, mother, father), calibrate=False)
+                run.guide(state, father)
                 state.scale *= self.cooling ** (1 / self.children)
             elif born:
-                search.construct(self.construct)
+                run.restart(state)
             planned = (born + 1) / total
-            search.advance(walk, until=search.end_of_start(planned) if born < self.size else planned)
+            run.walk(state, until=run.postponed(state, planned) if born < self.size else planned)
             if run.stopped_by:
                 return
-            members[tuple(sorted(search.best_pads.tolist()))] = state.best_objective
+            members[tuple(sorted(state.best_pads[: state.best_count].tolist()))] = state.best_objective
             if len(members) > self.size:
                 del members[max(members, key=members.__getitem__)]
+
+
+def cross(run: SearchRun, state: State, mother: Int32s, father: Int32s) -> Int32s:
+    """The mother's pads around a site on which the two differ, and the father's beyond. It may be over the budget."""
+    differing, distances = np.setxor1d(mother, father), run.distances
+    away = distances.near(distances.places[[run.random.choice(differing.tolist())]])[state.home]
+    inside = away <= np.sort(away[differing])[int(len(differing) * run.random.uniform(0.2, 0.8))]
+    return np.concatenate([mother[inside[mother]], father[~inside[father]]])

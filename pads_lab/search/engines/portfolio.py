@@ -12,38 +12,38 @@ from pads_lab.problem.arguments import require_integer, require_number, require_
 from pads_lab.search.driver.model import Model
 from pads_lab.search.driver.relax import relax, worth_relaxing
 from pads_lab.search.driver.run import Run
-from pads_lab.search.driver.search import Search
 from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.engines.methods import EFFORT, Answer, Methods
+from pads_lab.search.engines.search_run import SearchRun
 from pads_lab.search.engines.shortlist import needs_shortlist, search_shortlists
-from pads_lab.search.engines.walk import walk
-from pads_lab.search.flips.annealing import NARROW, full_width
-from pads_lab.search.flips.worth import WIDEST
+from pads_lab.search.flipping import NARROW, WIDEST, full_width
+from pads_lab.search.stepping import walk
 
-OPENING, TRIAL = 0.06, 0.03  # shares of the limit, for the first walk and each trial of flips
+FIRST_WALK, TRIAL = 0.06, 0.03  # shares of the limit, for the first walk and each trial of flips
 FEW_TELEPORT = 0.5  # of the baseline
-QUICK_ROUNDS = 10_000  # dives and regions pay only where so many rounds of the relaxation fit into the limit
+QUICK_ROUNDS = 10_000  # dives and regions help only where so many rounds of the relaxation fit into the limit
 LATE = 0.22  # a construction that ends after this share means that restarts would be too dear
-LEAD = 5  # the last method to pay may go without paying for this many times as long as the others
+LEAD = 5  # the method that improved last may search in vain for this many times as long as the others
 LONGEST = 0.3  # of a turn of flips, each of which is twice as long as the one before
 MERGING = 0.01  # kept back, so that the last long turn's answer is recombined too
 CORES_LEFT = 20  # a core cannot be interrupted, so a new one is made only if the time left would make this many
 MANY_PADS = 60
-PROGRESS = 0.9  # a proof pays if it leaves at most this share of the gap
+PROGRESS = 0.9  # a proof counts as an improvement if it leaves at most this share of the gap
 
 Method = Callable[[Run, float], Answer]
 
 
 @dataclass(eq=False)
 class Portfolio(SearchEngine):
-    """Finds a first answer and the Lagrangian relaxation, and then gives turns to the methods that are paying.
+    """Finds a first answer and the Lagrangian relaxation, and then gives turns to the methods that improve them.
 
     The methods are walks and iterated local searches on a core of the sites, each from a random rounding of the
     relaxation; a cool walk on all sites; a proof; where the relaxation is quick, dives and exact solving of regions;
     and annealing by flips, if a short trial beats the first walk.
 
     After each turn, the best answer takes over every region in which that turn's answer is better. The next turn goes
-    to the method that has spent least since it last paid, where the last one to pay may spend five times as much.
+    to the method that has spent least since it last improved the answer or the bound. The last one to do so may spend
+    five times as much.
 
     With `relaxing` at 0, or a limit too short for the relaxation, the whole run is one walk.
 
@@ -74,8 +74,9 @@ class Portfolio(SearchEngine):
             require_integer("blends", self.blends, 0, 10**4)
             warnings.warn("algo.blends has no effect: every answer is recombined with the best", stacklevel=1)
 
-    def improve(self, search: Search) -> None:
-        search.advance(walk)
+    def search(self, run: SearchRun) -> None:
+        """What each thread does where the relaxation is of no use."""
+        run.walk(run.start())
 
     def solve(self, run: Run, model: Model) -> None:
         if needs_shortlist(run.distances) and worth_relaxing(run, 1.0):
@@ -99,9 +100,9 @@ class Portfolio(SearchEngine):
 
     def _open(self, model: Model, run: Run) -> None:
         search = self.begin(run, model)
-        if run.timed and run.used > LATE:
-            self.improve(search)
-        search.advance(walk, until=min(run.used + OPENING, 1.0), most=EFFORT * search.state.site_count)
+        if not run.counts_iterations and run.used > LATE:
+            search.advance(walk)
+        search.advance(walk, until=min(run.used + FIRST_WALK, 1.0), most=EFFORT * search.state.site_count)
 
     def _race(self, run: Run, methods: Methods, flips: list[Method], others: list[Method]) -> None:
         shares = dict.fromkeys(flips, 2 * TRIAL) | dict.fromkeys(others, 1 / self.rounds)
@@ -115,15 +116,15 @@ class Portfolio(SearchEngine):
             if method in flips:
                 shares[method] = min(2 * shares[method], LONGEST)
             began, gap = run.used, run.best_objective - (run.objective_bound or 0)
-            paid = _turn(run, methods, method, shares[method])
-            paid |= run.best_objective - (run.objective_bound or 0) < PROGRESS * gap
+            improved = _turn(run, methods, method, shares[method])
+            improved |= run.best_objective - (run.objective_bound or 0) < PROGRESS * gap
             # A turn that ends at once must not be given again and again.
-            idle[method] = 0.0 if paid else idle[method] + max(run.used - began, shares[method] / 4)
-            leader, turns = method if paid else leader, turns + 1
+            idle[method] = 0.0 if improved else idle[method] + max(run.used - began, shares[method] / 4)
+            leader, turns = method if improved else leader, turns + 1
 
 
 def _widths(run: Run, model: Model) -> list[int]:
-    """The lengths of lists on which flips may pay: short ones if most of the driving is left, and full ones."""
+    """The lengths of lists on which flips may help: short ones if most of the driving is left, and full ones."""
     full, short = full_width(model, len(run.best)), run.best_objective > FEW_TELEPORT * run.distances.baseline
     return [NARROW] * short + [full] * (full <= WIDEST and not (short and run.distances.short_reach))
 

@@ -1,14 +1,14 @@
-"""The engine of GRASP. Its search uses only what `pads_lab.plugin` exports, as an engine of your own would."""
+"""The engine of GRASP."""
 
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_integer
-from pads_lab.search.engines.hosted import Stepping
+from pads_lab.search.engines.base import SearchEngine
 from pads_lab.search.engines.search_run import SearchRun
 
 
 @dataclass(eq=False)
-class Restarts(Stepping):
+class Restarts(SearchEngine):
     """Greedy randomised adaptive search: constructions, each followed by a walk.
 
     The `relink` operator is guided by the best answer of the earlier starts. An iteration is one proposal.

@@ -1,32 +1,32 @@
 """What an engine's `search(self, run)` is given."""
 
-import math
 import weakref
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from pads_lab.bounds.prove import solve_mip
 from pads_lab.errors import InputError, PluginError
-from pads_lab.native.calls import seconds_now
 from pads_lab.native.clock import process_time
-from pads_lab.native.jit import kernel
-from pads_lab.search.driver.blame import Stuck, failure, name_of
+from pads_lab.native.work import PICOSECONDS, STATED, STEPS
+from pads_lab.search.driver.blame import Stuck, failure, is_outside, name_of
 from pads_lab.search.driver.model import Model
+from pads_lab.search.driver.relax import finish_proof
 from pads_lab.search.driver.run import Run
-from pads_lab.search.driver.search import Components, Search
+from pads_lab.search.driver.search import Components, Search, search_of
 from pads_lab.search.driver.watchdog import Call, watched
-from pads_lab.search.engines.walk import judge, walk
-from pads_lab.search.hooks import ask_limit, operate
-from pads_lab.search.moves import keep_move, undo
+from pads_lab.search.hooks import ask_limit
+from pads_lab.search.moves import undo
 from pads_lab.search.prices import value
 from pads_lab.search.protocols import Construction
-from pads_lab.search.state import NONE, OPERATORS, SITES, State
-from pads_lab.search.stepping import account, choose_operator, steer_fine
+from pads_lab.search.state import NEVER, NONE, OPERATORS, PENALTY, SITES, State
+from pads_lab.search.stepping import conclude, iterate, new_kicks, propose, tick, walk
 
 
 class SearchRun:
     """One thread's run: its stopping rules, its best answer and trace, and the configured components.
 
-    Sites are numbered from 0, as in a `State`. The roles that the algorithm does not configure are those of `sa`.
+    Sites are numbered from 0, as in a `State`. The roles that the algorithm does not configure are those of plain
+    annealing.
 
     Example:
         ```python
@@ -45,10 +45,13 @@ class SearchRun:
         operators: The names of the configured operators.
     """
 
-    def __init__(self, run: Run, model: Model, construction: Construction, components: Components) -> None:
+    def __init__(
+        self, run: Run, model: Model, construction: Construction, components: Components, begun: Search | None = None
+    ) -> None:
         self.random, self.distances, self.operators = run.random, run.distances, tuple(components.operators)
         self._run, self._model, self._construction, self._components = run, model, construction, components
         self._searches: weakref.WeakSet[Search] = weakref.WeakSet()
+        self._begun = begun  # what the first `start` gives, if the construction has run already
         self._latest: Search | None = None  # the one that was used last
         self._asked_at = NONE  # the iteration of the last `done`
         self._operator, self._work = NONE, 0  # of the move that awaits judgement
@@ -61,7 +64,8 @@ class SearchRun:
 
     @property
     def progress(self) -> float:
-        """The share of the time limit, or of `iterations`, that is gone: from 0 to 1."""
+        """The share of the run's limit that is gone: from 0 to 1."""
+        self._run.tally.counts[STEPS] += 1  # so that a loop that only waits for it ends under `work` too
         return self._run.used
 
     @property
@@ -77,6 +81,7 @@ class SearchRun:
     @property
     def stopped_by(self) -> str | None:
         """Why the run must end, or None if it may go on. Unlike `done`, asking counts no iteration."""
+        self._run.tally.counts[STEPS] += 3
         if (reason := self._run.stopped_by) is None:
             self._call.since = process_time()
         return reason
@@ -90,37 +95,47 @@ class SearchRun:
         Returns:
             The state, with `scale` and `fine` measured on its pads.
         """
-        search = Search(self._run, self._model, self._components)
+        search, begun, self._begun = self._begun or Search(self._run, self._model, self._components), self._begun, None
         search.state.search = search  # it lives for as long as the engine holds the state
         self._searches.add(search)
-        self.restart(search.state, sites)
-        search.plug(only=SITES)
+        if begun and sites is None:
+            self._latest = search
+        else:
+            self.restart(search.state, sites)
+        search.plug(only=(SITES, PENALTY))
+        self._rejoin(search.state)
         return search.state
 
-    def restart(self, state: State, sites: Iterable[int] | None = None) -> None:
-        """As `start`, in a state that exists. That is cheaper, and its components keep what they have learnt."""
+    def restart(self, state: State, sites: Iterable[int] | None = None, calibrate: bool = True) -> None:
+        """As `start`, in a state that exists. That is cheaper, and its components keep what they have learnt.
+
+        Args:
+            state: The state to change.
+            sites: The pads to open. By default the configured construction chooses them.
+            calibrate: Whether `scale` and `fine` are measured again on the given sites.
+        """
         search = self._search_of(state)
         if sites is None:
             search.construct(self._construction)
         else:
             search.require_feasible(sites := list(sites), within_budget=False)
             search.start(sites)
-            search.calibrate()
+            if calibrate:
+                search.calibrate()
         self._rejoin(state)
 
     def done(self) -> bool:
-        """Whether to stop: for time, iterations, patience, the target score or Ctrl-C.
+        """Whether to stop: for time, work, iterations, patience, the target score or Ctrl-C.
 
         Each pass of a loop `while not run.done()` counts as one iteration, unless it made some with `walk`. The state
-        that was used last gets its `progress` and `iteration`, and its fine is steered towards the budget.
+        that was used last gets its `progress` and `iteration`, and its penalty is steered.
         """
         run = self._run
         if run.iteration == self._asked_at and not run.stopped_by:
             run.iteration += 1
         self._asked_at = run.iteration
         if search := self._latest:
-            search.raise_if_halted()
-            _tick(search.state, run.iteration, run.used)
+            search.call_unwatched(tick, run.iteration, run.used)
         return self.stopped_by is not None
 
     def offer(self, state: State) -> None:
@@ -148,7 +163,7 @@ class SearchRun:
         if operator is not None and operator not in self.operators:
             raise ValueError(f"there is no operator {operator!r} among {', '.join(self.operators)}: see operators=")
         search, self._work = self._plugged(state), state.work
-        self._operator = search.call_unwatched(_move, NONE if operator is None else self.operators.index(operator))
+        self._operator = search.call_unwatched(propose, NONE if operator is None else self.operators.index(operator))
 
     def judge(self, state: State) -> bool:
         """Offer the state if its value is at most `state.limit`, and undo its changes otherwise.
@@ -158,21 +173,59 @@ class SearchRun:
         """
         return self._conclude(state, always=False)
 
-    def walk(self, state: State, until: float = 1.0, iterations: int | None = None) -> None:
+    def walk(
+        self, state: State, until: float = 1.0, iterations: int | None = None, patience: int | None = None
+    ) -> None:
         """Repeat `limit`, `move` and `judge` in compiled code. The state ends within the budget.
 
-        The criterion starts afresh, and goes through its whole schedule during the walk.
+        The criterion and the penalty start afresh, and go through their whole schedules during the walk.
 
         Args:
             state: Where to start. Its changes so far are kept.
             until: The `progress` at which to return.
             iterations: The most iterations to make.
+            patience: The most iterations to make without a new best of this state's.
         """
-        search = self._search_of(state)
-        if state.toggled_count:
-            self.offer(state)
-        search.advance(walk, until=min(until, 1.0), most=iterations)
-        self._rejoin(state)
+        self._loop(state, walk, until=min(until, 1.0), most=iterations, patience=patience or NEVER)
+
+    def iterate(
+        self, state: State, kicks: int = 1, most_kicks: int | None = None, tries: int = 20, until: float = 1.0
+    ) -> None:
+        """As `walk`, but each iteration forces moves of one operator and descends by swaps, before it is judged.
+
+        Args:
+            state: Where to start. Its changes so far are kept.
+            kicks: How many moves are forced, at first and after an iteration that improves.
+            most_kicks: Each other iteration forces one more, up to this many. By default it is `kicks`.
+            tries: The descent ends when this many swaps in a row fail to improve.
+            until: The `progress` at which to return.
+        """
+        self._loop(state, iterate, new_kicks(state, kicks, max(kicks, most_kicks or 0), tries), until=min(until, 1.0))
+
+    def prove(self, until: float = 1.0) -> None:
+        """Solve the instance exactly from the best answer, until it is proven optimal or `progress` reaches `until`.
+
+        The run gets the bound that was proven, and any better answer.
+
+        Raises:
+            InputError: If the instance is too large for the exact model.
+        """
+        with watched(lambda: None):  # the engine is not to blame for this time
+            finish_proof(self._run, solve_mip, min(until, 1.0))
+
+    def spend(self, work: float) -> None:
+        """Charge effort of the engine's own to the run. The tools that it calls are charged already.
+
+        Args:
+            work: About the seconds that it takes on the reference machine. It must not come from a clock.
+
+        Raises:
+            ValueError: If it is negative or no number.
+        """
+        if not work >= 0:
+            raise ValueError(f"the work that is spent must be at least 0, not {work!r}")
+        counts = self._run.tally.counts
+        counts[STATED] += int(min(work * PICOSECONDS, NEVER - int(counts[STATED])))
 
     def guide(self, state: State, sites: Iterable[int]) -> None:
         """Give the `relink` operator the answer to walk towards."""
@@ -185,12 +238,19 @@ class SearchRun:
         return self._search_of(state).end_of_start(planned)
 
     def _search_of(self, state: State) -> Search:
-        if not isinstance(state, State):
-            raise TypeError(f"expected a state, as run.start() gives, not {type(state).__name__}")
-        if self._latest is not None and self._latest.state is not state:
+        search = search_of(state)
+        if self._latest is not None and self._latest is not search:
             self._latest.hand_in_statistics()
-        self._latest = search = state.search
+        self._latest = search
+        self._run.tally.counts[STEPS] += 2
         return search
+
+    def _loop(self, state: State, loop: Callable[..., None], *arguments: Any, **limits: Any) -> None:
+        search = self._search_of(state)
+        if state.toggled_count:
+            self.offer(state)
+        search.advance(loop, *arguments, **limits)
+        self._rejoin(state)
 
     def _plugged(self, state: State) -> Search:
         search = self._search_of(state)
@@ -206,7 +266,7 @@ class SearchRun:
     def _conclude(self, state: State, always: bool) -> bool:
         search, operator, self._operator = self._search_of(state), self._operator, NONE
         state.iteration = self._run.iteration
-        kept = _conclude(state, always, operator, self._work)
+        kept = conclude(state, always, operator, self._work, self._run.best_objective)
         search.report()
         return kept
 
@@ -222,6 +282,8 @@ class SearchRun:
         except (Exception, Stuck) as error:
             if self._latest and self._latest.active_component():
                 raise self._latest.failure(error) from error
+            if not is_outside(engine):
+                raise
             raise failure(engine, error) from error
         finally:
             self._call.component = object  # `running` refers to this run
@@ -232,38 +294,3 @@ class SearchRun:
         self._latest.finish()
         for search in self._searches:
             search.state.search = weakref.proxy(search)  # a cycle would keep the oracle's table alive
-
-
-@kernel
-def _tick(state: State, iteration: int, progress: float) -> None:
-    untouched = state.limit == state.current  # a limit that the engine has set stays
-    steer_fine(state, max(0.0, progress - state.progress))
-    state.iteration, state.progress = iteration, progress
-    if not state.toggled_count:
-        state.current = value(state)
-        if untouched:
-            state.limit = state.current
-
-
-@kernel
-def _move(state: State, operator: int) -> int:
-    if operator == NONE:
-        operator = choose_operator(state)
-    state.candidate = math.inf
-    began = seconds_now()
-    operate(state, OPERATORS + operator)
-    state.seconds[operator] += seconds_now() - began
-    return operator
-
-
-@kernel
-def _conclude(state: State, always: bool, operator: int, work: int) -> bool:
-    if always:
-        kept = state.toggled_count > 0
-        keep_move(state)
-    else:
-        kept = judge(state)
-    if operator != NONE:
-        account(state, operator, int(kept), state.current - value(state) if kept else 0.0, work)
-    state.current = state.limit = value(state)
-    return kept

@@ -15,7 +15,7 @@ from pads_lab.problem.arrays import Int32s
 from pads_lab.search.driver.model import Model, build_model
 from pads_lab.search.driver.run import Run
 from pads_lab.search.driver.search import Components, Search
-from pads_lab.search.engines.walk import walk
+from pads_lab.search.stepping import walk
 
 SPREAD = 0.6  # the share of the limit for the first shortlist
 HEATS = (0.3, 0.15, 0.05)  # of the walks around the best answer
@@ -72,9 +72,10 @@ def _around(model: Model, pads: Int32s, size: int, random: np.random.Generator) 
 
 def _delegate(run: Run, model: Model, solve: Callable[[Run, Model], None], share: float) -> None:
     """A run of its own, because what it proves holds only for its sites."""
-    began, iterations = run.elapsed, None if run.timed else int(share * (run.limits.iterations or 0))
-    limits = replace(run.limits, time_limit=share * max(0, run.seconds - began), iterations=iterations, deadline=None)
-    inner = Run(model.distances, limits, run.random.getrandbits(63), run.threads)
+    began, seconds, limits = run.elapsed, share * run.seconds_until(1), run.limits
+    iterations = limits.iterations and int(share * limits.iterations)
+    limits = replace(limits, time_limit=seconds, work=limits.work and seconds, iterations=iterations, deadline=None)
+    inner = Run(model.distances, limits, run.random.getrandbits(63), run.threads, run.tally)
     solve(inner, model)
     run.trace += [point._replace(seconds=began + point.seconds) for point in inner.trace]
     run.best, run.best_objective = inner.best, inner.best_objective

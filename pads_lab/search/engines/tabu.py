@@ -8,14 +8,15 @@ from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int32s
-from pads_lab.search.driver.search import Search
+from pads_lab.search.driver.search import search_of
 from pads_lab.search.engines.base import SearchEngine
+from pads_lab.search.engines.search_run import SearchRun
 from pads_lab.search.hooks import operate
 from pads_lab.search.moves import close_pad, keep_move, open_pad, undo
 from pads_lab.search.prices import value
 from pads_lab.search.rng import below
 from pads_lab.search.state import NONE, OPERATORS, State
-from pads_lab.search.stepping import account, advance, choose_operator, running
+from pads_lab.search.stepping import account, advance, choose_operator, credit, running
 
 
 class Step(Struct):
@@ -52,9 +53,10 @@ class Tabu(SearchEngine):
         require_integer("candidates", self.candidates, 1, 10**6)
         require_integer("tenure", self.tenure, 0, 10**6)
 
-    def improve(self, search: Search) -> None:
-        sites = np.zeros(search.state.site_count, dtype=np.int32)
-        search.advance(_tabu, Step(candidates=self.candidates, tenure=self.tenure, value=np.inf, sites=sites))
+    def search(self, run: SearchRun) -> None:
+        state = run.start()
+        sites = np.zeros(state.site_count, dtype=np.int32)
+        search_of(state).advance(_tabu, Step(candidates=self.candidates, tenure=self.tenure, value=np.inf, sites=sites))
 
 
 @kernel
@@ -66,7 +68,7 @@ def _consider(state: State, step: Step, operator: int) -> bool:
         if (state.slot[site] != NONE) != state.was_open[entry]:
             changed, forbidden = changed + 1, forbidden or state.locked_until[site] > state.iteration
     aspires = state.spent <= state.budget and state.objective < state.best_objective - 1e-6 * state.scale
-    if not changed or value(state) >= step.value or (forbidden and not aspires):
+    if not changed or value(state) >= step.value or (forbidden and not aspires) or state.spent > state.ceiling:
         return False
     step.value, step.operator, step.opened, step.changed = value(state), operator, 0, changed
     for entry in range(state.toggled_count):
@@ -96,7 +98,7 @@ def _take(state: State, step: Step) -> None:
 @kernel
 def _tabu(state: State, step: Step) -> None:
     while running(state):
-        state.current, state.limit, work = value(state), step.value, state.work
+        state.current, state.limit, objective, work = value(state), step.value, state.objective, state.work
         operator = choose_operator(state)
         operate(state, OPERATORS + operator)
         improves = _consider(state, step, operator) and step.value < state.current
@@ -107,5 +109,6 @@ def _tabu(state: State, step: Step) -> None:
         if step.changed and (improves or step.seen >= step.candidates):
             state.accepted[step.operator] += 1
             _take(state, step)
+            credit(state, step.operator, objective)
         account(state, operator, 0, gain if improves else 0.0, work)
         advance(state, operator)

@@ -2,17 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from pads_lab.native.jit import kernel
 from pads_lab.problem.arguments import require_integer
-from pads_lab.search.driver.search import NEVER, Search
 from pads_lab.search.engines.base import SearchEngine
-from pads_lab.search.hooks import ask_limit, operate
-from pads_lab.search.moves import keep_move, undo
-from pads_lab.search.prices import value
-from pads_lab.search.state import OPERATORS, State
-from pads_lab.search.stepping import account, advance, choose_operator, running
+from pads_lab.search.engines.search_run import SearchRun
+from pads_lab.search.stepping import judge, walk  # noqa: F401  (earlier releases had them here)
 
 
 @dataclass(eq=False)
@@ -38,31 +31,6 @@ class Walk(SearchEngine):
         if self.stall is not None:
             require_integer("stall", self.stall, 1, 10**9)
 
-    def improve(self, search: Search) -> None:
-        search.advance(walk, patience=self.stall * search.state.site_count if self.stall else NEVER)
-
-
-@kernel
-def judge(state: State) -> bool:
-    """Keep the move if its value is within the limit, and undo it otherwise."""
-    if not state.toggled_count:
-        return False
-    state.candidate = value(state)
-    if state.candidate > state.limit:
-        undo(state)
-        return False
-    keep_move(state)
-    return True
-
-
-@kernel
-def walk(state: State) -> None:
-    while running(state):
-        state.current, work = value(state), state.work
-        state.limit = ask_limit(state)
-        operator = choose_operator(state)
-        state.candidate = np.inf
-        operate(state, OPERATORS + operator)
-        accepted = int(judge(state))
-        account(state, operator, accepted, state.current - state.candidate if accepted else 0.0, work)
-        advance(state, operator)
+    def search(self, run: SearchRun) -> None:
+        state = run.start()
+        run.walk(state, patience=self.stall and self.stall * state.site_count)

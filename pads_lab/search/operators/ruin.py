@@ -94,5 +94,5 @@ def _recreate(state: State, shortlist: Int32s, ranks: Float64s, noise: float) ->
             ranks[top], fresh = 0.0, NONE
             continue
         gain, cost = gain_of(state, site), state.costs[site]
-        pays = gain > charge(state, state.spent + cost) - charge(state, state.spent)
-        ranks[top], fresh = gain / cost * (1 + noise * (2 * uniform(state) - 1)) if pays else 0.0, top
+        helps = gain > charge(state, state.spent + cost) - charge(state, state.spent)
+        ranks[top], fresh = gain / cost * (1 + noise * (2 * uniform(state) - 1)) if helps else 0.0, top

@@ -9,7 +9,7 @@ from pads_lab.search.state import State
 class Swap(Weighted):
     """Fast interchange: opens a drawn site, and closes the pad (or none) that gives the least value.
 
-        price = objective - gain(site) + loss(pad) - relief(site, pad) + fine for the new spending
+        price = objective - gain(site) + loss(pad) - relief(site, pad) + charge(the new spending)
 
     Args:
         weight: How often it is chosen, relative to the other operators.

@@ -18,7 +18,7 @@ class Learned:
     Pricing a swap updates a site's regret. Since k varies, some draws explore and some insist.
 
     Args:
-        focus: The higher, the more the draws keep to sites that nearly paid.
+        focus: The higher, the more the draws keep to sites that were nearly worth opening.
     """
 
     focus: float = 1.0

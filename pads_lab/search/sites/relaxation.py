@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from pads_lab.problem.arguments import require_positive
-from pads_lab.search.construct.relaxation import relaxation_for
-from pads_lab.search.driver.relax import by_opening
 from pads_lab.search.rng import uniform
 from pads_lab.search.state import State
+from pads_lab.search.tools import ranked_by_relaxation
 
 
 @dataclass
@@ -31,7 +30,7 @@ class Relaxed:
         require_positive("width", self.width)
 
     def prepare(self, state: State) -> None:
-        self.ranked = by_opening(relaxation_for(state, self.share))
+        self.ranked = ranked_by_relaxation(state, self.share)
 
     def draw(self, state: State) -> int:
         chance = uniform(state)

@@ -1,0 +1,2 @@
+# Never crosses the budget.
+_target_: pads_lab.search.penalty.strict.Strict

@@ -1,1 +1,0 @@
-"""The problem as a mixed integer program, and HiGHS to solve it."""

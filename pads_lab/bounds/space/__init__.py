@@ -1,1 +1,0 @@
-"""What every method of proof works on: a branch of the space of answers, and the best answer known."""

@@ -1,1 +1,0 @@
-"""Direct distances by bidirectional search."""

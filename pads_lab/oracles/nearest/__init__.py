@@ -1,1 +1,0 @@
-"""Lists of each stop's nearest sites."""

@@ -1,1 +1,0 @@
-"""Distances from many sources at once, by sweeps over a contraction hierarchy (PHAST)."""
