@@ -4,6 +4,7 @@
 #   make test     the tests; ARGS="..." goes to pytest
 #   make lint     ruff and mypy
 #   make docs     the manual as a site, in build/site
+#   make examples run the manual's examples, and write their outputs into it; ARGS="..." names pages
 #   make format   let ruff rewrite the code
 #   make warmup   compile every kernel
 #   make clean    remove .venv and the caches, but no results
@@ -20,7 +21,7 @@ JOBS ?= 2
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(addprefix -c ,$(CONSTRAINTS))
 
-.PHONY: run test lint docs format warmup clean
+.PHONY: run test lint docs examples format warmup clean
 
 run: $(VENV)/.installed
 	$(BIN)/python -m pads_lab +algo=sa $(ARGS)
@@ -36,6 +37,9 @@ lint: $(VENV)/.installed-dev
 
 docs: $(VENV)/.installed-dev
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
+examples: $(VENV)/.installed-dev warmup
+	$(BIN)/python -m tests.docs.rewrite $(ARGS)
 
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix-only .

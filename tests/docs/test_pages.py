@@ -1,16 +1,17 @@
-"""The manual's examples run, and print what it shows. Its notebook runs too."""
+"""The manual's examples run, and print what it shows: the words always, and the figures wherever a run is repeatable.
+
+After a change to an algorithm, `make examples` writes the new figures into the pages.
+"""
 
 import re
 import shutil
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
-from tests.docs.pages import DOCS, ROOT, run, save_files, steps
+from tests.docs.pages import NOTEBOOK, PAGES, ROOT, Output, run, run_notebook, save_files, steps
 
-PAGES = [ROOT / "README.md", DOCS / "tutorial.md", *sorted((DOCS / "how-to").glob("*.md"))]
-# Steps that take minutes are made smaller, and then print other things.
+# A step that takes minutes is made smaller if no figure depends on it. It then prints other things.
 SMALLER = {
     r"trials=40\b": "trials=2 iterations=100",
     r"trials=(30|20|10|8)\b": "trials=2",
@@ -18,6 +19,7 @@ SMALLER = {
     r"suite=hard(_train|_test)? ": "suite=smoke test_suite=small ",
     r'suite="hard"': 'suite="smoke"',
     r"iterations=[13]0_?000\b": "iterations=300",
+    r"\bwork=[\d.]+": "work=0.01",
 }
 
 
@@ -27,33 +29,30 @@ def smaller(step):
     return step if "pads-lab tune" in step else step.replace("test_suite=small ", "")
 
 
-def words(text):
-    """Without the numbers, which may be times, and without the layout, which follows the terminal."""
-    return re.sub(r"\b[0-9a-f]{16}\b|[-+]?\d[\d,.:]*|[\s─]+", "", text)
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_does_what_it_shows(page, tmp_path):
     if "g++" in page.read_text() and not shutil.which("g++"):
         pytest.skip("there is no C++ compiler")
     save_files(page, tmp_path)
-    whole, count = True, 0
-    for (*shell, step), shown in steps(page):
-        whole, count = whole and smaller(step) == step, count + 1
-        done = run([*shell, smaller(step)], tmp_path)
-        assert bool(done.returncode) == ("error:" in shown) and "Traceback" not in done.stdout, done.stdout
-        for piece in shown.replace("...", "\n").splitlines() if whole else ():
-            assert words(piece) in words(done.stdout), f"{step}\n{done.stdout}"
-    assert count
+    planned, whole = list(steps(page)), True
+    assert planned
+    for number, ((*shell, text), shown, _, repeatable) in enumerate(planned):
+        needed = any(step.repeatable and step.shown for step in planned[number:])
+        whole = whole and (needed or smaller(text) == text)
+        printed = run([*shell, text if needed else smaller(text)], shown, tmp_path)
+        assert not whole or not Output(printed).lacks(shown, with_figures=repeatable), f"{text}\n{printed}"
 
 
-def test_the_notebook_ends_in_a_leaderboard(tmp_path):
-    notebook = nbformat.read(DOCS / "notebook.ipynb", 4)
-    for cell in (code := [cell for cell in notebook.cells if cell.cell_type == "code"]):
-        assert cell.execution_count
-        cell.source = smaller(cell.source)
-    NotebookClient(notebook, timeout=300, kernel_name="python3", resources={"metadata": {"path": tmp_path}}).execute()
-    assert "Mean rank" in code[-2].outputs[-1]["data"]["text/html"] and "image/png" in code[-1].outputs[-1]["data"]
+def test_the_notebook_does_what_it_shows(tmp_path):
+    stored, notebook = nbformat.read(NOTEBOOK, 4), nbformat.read(NOTEBOOK, 4)
+    run_notebook(notebook, tmp_path)
+    for before, after in zip(stored.cells, notebook.cells, strict=True):
+        if before.get("outputs"):
+            shown, printed = (cell.outputs[-1]["data"] for cell in (before, after))
+            assert shown.keys() == printed.keys()
+            if "image/png" not in shown:
+                assert not Output(printed["text/plain"]).lacks(shown["text/plain"], with_figures=True)
+    assert "Mean rank" in notebook.cells[-2].outputs[-1]["data"]["text/html"]
 
 
 def test_the_links_of_the_readme_lead_somewhere():
