@@ -53,6 +53,7 @@ nav:
       - explanation/search.md
       - explanation/verdicts.md
   - Reference:
+      - reference/glossary.md
       - reference/cli.md
       - reference/api.md
       - reference/python.md

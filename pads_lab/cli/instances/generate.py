@@ -11,7 +11,7 @@ usage: pads-lab generate instance=FAMILY [seed=N] [--answer] [KEY=VALUE ...]
 Writes a generated instance to standard output, in the contest format. `pads-lab list` shows the choices.
   pads-lab generate instance=grid demand=local costs=unit instance.intersections=8000 instance.pads=20 seed=3
 
-  demand=NAME       uniform (the default), zipf, local or corridors
+  demand=NAME       uniform (the default), zipf, local, corridors or teams
   costs=NAME        narrow (the default), unit, wide or tied
   instance.KEY=N    intersections, roads, sites, shipments, pads (the budget, in average pads), or a family's own key
   budget=AMOUNT     the budget itself, in place of instance.pads

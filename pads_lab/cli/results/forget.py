@@ -9,7 +9,7 @@ Sets aside the runs that pass every filter. They leave the tables and the leader
 Nothing is deleted: the same command with undo=true brings them back.
 
 filters (each takes a value or a list such as [a,b]; names may hold * and ?):
-  algo, name, experiment, family, instance, seed, time_limit, iterations and the leaderboard's others
+  algo, name, experiment, family, instance, seed, time_limit, work, iterations and the leaderboard's others
   purpose           tuning or all; tuning runs are left alone by default
   run_id            ids, or their first letters
   status            ok or failed
