@@ -5,8 +5,6 @@ tasks, with the sampler and the pruner of `tune`. One parameter of eight is real
 """
 
 import argparse
-import warnings
-from collections.abc import Callable, Sequence
 
 import numpy as np
 import optuna
@@ -14,11 +12,12 @@ from optuna.trial import FrozenTrial
 
 from pads_lab.lab.build import build_component
 from pads_lab.lab.planning.suites import option
+from pads_lab.lab.tuning.guards import quiet_optuna
 from pads_lab.lab.tuning.importance import importances
 from pads_lab.lab.tuning.pruner import estimated_value
 
 TRIALS, TASKS = 40, 24
-EFFECTS = (1.0, 2.0, 4.0)  # how much better the real parameter's best value is than its worst
+EFFECTS = (0.0, 1.0, 2.0, 4.0)  # how much better the real parameter's best value is than its worst
 
 
 def simulate(effect: float, seed: int) -> list[FrozenTrial]:
@@ -45,37 +44,19 @@ def simulate(effect: float, seed: int) -> list[FrozenTrial]:
     return study.trials
 
 
-def ped_anova(on_local: bool) -> Callable[[Sequence[FrozenTrial]], dict[str, float]]:
-    def shares(trials: Sequence[FrozenTrial]) -> dict[str, float]:
-        study = optuna.create_study(direction="maximize")
-        study.add_trials(trials)
-        evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=0.25, evaluate_on_local=on_local)
-        return optuna.importance.get_param_importances(study, evaluator=evaluator)
-
-    return shares
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--studies", type=int, default=40, help="for each effect")
+    parser.add_argument("--studies", type=int, default=100, help="for each effect")
     count = parser.parse_args().studies
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-    studies = [[simulate(effect, seed) for seed in range(count)] for effect in EFFECTS]
-    methods = {
-        "additive model": importances,
-        "PED-ANOVA, local": ped_anova(True),
-        "PED-ANOVA, global": ped_anova(False),
-    }
-    print("Studies with the real parameter first / its mean share\n")
-    print(f"| method | {' | '.join(f'effect {effect:g}' for effect in EFFECTS)} |\n| --- |{' ---: |' * len(EFFECTS)}")
-    for name, method in methods.items():
-        cells = []
-        for own in studies:
-            found = [method(trials) for trials in own]
-            first = np.mean([next(iter(shares), None) == "real" for shares in found])
-            cells.append(f"{first:.0%} / {np.mean([shares.get('real', 0) for shares in found]):.0%}")
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    print("| effect | real parameter found | any inert one reported | unexplained |\n| ---: | ---: | ---: | ---: |")
+    for effect in EFFECTS:
+        with quiet_optuna():
+            found = [importances(simulate(effect, seed)) for seed in range(count)]
+        named = [{name for name, share in each.shares.items() if share} for each in found]
+        inert = [names - {"real"} if effect else names for names in named]
+        real = f"{np.mean(['real' in names for names in named]):.0%}" if effect else ""
+        rest = np.mean([each.unexplained for each in found])
+        print(f"| {effect:g} | {real} | {np.mean(list(map(bool, inert))):.0%} | {rest:.0%} |", flush=True)
 
 
 if __name__ == "__main__":

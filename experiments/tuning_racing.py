@@ -6,7 +6,6 @@ between tasks. After every eighth trial comes a twin of the truly best trial so 
 """
 
 import argparse
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from scipy import stats
 
 from pads_lab.lab.build import build_component
 from pads_lab.lab.planning.suites import option
+from pads_lab.lab.tuning.guards import quiet_optuna
 
 TRIALS, TASKS, BATCH = 40, 24, 8
 # The standard deviation of the trials' true values. Studies of `sa` on hard_train have about 0.3.
@@ -96,12 +96,11 @@ def simulate(method: str, spread: float, studies: int) -> Figures:
     return Figures(1 - float(np.mean(runs)) / TASKS, float(np.mean(np.less(twins, TASKS))))
 
 
+@quiet_optuna()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=60, help="for each method and spread")
     studies = parser.parse_args().studies
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
     print("Runs saved / twins of the best pruned\n")
     print(f"| method | {' | '.join(f'spread {spread}' for spread in SPREADS)} |\n| --- |{' ---: |' * len(SPREADS)}")
     for method in METHODS:

@@ -12,7 +12,7 @@ from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
 from pads_lab.lab.comparing.draws import Draws
 from pads_lab.lab.comparing.pairs import MAX_RUNS, Pair, StoppingRule, by_family, run_pairs
-from pads_lab.lab.comparing.sequential import Estimate, Verdict
+from pads_lab.lab.comparing.sequential import Estimate, Verdict, pairs_to_settle
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.overrides import Override, unquote
 from pads_lab.lab.planning.variants import Resolved, resolve_variant
@@ -20,7 +20,7 @@ from pads_lab.lab.runner import Runner
 from pads_lab.lab.store import as_frame
 from pads_lab.report import comparison as words
 from pads_lab.report.caveats import too_easy, uneven_race
-from pads_lab.report.leaderboard.runs import recorded_runs
+from pads_lab.report.leaderboard.runs import with_references
 from pads_lab.report.progress import Bar, say
 from pads_lab.report.summary import Summary
 
@@ -101,8 +101,8 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
         *overrides: Keys as KEY=VALUE strings.
         config_dir: More folders of YAML files and modules, besides `./conf`.
         **keys: What both share, such as `suite`, `time_limit`, `iterations`, `workers` and `results`, and when to
-            stop. `margin` (20) is the gain in points up to which they are equal. `max_runs` (200) caps the pairs, and
-            `min_runs` goes on past a verdict, to learn more of the families.
+            stop. `margin` (20) is the gain in points up to which they are equal. `max_runs` caps the pairs: at 200,
+            or one for each file if that is more. `min_runs` goes on past a verdict, to learn more of the families.
 
     Returns:
         The verdict, said of `a`, with its figures.
@@ -111,33 +111,33 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
         InputError: If a variant or a key is wrong.
         PadsError: If a run fails, with its cause.
     """
-    rule, shared = _take_rule(as_overrides(overrides, keys))
+    given, shared = _take_rule(as_overrides(overrides, keys))
     variants = [resolve_variant(as_variant(variant), shared, config_dirs(config_dir)) for variant in (a, b)]
     cfg, draws = variants[0].cfg, Draws(variants[0].cfg)
     if (draws.instances, cfg.seed) != (Draws(variants[1].cfg).instances, variants[1].cfg.seed):
         raise InputError("both variants must run on the same instances and seeds: give those keys once, for both")
     if any(Override.parse(text).key == "seeds" for text in shared):
         warn("seeds has no effect on compare, which takes as many as it needs; max_runs and min_runs count its pairs")
+    rule = StoppingRule(**{"max_runs": max(MAX_RUNS, draws.fewest, given.get("min_runs", 0))} | given)
     with Runner(cfg, say) as runner, Bar("pairs at most", rule.max_runs) as bar:
         found, pairs = run_pairs(runner, variants, draws, rule, lambda now: bar.update(now.pairs, words.running(now)))
 
-    names, families = _names(variants, pairs[0]), by_family(pairs, rule.margin)
+    names, families = _names(variants, pairs[0]), by_family(pairs, rule.margin, draws.fewest)
     runs = as_frame((row for pair in pairs for row in pair), runner.store.folder)
-    known = recorded_runs(runner.store.folder).set_index("run_id")["best_known"]
-    gaps = (runs["run_id"].map(known) - runs["score"]).groupby(names * len(pairs)).mean()
-    notes = uneven_race(runs.assign(algo=names * len(pairs)))
+    named = with_references(runs.assign(algo=names * len(pairs)), runner.store.folder)
+    notes, needed = uneven_race(named), pairs_to_settle([pair.difference for pair in pairs], rule.margin)
     if pairs[0].a["run_id"] == pairs[0].b["run_id"]:
         notes.append("The two have the same config and code, so each pair is one run.")
     sentences = [
-        *words.verdict(names, found, rule.margin, draws.fewest),
+        *words.verdict(names, found, rule.margin, draws.fewest, needed),
         *words.family_verdict(names[0], families, rule.margin),
-        *too_easy(gaps.to_dict(), [f"suite={cfg.suite.get('name')}"] if cfg.suite else []),
+        *too_easy(named, [f"suite={cfg.suite.get('name')}"] if cfg.suite else []),
     ]
     scope = words.scope(names, [row["limit"] for row in pairs[0]], draws, found.pairs)
     return Comparison(*found, names[0], names[1], rule.margin, families, scope, sentences, notes, runs)
 
 
-def _take_rule(overrides: Sequence[str]) -> tuple[StoppingRule, list[str]]:
+def _take_rule(overrides: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
     """The keys that say when to stop, and the others."""
     values: dict[str, Any] = {}
     others = []
@@ -151,7 +151,7 @@ def _take_rule(overrides: Sequence[str]) -> tuple[StoppingRule, list[str]]:
         except ValueError:
             raise InputError(f"{key} must be a number, not {value!r}") from None
         values[key] = int(number) if number.is_integer() else number
-    return StoppingRule(**{"max_runs": max(MAX_RUNS, values.get("min_runs", 0))} | values), others
+    return values, others
 
 
 def _names(variants: Sequence[Resolved], pair: Pair) -> list[str]:

@@ -23,7 +23,9 @@ from pads_lab.lab.hunting.stages import Duel, Findings, Stages
 from pads_lab.lab.hunting.suite_file import SuiteFile, one_line
 from pads_lab.lab.planning.variants import resolve_variant
 from pads_lab.lab.runner import Runner
-from pads_lab.report.phrases import evidence, points
+from pads_lab.lab.store import as_frame
+from pads_lab.report.caveats import uneven_race
+from pads_lab.report.phrases import evidence, points, reservations
 from pads_lab.report.progress import Bar, say
 from pads_lab.report.statistics import Difference, paired_difference
 from pads_lab.report.text import counted, printable
@@ -40,7 +42,7 @@ class Hunt:
     Attributes:
         a: The name of the variant whose losses were sought.
         b: The name of its rival.
-        found: Whether B is better on the suite, by the leaderboard's rule.
+        found: Whether B wins more often on the suite, by the leaderboard's rule, and the mean's interval agrees.
         suite: The name that `suite=` takes. Without `found`, it holds the kinds that came closest.
         file: The suite's file.
         loss: B's mean score on the suite minus A's, in points.
@@ -52,6 +54,7 @@ class Hunt:
         kinds: The suite's kinds of instance, each with its `settings` and its mean `loss`.
         verdict: The finding, in words.
         study: The search, as an Optuna study whose values are losses.
+        notes: Whatever made the race on the suite unfair.
     """
 
     a: str
@@ -68,6 +71,7 @@ class Hunt:
     kinds: list[dict[str, Any]]
     verdict: str
     study: optuna.Study = field(compare=False)
+    notes: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         """All but the study, as `--json` prints it."""
@@ -75,7 +79,8 @@ class Hunt:
 
     def __repr__(self) -> str:
         rows = [f"{points(kind['loss']):>11}  {one_line(kind['settings'])}" for kind in self.kinds]
-        lines = [self.verdict, f"{'loss':>11}  kind of instance", *rows, f"Wrote suite={self.suite} to {self.file}"]
+        written = f"Wrote suite={self.suite} to {self.file}"
+        lines = [self.verdict, *self.notes, f"{'loss':>11}  kind of instance", *rows, written]
         return "\n".join(map(printable, lines))
 
     def _repr_html_(self) -> str:
@@ -134,7 +139,7 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
     return Hunt(
         a=first.name,
         b=second.name,
-        found=difference.outcome == "better",
+        found=difference.leader > 0,
         suite=file.stem,
         file=str(file),
         loss=difference.gain,
@@ -146,6 +151,7 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
         kinds=_kinds(findings),
         verdict=verdict,
         study=findings.study,
+        notes=uneven_race(as_frame(duel.latest).assign(algo=names * len(measured))),
     )
 
 
@@ -187,8 +193,8 @@ def _kinds(findings: Findings) -> list[dict[str, Any]]:
 
 
 def _verdict(a: str, b: str, difference: Difference, trials: int) -> str:
-    count = counted(difference.wins + difference.ties + difference.losses, "fresh instance")
+    count = counted(difference.instances, "fresh instance")
     figures = f"{b} scores {points(difference.gain)} points against {a} ({evidence(difference)})."
-    if difference.outcome == "better":
-        return f"Found a loss. On {count}, {figures}"
+    if difference.leader > 0:
+        return " ".join([f"Found a loss. {b} wins more often: on {count}, {figures}", *reservations(difference, b, a)])
     return f"Found no clear loss in {counted(trials, 'trial')}. On {count} of the most promising kinds, {figures}"

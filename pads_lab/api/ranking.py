@@ -118,9 +118,10 @@ def leaderboard(
         *overrides: Keys as KEY=VALUE strings.
         config_dir: Taken as by every verb. A leaderboard reads no config.
         **keys: Filters, each a value or a list: `algo`, `name`, `experiment`, `family`, `instance`, `seed`, `purpose`,
-            `limit`, `time_limit`, `iterations`, `threads`, `clock` and `processor`. `labels` maps names of variants
-            and instances to those to show. `min_shared` (0.5) is the share of the instances that a variant must leave
-            to the others to be ranked. Files are written only if `output` or `export` is given, or by `save`.
+            `limit`, `time_limit`, `work`, `iterations`, `threads`, `clock` and `processor`. `labels` maps names of
+            variants and instances to those to show. `min_shared` (0.5) is the share of the instances that a variant
+            must leave to the others to be ranked. Files are written only if `output` or `export` is given, or by
+            `save`.
 
     Returns:
         The ranking, with its tables as DataFrames and its figures as matplotlib's.

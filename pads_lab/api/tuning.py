@@ -11,10 +11,13 @@ import pandas as pd
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.files import write_file
 from pads_lab.lab.config.origins import naming_files
+from pads_lab.lab.store import load_runs
 from pads_lab.lab.tuning.spaces.objects import with_ranges
 from pads_lab.lab.tuning.spaces.winner import write_winner
+from pads_lab.lab.tuning.study import Study
 from pads_lab.lab.tuning.tuner import Tuner
-from pads_lab.report.leaderboard.runs import recorded_runs
+from pads_lab.report.caveats import uneven_race
+from pads_lab.report.leaderboard.runs import with_references
 from pads_lab.report.progress import TuneProgress, say
 from pads_lab.report.summary import Summary
 from pads_lab.report.tuning import families_page, families_summary, judge, study_page, study_summary, transfer_table
@@ -28,7 +31,8 @@ class Tuned:
 
     Attributes:
         name: The winner's name, which `algo=` takes if there is a `config`.
-        helped: Whether the winner is better than the default on the test instances, by the leaderboard's rule.
+        helped: Whether the winner beats the default on the test instances. On few of them that means that it wins more
+            often. False may also be undecided, which `record["decision"]` tells.
         verdict: The same in words, with its figures.
         gain: The winner's mean gain over the default on the test instances, in points.
         settings: The winner's value of each parameter.
@@ -62,6 +66,11 @@ class Tuned:
     def test(self) -> pd.DataFrame:
         """A row for each test instance, with the mean scores `default` and `tuned`."""
         return pd.DataFrame(self.record["test"]).set_index("instance")
+
+    @property
+    def notes(self) -> list[str]:
+        """Whatever made the race between the winner and the default unfair."""
+        return list(self.record["notes"])
 
     @property
     def summary(self) -> Summary:
@@ -128,8 +137,8 @@ def tune(
             `{"accept.heat": {"low": 0.01, "high": 1, "log": True}}`. None leaves a setting alone. The settings of an
             object are its attributes.
         config_dir: More folders of YAML files and modules, besides `./conf`.
-        keys: Any key of the command line, such as `trials`, `suite`, `time_limit`, `iterations`, `workers` and
-            `results`. A role also takes a component that you built, and `sampler` and `pruner` a config as a dict.
+        keys: Any key of the command line, such as `trials`, `suite`, `time_limit`, `work`, `workers` and `results`.
+            A role also takes a component that you built, and `sampler` and `pruner` a config as a dict.
 
     Returns:
         A `Tuned`, or with `per_family=True` a `TunedFamilies`.
@@ -173,7 +182,9 @@ def run_tuning(
 def _finish(tuner: Tuner, name: str) -> Tuned:
     study, file, page = tuner.study(name), tuner.files[name], tuner.results / "tuning" / f"{name}.html"
     record = tuner.record(study)
-    record["test"] = _with_best_known(record["test"], tuner.results)
+    further = study.further_test(record) if judge(record)["decision"] == "undecided" else []
+    record |= {"test": record["test"] + further, "further_instances": len(further)}
+    record |= _from_the_store(study, record, tuner.results)
     record |= judge(record) | {"config": str(file), "report": str(page)}
     remark = f"The winner of the study {record['study']}, with runs of {record['limit']}. {record['verdict']}"
     if not (written := write_winner(file, tuner.space, record["params"], remark)):
@@ -184,12 +195,20 @@ def _finish(tuner: Tuner, name: str) -> Tuned:
     return Tuned(name, *verdict, *winner, page, study.loaded(), record)
 
 
-def _with_best_known(rows: list[dict[str, Any]], results: Path) -> list[dict[str, Any]]:
-    """Other runs in the folder, or a planted optimum, may know better scores than the test found."""
-    if not any((results / "runs").glob("*.parquet")):  # another machine made all the runs of a shared study
-        return rows
-    known = recorded_runs(results).groupby("instance_digest")["best_known"].max().dropna()
-    return [row | {"best_known": max(row["best_known"], float(known.get(row["instance_digest"], 0)))} for row in rows]
+def _from_the_store(study: Study, record: dict[str, Any], results: Path) -> dict[str, Any]:
+    """The notes on the test's runs, and its rows with any better score or bound that the folder knows."""
+    test = pd.DataFrame(record["test"])
+    known = with_references(test.assign(score=test["best_known"]), results)
+    names = study.variant_names(record)
+    runs = load_runs(results, instance_digest=test["instance_digest"], variant=names, limit=[record["limit"]])
+    runs = runs[runs["status"].eq("ok") & runs["purpose"].eq("tuning")].assign(algo=runs["variant"].map(names))
+    # The default may have run on more instances than the winner, for an earlier one.
+    paired = runs[runs.groupby(["instance_digest", "seed"])["algo"].transform("nunique") == len(names)]
+    rows = [
+        row | {"best_known": best, "bound": None if pd.isna(bound) else bound}
+        for row, best, bound in zip(record["test"], known["best_known"], known["bound"], strict=True)
+    ]
+    return {"test": rows, "notes": uneven_race(paired)}
 
 
 def _as_json(row: Mapping[str, Any]) -> dict[str, Any]:

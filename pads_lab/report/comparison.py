@@ -6,12 +6,10 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from pads_lab.lab.comparing.draws import Draws
-from pads_lab.lab.comparing.sequential import Estimate, confidence_radius
-from pads_lab.report.phrases import points, tally
+from pads_lab.lab.comparing.sequential import Estimate
+from pads_lab.report.phrases import points, tally, unseen
 from pads_lab.report.table import Column, Table
 from pads_lab.report.text import counted, listed
-
-_HOPELESS = 1_000_000  # pairs
 
 
 def running(found: Estimate) -> str:
@@ -25,6 +23,8 @@ def scope(names: Sequence[str], limits: Sequence[str], draws: Draws, pairs: int)
     ran = f"{names[0]} against {names[1]}: {counted(pairs, 'pair')} of runs of {' and '.join(dict.fromkeys(limits))}"
     if not draws.fixed:
         return f"{ran}, each pair on an instance of its own from {counted(total, 'recipe')}."
+    if pairs < total:
+        return f"{ran}, on {pairs:,} of the {total:,} instances. There is no verdict until all of them have run."
     recipes = f" and {counted(total - draws.fixed, 'recipe')}" if draws.fixed < total else ""
     return (
         f"{ran}, on {counted(draws.fixed, 'fixed instance')}{recipes}. A fixed instance gets new seeds only, so the "
@@ -32,8 +32,8 @@ def scope(names: Sequence[str], limits: Sequence[str], draws: Draws, pairs: int)
     )
 
 
-def verdict(names: Sequence[str], found: Estimate, margin: float, fewest: int) -> list[str]:
-    """Sentences, of which the first is the headline."""
+def verdict(names: Sequence[str], found: Estimate, margin: float, fewest: int, needed: int | None) -> list[str]:
+    """Sentences, of which the first is the headline. `needed` is `pairs_to_settle`."""
     a, b = names
     within = f"the margin of {margin:,g} points"
     headlines = {
@@ -46,27 +46,22 @@ def verdict(names: Sequence[str], found: Estimate, margin: float, fewest: int) -
     counts = tally(found.wins, found.ties, found.losses)
     sentences = [headlines[found.verdict], f"{a} scores {points(found.gain)} points against {b} ({interval}{counts})."]
     if found.verdict == "undecided":
-        sentences.append(_outlook(found, margin, fewest))
-    elif found.verdict != "equal":
+        return [*sentences, _outlook(found.pairs, fewest, needed)]
+    if found.verdict != "equal":
         if found.gain * (found.wins - found.losses) < 0:
             sentences.append(f"{a if found.gain > 0 else b} loses more often than it wins, but its wins are larger.")
         if max(-found.low, found.high) <= margin:
             sentences.append(f"The difference is real, but within {within}.")
-    return sentences
+    return [*sentences, unseen(found.pairs, "pair")]
 
 
-def _outlook(found: Estimate, margin: float, fewest: int) -> str:
-    if found.pairs < fewest:
-        return f"No verdict is given before {fewest} pairs here: raise max_runs."
-    # The interval must shrink until it leaves out 0, or fits in the margin.
-    wanted = max(abs(found.gain), margin - abs(found.gain))
-    deviation = (found.high - found.low) / 2 / confidence_radius(found.pairs, 1)
-    pairs = 2 * found.pairs
-    while pairs < _HOPELESS and confidence_radius(pairs, deviation) >= wanted:
-        pairs *= 2
-    if pairs >= _HOPELESS:
+def _outlook(pairs: int, fewest: int, needed: int | None) -> str:
+    if pairs < fewest:
+        return f"No verdict is given before {fewest:,} pairs here: raise max_runs."
+    if needed is None:
         return "More pairs are unlikely to settle it: try a wider margin."
-    rounded = round(pairs, 1 - math.floor(math.log10(pairs)))
+    step = 10 ** (len(str(needed)) - 2)
+    rounded = step * math.ceil(needed / step)
     return f"If the gain and the spread stay as they are, max_runs={rounded} should settle it, and reuses these runs."
 
 
@@ -87,7 +82,9 @@ def family_verdict(name: str, families: Mapping[str, Estimate], margin: float) -
     if any(shown.values()):
         sentences.append(f"By family, {name} is {_sides(shown)}.")
     if any(leaning.values()):
-        sentences.append(f"{name} is {_sides(leaning)}, but each alone may be chance; min_runs adds pairs.")
+        sentences.append(f"{name} is {_sides(leaning)}, but each alone may be chance.")
+    if not any(found.bounded for found in families.values()):
+        sentences.append("No family has had enough pairs for a verdict of its own; min_runs adds pairs.")
     return sentences or ["No single family shows a difference."]
 
 

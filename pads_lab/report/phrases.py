@@ -2,7 +2,8 @@
 
 import math
 
-from pads_lab.report.statistics import ALPHA, Difference
+from pads_lab.lab.comparing.sequential import ALPHA, FEWEST_PAIRS, rarest_seen
+from pads_lab.report.statistics import Difference
 from pads_lab.report.text import counted
 
 _DISAGREE = "The mean and the ranks disagree"
@@ -38,18 +39,26 @@ def evidence(found: Difference) -> str:
     )
 
 
-def disagreement(found: Difference, first: str, second: str) -> str | None:
-    """A sentence for when the interval, the test and the count of wins do not all point one way."""
+def unseen(count: int, unit: str) -> str:
+    """What no sample can rule out."""
+    return f"A large loss for either that comes less than once in {rarest_seen(count):,} {unit}s could still be unseen."
+
+
+def reservations(found: Difference, first: str, second: str) -> list[str]:
+    """What the outcome does not show, and where the interval, the tests and the wins do not all point one way."""
     names = {1: first, -1: second}
     by_rank, by_mean = found.ranks_favour * found.significant, found.mean_favours
-    if by_rank == by_mean:
-        if by_rank * (found.wins - found.losses) < 0:
-            return f"{names[by_rank]} loses more often than it wins, but its wins are larger."
-        return None
     if not by_rank:
-        return (
-            f"{_DISAGREE}: the interval favours {names[by_mean]}, but the ranks do not confirm it. "
-            "More instances would settle it."
-        )
-    doubt = f"give {names[-by_rank]} the higher mean" if by_rank * found.gain < 0 else "leave the mean in doubt"
-    return f"{_DISAGREE}: the ranks favour {names[by_rank]}, but its losses are large enough to {doubt}."
+        doubt = "but the ranks do not confirm it. More instances would settle it."
+        return [f"{_DISAGREE}: the interval favours {names[by_mean]}, {doubt}"] if by_mean else []
+    if by_rank != by_mean:
+        doubt = f"give {names[-by_rank]} the higher mean" if by_rank * found.gain < 0 else "leave the mean in doubt"
+        return [f"{_DISAGREE}: the ranks favour {names[by_rank]}, but its losses are large enough to {doubt}."]
+    sentences = []
+    if by_rank * (found.wins - found.losses) < 0:
+        sentences.append(f"{names[by_rank]} loses more often than it wins, but its wins are larger.")
+    if found.outcome not in ("better", "worse"):
+        is_few = found.instances < FEWEST_PAIRS
+        cause = f"that takes {FEWEST_PAIRS} instances or more" if is_few else "widened for skew, the interval holds 0"
+        sentences.append(f"A higher mean for {names[by_rank]} is not shown: {cause}.")
+    return [*sentences, unseen(found.instances, "instance")]

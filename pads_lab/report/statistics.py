@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-ALPHA = 0.05
+from pads_lab.lab.comparing.sequential import ALPHA, FEWEST_PAIRS, skew_allowance
+
 RESAMPLES = 9999
 # Means of whole scores that agree to this many decimals differ only by rounding error, and must count as ties.
 _DECIMALS = 6
@@ -35,8 +36,10 @@ class Friedman(NamedTuple):
 class Difference(NamedTuple):
     """One variant against another over the instances, said of the first. Every verdict is its `outcome`.
 
-    `gain` is the mean difference in points, from `low` to `high`. `ranks_favour` is 1 or -1, as the signed ranks favour
-    the first or the second. `adjusted_p_value` allows for the other pairs that were tested, and it decides.
+    `gain` is the mean difference in points, with the bootstrap interval from `low` to `high`. Skewed differences need
+    that to be wider by `allowance`, which is infinite while instances are too few. `ranks_favour` is 1 or -1, as the
+    signed ranks favour the first or the second. `adjusted_p_value` is the signed-rank test's and `sign_p_value` the
+    sign test's, and both allow for the other pairs that were tested.
     """
 
     gain: float
@@ -48,6 +51,12 @@ class Difference(NamedTuple):
     ranks_favour: int
     p_value: float
     adjusted_p_value: float
+    sign_p_value: float
+    allowance: float
+
+    @property
+    def instances(self) -> int:
+        return self.wins + self.ties + self.losses
 
     @property
     def significant(self) -> bool:
@@ -60,15 +69,25 @@ class Difference(NamedTuple):
 
     @property
     def outcome(self) -> str:
-        """`better` or `worse` needs a significant test and an interval on the same side of zero.
+        """The strongest claim that was tested.
 
-        Neither will do alone: a bootstrap over few instances is too sure of itself, and ranks ignore how large a rare
-        loss is.
+        The signed ranks say whether the two differ at all. They ignore how large a rare loss is, so `better` and
+        `worse`, which are about the mean, also need the widened interval. `wins more often` needs the sign test.
         """
         if not self.significant:
             return "cannot be told apart"
-        side = "better" if self.ranks_favour > 0 else "worse"
-        return side if self.mean_favours == self.ranks_favour else f"{side} by rank only"
+        side, often = ("better", "wins") if self.ranks_favour > 0 else ("worse", "loses")
+        if min(self.ranks_favour * self.low, self.ranks_favour * self.high) > self.allowance:
+            return side
+        if self.sign_p_value <= ALPHA and self.ranks_favour * (self.wins - self.losses) > 0:
+            return f"{often} more often"
+        return f"{side} by rank only"
+
+    @property
+    def leader(self) -> int:
+        """1 or -1 if the first or the second is better, or wins more often with the interval on its side; else 0."""
+        is_shown = self.significant and not self.outcome.endswith("by rank only")
+        return self.ranks_favour if is_shown and self.mean_favours == self.ranks_favour else 0
 
 
 class PairTest(NamedTuple):
@@ -140,11 +159,6 @@ def paired_difference(first: ArrayLike, second: ArrayLike) -> Difference:
     return pairwise_tests(np.column_stack(np.broadcast_arrays(first, second))).pairs[0].difference
 
 
-def wilcoxon(first: ArrayLike, second: ArrayLike) -> float:
-    """The two-sided p-value of the signed-rank test, 1 when the two sides tie everywhere."""
-    return signed_rank_p(signed_ranks(np.subtract(first, second, dtype=float).round(_DECIMALS)))
-
-
 def holm(p_values: ArrayLike) -> np.ndarray:
     """Holm's step-down adjustment: rejecting where it is at most alpha keeps the chance of any false claim below it."""
     raw = np.asarray(p_values, dtype=float)
@@ -185,11 +199,10 @@ def pairwise_tests(scores: ArrayLike) -> PairwiseTests:
         differences = (values[:, first] - values[:, second]).round(_DECIMALS)
         alone += map(_difference, differences.T, mean_intervals(differences))
     least = overall.p_value if overall else 0.0
+    by_ranks, by_signs = (holm([getattr(each, key) for each in alone]).tolist() for key in ("p_value", "sign_p_value"))
     pairs = (
-        PairTest(first, second, p_value, difference._replace(adjusted_p_value=max(p_value, least)))
-        for (first, second), difference, p_value in zip(
-            columns, alone, holm([difference.p_value for difference in alone]).tolist(), strict=True
-        )
+        PairTest(*pair, rank_p, difference._replace(adjusted_p_value=max(rank_p, least), sign_p_value=sign_p))
+        for pair, difference, rank_p, sign_p in zip(columns, alone, by_ranks, by_signs, strict=True)
     )
     return PairwiseTests(overall, tuple(pairs))
 
@@ -199,7 +212,10 @@ def _difference(differences: np.ndarray, interval: Interval) -> Difference:
     p_value = signed_rank_p(signed)
     gain, low, high = (round(value, _DECIMALS) for value in interval)
     wins, ties, losses = (int((np.sign(differences) == sign).sum()) for sign in (1, 0, -1))
-    return Difference(gain, low, high, wins, ties, losses, int(np.sign(signed.sum())), p_value, p_value)
+    sign_p_value = min(1.0, 2 * float(stats.binom.cdf(min(wins, losses), wins + losses, 0.5)))
+    allowance = skew_allowance(differences) if len(differences) >= FEWEST_PAIRS else math.inf
+    favour = int(np.sign(signed.sum()))
+    return Difference(gain, low, high, wins, ties, losses, favour, p_value, p_value, sign_p_value, allowance)
 
 
 def signed_ranks(differences: ArrayLike) -> np.ndarray:

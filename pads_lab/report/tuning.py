@@ -9,33 +9,48 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from pads_lab.lab.comparing.sequential import MARGIN, Estimate, Verdict, estimate
 from pads_lab.report.caveats import too_easy
 from pads_lab.report.figures.tuning import Record, bars, history, slices
-from pads_lab.report.phrases import disagreement, evidence, points
+from pads_lab.report.phrases import evidence, points, reservations, tally, unseen
 from pads_lab.report.statistics import Difference, instances_needed, paired_difference
 from pads_lab.report.summary import Summary, render_page
 from pads_lab.report.table import Column, Table
 from pads_lab.report.text import counted, setting_text
 
+_DECISIONS: dict[int, Verdict] = {1: "better", -1: "worse", 0: "undecided"}  # by `Difference.leader`
 _GAIN = Column("gain", "gain", points)
 _SCORES = (Column("default", "default", ",.1f"), Column("tuned", "tuned", ",.1f"), _GAIN)
 _VALUE = Column("value", "objective value", "+z.2f")
 
 
 def judge(record: Record) -> dict[str, Any]:
-    """`helped` means that the winner is `better` by the leaderboard's rule, `Difference.outcome`."""
+    """The verdict on the test instances: by the leaderboard's rule, or by `compare`'s once further ones were drawn."""
     rows = record["test"]
-    overall = _difference(rows)
+    difference, overall = _difference(rows), _figures(rows)
+    if record.get("further_instances"):
+        found = estimate([row["tuned"] - row["default"] for row in rows])
+        overall.update(low=found.low, high=found.high, outcome=found.verdict)
+        decision, sentences = found.verdict, _sequential_verdict(record, found)
+    else:
+        decision, sentences = _DECISIONS[difference.leader], _first_verdict(record, difference)
+    if record["finalists"]:
+        known = ["instance", "best_known", "bound"]
+        scores = pd.DataFrame(rows, columns=[*known, "default", "tuned"]).melt(known, None, "algo", "score")
+        sentences += too_easy(scores, [f"suite={record['test_suite']}"], "suite=hard_train")
+    if failed := sum(row["failed"] for row in rows):
+        sentences.append(f"{counted(failed, 'test run')} failed, and counted with a score of 0.")
     families = sorted({row["family"] for row in rows})
     return {
-        "helped": overall.outcome == "better",
-        "verdict": " ".join(_sentences(record, overall)),
-        "overall": difference(rows),
-        "families": {name: difference([row for row in rows if row["family"] == name]) for name in families},
+        "helped": decision == "better",
+        "decision": decision if record["finalists"] else "equal",
+        "verdict": " ".join(sentences),
+        "overall": overall,
+        "families": {name: _figures([row for row in rows if row["family"] == name]) for name in families},
     }
 
 
-def difference(rows: Sequence[Record]) -> dict[str, Any]:
+def _figures(rows: Sequence[Record]) -> dict[str, Any]:
     """The winner's mean gain in points, with its 95% interval over the instances (None for a single one)."""
     found = _difference(rows)
     return {
@@ -50,32 +65,37 @@ def _difference(rows: Sequence[Record]) -> Difference:
     return paired_difference([row["tuned"] for row in rows], [row["default"] for row in rows])
 
 
-def _sentences(record: Record, overall: Difference) -> list[str]:
-    name, algo, instances = record["name"], record["algo"], len(record["test"])
+def _headline(record: Record, decision: Verdict, gain: float, figures: str) -> str:
+    opening = {"better": "Tuning helped", "undecided": "Whether tuning helped is undecided"}
+    return (
+        f"{opening.get(decision, 'Tuning did not help')}: on {counted(len(record['test']), 'unseen instance')}, "
+        f"{record['name']} scores {points(gain)} points against {record['algo']} ({figures})."
+    )
+
+
+def _first_verdict(record: Record, found: Difference) -> list[str]:
+    name, algo = record["name"], record["algo"]
     if not record["finalists"]:
         return [f"Tuning did not help: no trial but the default gave a result, so {name} is the same as {algo}."]
-    sentences = [
-        f"Tuning {'helped' if overall.outcome == 'better' else 'did not help'}: on "
-        f"{counted(instances, 'unseen instance')}, {name} scores {points(overall.gain)} points against {algo} "
-        f"({evidence(overall)})."
-    ]
-    if instances < instances_needed(2):
-        sentences.append(
-            f"That is too little data: a difference can only show from {instances_needed(2)} instances on."
-        )
-    elif remark := disagreement(overall, name, algo):
-        sentences.append(remark)
-    elif not overall.significant:
-        sentences.append(f"The two cannot be told apart, so there is no reason to leave {algo}.")
-    if overall.outcome == "worse":
-        sentences.append(f"It is worse, so keep {algo}.")
-    gaps = {
-        key: sum(row["best_known"] - row[key] for row in record["test"]) / instances for key in ("default", "tuned")
+    sentences = [_headline(record, _DECISIONS[found.leader], found.gain, evidence(found))]
+    if found.instances < (needed := instances_needed(2)):
+        return [*sentences, f"That is too little data: a difference can only show from {needed} instances on."]
+    if found.leader:
+        claim = found.outcome if found.outcome.endswith("often") else f"is {found.outcome}"
+        sentences.append(f"It {claim}." if found.leader > 0 else f"It {claim}, so keep {algo}.")
+    return sentences + (reservations(found, name, algo) or ["The two cannot be told apart on these instances."])
+
+
+def _sequential_verdict(record: Record, found: Estimate) -> list[str]:
+    figures = f"95% interval {points(found.low)} to {points(found.high)}; {tally(found.wins, found.ties, found.losses)}"
+    conclusion = {
+        "better": "Its mean score is higher.",
+        "worse": f"It is worse, so keep {record['algo']}.",
+        "equal": f"The two are equal within {MARGIN} points, so there is no reason to leave {record['algo']}.",
+        "undecided": "The two cannot be told apart yet: a higher test_instances goes on.",
     }
-    sentences += too_easy(gaps, [f"suite={record['test_suite']}"], "suite=hard_train")
-    if failed := sum(row["failed"] for row in record["test"]):
-        sentences.append(f"{counted(failed, 'test run')} failed, and counted with a score of 0.")
-    return sentences
+    rare = [] if found.verdict == "undecided" else [unseen(found.pairs, "instance")]
+    return [_headline(record, found.verdict, found.gain, figures), conclusion[found.verdict], *rare]
 
 
 def scope(record: Record) -> str:
@@ -92,8 +112,8 @@ def study_page(record: Record) -> str:
     figures: dict[str, Figure] = {}
     if any(trial["value"] is not None for trial in record["trials"]):
         figures.update(history=history(record), slices=slices(record))
-    if shares := record["importance"]:
-        figures["importance"] = bars(list(shares), list(shares.values()), "share of importance", ".0%")
+    if shares := _shares(record):
+        figures["importance"] = bars(list(shares), list(shares.values()), "share of the trials' variance", ".0%")
     if steps := record["ablation"]:
         names = [_step_name(step, record["settings"]) for step in steps[1:]]
         added = np.diff([step["value"] for step in steps]).tolist()
@@ -109,12 +129,14 @@ def families_page(records: Sequence[Record], transfer: Table) -> str:
 
 def study_summary(record: Record) -> Summary:
     tables = study_tables(record)
-    return Summary(scope(record), [tables[key] for key in ("settings", "test") if key in tables], [record["verdict"]])
+    shown = [tables[key] for key in ("settings", "test") if key in tables]
+    return Summary(scope(record), shown, [record["verdict"]], record["notes"])
 
 
 def families_summary(records: Sequence[Record], transfer: Table) -> Summary:
     heading = f"Tuned {records[0]['algo']} for each of {counted(len(records), 'family', 'families')}."
-    return Summary(heading, [transfer], [record["verdict"] for record in records])
+    notes = [note for record in records for note in record["notes"]]
+    return Summary(heading, [transfer], [record["verdict"] for record in records], notes)
 
 
 def _table(key: str, title: str, columns: Sequence[Column], rows: Sequence[Record], caption: str = "") -> Table:
@@ -140,20 +162,24 @@ def _test(record: Record) -> Table:
     )
 
 
+def _shares(record: Record) -> dict[str, float]:
+    """Of all the variance between trials: the share of each parameter that has an effect, and then the rest."""
+    shares = {name: share * (1 - record["unexplained"]) for name, share in record["importance"].items() if share}
+    return shares and shares | {"unexplained": record["unexplained"]}
+
+
 def _settings(record: Record) -> Table:
-    defaults = {parameter["name"]: parameter["default"] for parameter in record["parameters"]}
+    defaults, shares = {item["name"]: item["default"] for item in record["parameters"]}, _shares(record)
     rows = [
-        {
-            "name": name,
-            "default": setting_text(defaults[name]),
-            "tuned": setting_text(value),
-            "share": record["importance"].get(name),
-        }
+        {"name": name, "default": setting_text(defaults[name]), "tuned": setting_text(value), "share": shares.get(name)}
         for name, value in record["settings"].items()
     ]
     columns = (Column("name", "setting"), Column("default", "default"), Column("tuned", "tuned"))
-    pinned = f"Pinned: {', '.join(record['pinned'])}." if record["pinned"] else ""
-    return _table("settings", "The winner's settings", (*columns, Column("share", "importance", ".0%")), rows, pinned)
+    caption = "No setting's effect stands out from the noise of these trials."
+    if shares:
+        caption = f"Importance is a share of the variance between trials. Nothing explains {shares['unexplained']:.0%}."
+    caption += f" Pinned: {', '.join(record['pinned'])}." if record["pinned"] else ""
+    return _table("settings", "The winner's settings", (*columns, Column("share", "importance", ".0%")), rows, caption)
 
 
 def _step_name(step: Record, settings: Record) -> str:

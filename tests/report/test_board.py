@@ -83,6 +83,8 @@ def test_limits_are_never_mixed(board):
     runs += sweep("a", [50, 60], limit="4 s", time_limit=4.0)
     runs += sweep("a", [70, 80], limit="9 iterations", time_limit=None, iterations=9)
     runs += sweep("a", [90, 100], limit="1 s, 2 threads", threads=2)
+    runs += sweep("a", [110, 120], limit="0.5 work", time_limit=None, work=0.5)
+    assert field(board(runs, work="0.5"), "mean_score") == {"a": 115}
     assert field(board(runs), "mean_score") == {"b": 3.5, "a": 1.5}
     assert any("limit='4 s'" in note and "limit='9 iterations'" in note for note in notes(board(runs)))
     assert field(board(runs, time_limit="4.0"), "mean_score") == {"a": 55}
@@ -148,7 +150,41 @@ def test_a_planted_optimum_makes_the_gap_exact(tmp_path):
 )
 def test_a_suite_on_which_most_are_near_the_best_is_called_easy(board, gaps, command, ending):
     last = verdict(board([row for gap in gaps for row in sweep(f"v{gap}", [9000 - gap] * 3, command=command)]))[-1]
-    assert (last.startswith(ending[0]) and last.endswith(ending[1])) if ending else "little to gain" not in last
+    assert (last.startswith(ending[0]) and last.endswith(ending[1])) if ending else "200 points" not in last
+
+
+def test_little_to_gain_takes_a_bound_and_scores_of_zero_are_no_fault_of_the_suite(board):
+    def said(score, **columns):
+        return " ".join(verdict(board([row for name in "ab" for row in sweep(name, [score] * 3, **columns)])))
+
+    assert "within 200 points of the optimum, so there is little to gain" in said(9000, score_bound=9100)
+    assert "little to gain" not in said(9000) + said(9000, score_bound=9300)
+    assert "200 points" not in said(0)
+
+
+@pytest.mark.parametrize(
+    "limit",
+    [{}, {"limit": "9 iterations", "time_limit": None, "iterations": 9}, {"limit": "1 work", "time_limit": None}],
+)
+def test_a_variant_that_took_half_as_much_processor_time_again_gets_a_note(board, limit):
+    def said(seconds):
+        return notes(board([*sweep("a", [1, 2], **limit), *sweep("b", [3, 4], cpu_seconds=seconds, **limit)]))
+
+    (note,) = said(1.6)
+    assert "b took 1.6 times the processor time of a" in note and ("work=" in note) == ("iterations" in limit)
+    assert said(1.4) == []
+
+
+def test_timed_runs_that_got_a_part_of_a_core_get_a_note(board):
+    def said(shares, **limit):
+        runs = [
+            run(name, f"grid-{at}", 1, cpu_seconds=each, **limit) for name in "ab" for at, each in enumerate(shares)
+        ]
+        return notes(board(runs))
+
+    (note,) = said([0.25, 0.4, 0.59])
+    assert "under a whole core: 3 runs of a (a median of 40%) and 3 runs of b" in note
+    assert said([0.95] * 19 + [0.5]) == said([0.25], limit="9 iterations", time_limit=None) == []
 
 
 def test_runs_of_two_clocks_are_never_pooled_and_the_note_says_who_had_which(board):
@@ -175,7 +211,8 @@ def test_timed_runs_from_different_processors_get_a_note_and_counted_iterations_
 
 
 def test_a_run_past_its_limit_is_flagged(board):
-    built = board([*sweep("a", [1, 2], seconds=1.01), run("b", "grid-0", 3), run("b", "grid-1", 4, seconds=2.0)])
+    slow = {"seconds": 2.0, "cpu_seconds": 1.9}
+    built = board([*sweep("a", [1, 2], seconds=1.01), run("b", "grid-0", 3), run("b", "grid-1", 4, **slow)])
     assert field(built, "late") == {"a": 0, "b": 1}
     assert notes(built) == ["Past the time limit, and counted all the same: 1 run of b (up to 2.00 s)."]
     assert build_tables(built)["late"].as_frame().to_numpy().tolist() == [["b", "grid-1", 1, "0", 2.0]]
@@ -239,7 +276,9 @@ ZIGZAG = [score + (-1) ** step * (step + 1) for step, score in enumerate(STEPS)]
         ({"a": [None]}, "every run failed"),
         ({"a": STEPS}, "too little data for a comparison: only a"),
         ({"a": STEPS[:5], "b": [0] * 5}, "too little data: on 5 instances"),
-        ({"a": STEPS[:6], "b": [0] * 6}, "a is better than b."),
+        ({"a": STEPS[:6], "b": [0] * 6}, "a wins more often than b."),
+        ({"a": STEPS * 6, "b": [0] * 72}, "a is better than b."),
+        ({"a": STEPS, "b": [5] * 12, "c": [0] * 12}, "a wins more often than every other variant."),
         ({"a": STEPS, "b": STEPS, "c": STEPS}, "a, b and c cannot be told apart: they have the same mean score"),
         ({"a": STEPS, "b": ZIGZAG}, "a and b cannot be told apart. That a comes first may be chance."),
         ({"a": STEPS, "b": ZIGZAG, "c": [0] * 12}, "a has the highest mean score, but cannot be told apart from b."),
@@ -260,12 +299,19 @@ def test_seeds_are_no_substitute_for_instances(board):
 def test_operator_statistics_by_hand(board):
     first, second = runs = sweep("a", [1, 2])
     operators = [
-        (first["run_id"], "swap", 100, 10, 30.0, 0.25),
-        (second["run_id"], "swap", 300, 10, 30.0, 0.75),
-        (first["run_id"], "close", 50, 0, 20.0, 1.0),
-        ("a run that is not compared", "swap", 7, 7, 7.0, 7.0),
+        (first["run_id"], "swap", 100, 10, 30.0, 0.25, 8.0, 6.0),
+        (second["run_id"], "swap", 300, 10, 30.0, 0.75, 4.0, 3.0),
+        (first["run_id"], "close", 50, 0, 20.0, 1.0, -2.0, 1.0),
+        ("a run that is not compared", "swap", 7, 7, 7.0, 7.0, 7.0, 7.0),
     ]
     assert board(runs, operators=operators).operators.to_numpy().tolist() == [
-        [1, "a", "swap", 200, 0.05, 30, 0.75, 0.5, 2500],
-        [1, "a", "close", 25, 0, 10, 0.25, 0.5, 20_000],
+        [1, "a", "swap", 200, 0.05, 30, 0.75, 0.5, 2500, 6, 4.5, 0.9],
+        [1, "a", "close", 25, 0, 10, 0.25, 0.5, 20_000, -1, 0.5, 0.1],
     ]
+
+
+def test_the_gain_that_counts_the_penalty_is_exported_but_never_shown(board):
+    (old,) = runs = sweep("a", [1])
+    table = build_tables(board(runs, operators=[(old["run_id"], "close", 50, 9, 8.2e13, 1.0, None, None)]))["operators"]
+    assert not [column for column in table.displayed().columns if "gain" in column.key]
+    assert table.as_frame()["gain"].tolist() == [8.2e13] and table.as_frame()["best_gain"].isna().all()

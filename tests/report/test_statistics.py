@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from pads_lab.experiments.verdicts import POPULATIONS, false_claims
 from pads_lab.report.statistics import (
     PairTest,
     PairwiseTests,
@@ -17,8 +18,11 @@ from pads_lab.report.statistics import (
     paired_difference,
     pairwise_tests,
     ranks,
-    wilcoxon,
 )
+
+
+def wilcoxon(first, second):
+    return paired_difference(first, second).p_value
 
 
 def test_wilcoxon_on_darwins_maize():
@@ -54,16 +58,19 @@ def test_wilcoxon_without_ties_is_scipys(instances, method):
 @pytest.mark.parametrize(
     ("differences", "outcome", "counts"),
     [
-        ([*range(1, 9), 0], "better", (8, 1, 0)),
-        ([-1] * 35 + [1000] * 5, "worse by rank only", (5, 0, 35)),
-        ([*range(1, 20), -200], "better by rank only", (19, 0, 1)),
+        ([*range(1, 64), 0], "better", (63, 1, 0)),
+        ([*range(1, 63), 0], "wins more often", (62, 1, 0)),
+        ([*range(1, 70), -700], "wins more often", (69, 0, 1)),
+        ([-1] * 35 + [1000] * 5, "loses more often", (5, 0, 35)),
+        ([*range(1, 20), -200], "wins more often", (19, 0, 1)),
+        ([*range(10, 21), -1, -2, -3, -4], "better by rank only", (11, 0, 4)),
         ([1] * 11 + [-1] * 3, "cannot be told apart", (11, 0, 3)),
     ],
 )
 def test_the_outcome_has_a_direction_and_mirrors(differences, outcome, counts):
     found, mirrored = paired_difference(differences, 0), paired_difference(0, differences)
     assert (found.outcome, (found.wins, found.ties, found.losses)) == (outcome, counts)
-    swapped = {"better": "worse", "worse": "better"}
+    swapped = {"better": "worse", "worse": "better", "wins": "loses", "loses": "wins"}
     assert mirrored.outcome.split() == [swapped.get(word, word) for word in outcome.split()]
 
 
@@ -166,8 +173,25 @@ def share_called_different(variants, instances, trials, advantage=0.0):
 def test_equal_algorithms_are_rarely_called_different(variants, instances, trials):
     two_standard_errors = 2 * math.sqrt(0.05 * 0.95 / trials)
     share = share_called_different(variants, instances, trials)
-    print(f"{variants} variants, {instances} instances, {trials} trials: {share:.1%} false claims")
     assert share <= 0.05 + two_standard_errors
+
+
+@pytest.mark.parametrize("name", ["lognormal, 1.5", "one loss in 20"])
+@pytest.mark.parametrize("instances", [15, 40, 64])
+def test_equal_means_are_rarely_called_better_on_skewed_instances(name, instances):
+    centred = POPULATIONS[name] - POPULATIONS[name].mean()
+    is_claimable = instances >= 64
+    assert false_claims(centred, 400 if is_claimable else 30, instances, ("better", "worse")) <= 0.07 * is_claimable
+
+
+def test_winning_more_often_is_rarely_claimed_of_one_whose_wins_are_only_larger():
+    halved = POPULATIONS["lognormal, 1.5"] - np.median(POPULATIONS["lognormal, 1.5"])
+    assert false_claims(halved, 300, 40, ("wins more often", "loses more often")) <= 0.06
+
+
+def test_the_sign_test_is_scipys():
+    found = paired_difference([3] * 12 + [0] * 5 + [-1] * 4, 0)
+    assert found.sign_p_value == pytest.approx(stats.binomtest(12, 16).pvalue)
 
 
 def test_a_better_algorithm_is_found():

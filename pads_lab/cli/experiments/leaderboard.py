@@ -16,7 +16,7 @@ filters (each takes a value or a list such as [a,b]; names may hold * and ?):
   algo              an algorithm with all its variants, or one variant's name
   name              these variants only
   purpose           tuning, comparison, hunt or all; by default the runs of sweeps
-  time_limit, iterations, threads, limit
+  time_limit, work, iterations, threads, limit
                     by default, the limit with the largest comparison
 
 options:

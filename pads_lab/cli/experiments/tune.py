@@ -14,6 +14,8 @@ suite. Afterwards +algo=NAME_tuned works. Repeating a command resumes its study.
   time_limit=0.15   seconds for one evaluation; or iterations=N, which makes the study repeatable
   suite=train       what to tune on, such as hard_train; or families=[grid,towns], or instance=FAMILY
   test_suite=test   what to test on; NAME_test for suite=NAME_train
+  test_instances=200
+                    an undecided test goes on with fresh instances, up to this many
   seeds=1           seeds an instance in each trial
   per_family=true   one study a family, and a table of each winner on every family
   accept.start=0.1  pins a value; with pin=false it is only where tuning starts

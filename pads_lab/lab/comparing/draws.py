@@ -6,14 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from pads_lab.lab.comparing.sequential import FEWEST_PAIRS
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.suites import SEED_STRIDE
 from pads_lab.problem.arguments import require_integer
 
 _KEYS = ("instance", "suite", "demand", "costs", "budget", "read", "experiment")
-# Pairs before a verdict. A variant that mostly wins a little and now and then loses a lot needs time to show it.
-SHORTEST_WAIT, _LONGEST_WAIT = 20, 40
 
 
 class Draw(NamedTuple):
@@ -30,7 +29,7 @@ class Draws:
     Attributes:
         instances: The configs of the first pass.
         fixed: How many of those have no recipe.
-        fewest: The pairs before which nothing may be concluded: 20, or up to 40 until every family has had one.
+        fewest: The pairs before which nothing may be concluded. Every family and every fixed instance has had one.
     """
 
     def __init__(self, cfg: Mapping[Any, Any]) -> None:
@@ -40,7 +39,8 @@ class Draws:
         self.fixed = sum("graph" not in instance for instance in self.instances)
         self._families = [instance.get("family", "file") for instance in self.instances]
         order = [self._families[position] for position in _interleaved(self._families, random.Random(self._seed))]
-        self.fewest = min(max(SHORTEST_WAIT, 1 + max(map(order.index, set(order)))), _LONGEST_WAIT)
+        covered = len(order) if self.fixed else 1 + max(map(order.index, set(order)))
+        self.fewest = max(FEWEST_PAIRS, covered)
 
     def __iter__(self) -> Iterator[Draw]:
         rng = random.Random(self._seed)

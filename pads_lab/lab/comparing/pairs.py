@@ -86,12 +86,12 @@ def run_pairs(
     return found, pairs
 
 
-def by_family(pairs: Iterable[Pair], margin: float) -> dict[str, Estimate]:
+def by_family(pairs: Iterable[Pair], margin: float, fewest: int) -> dict[str, Estimate]:
     """An estimate for each family, highest gain first. They share one error rate between them (Bonferroni)."""
     differences = defaultdict(list)
     for pair in pairs:
         differences[pair.a["family"]].append(pair.difference)
-    found = {family: estimate(own, margin, alpha=ALPHA / len(differences)) for family, own in differences.items()}
+    found = {family: estimate(own, margin, fewest, ALPHA / len(differences)) for family, own in differences.items()}
     return dict(sorted(found.items(), key=lambda item: (-item[1].gain, item[0])))
 
 

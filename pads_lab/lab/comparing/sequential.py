@@ -10,10 +10,15 @@ from pads_lab.problem.solution import FULL_SCORE
 
 ALPHA = 0.05
 MARGIN = 20  # points
-FEWEST_PAIRS = 10
+# A variant that mostly wins a little and now and then loses a lot needs time to show it. After so many pairs, a loss
+# that comes once in twenty has shown in 96% of comparisons.
+FEWEST_PAIRS = 64
 # Pairs that all tie show no spread, though the next may differ. Room for one such difference, in points, keeps
-# `equal` back until the 30th pair at the default margin. By then, one that comes every tenth pair has shown in 96%.
-_UNSEEN = 600
+# `equal` back until the 100th pair at the default margin.
+_UNSEEN = 2000
+# Of `skew_allowance`. They come from the simulations of `experiments.verdicts`, and are no theorem.
+_SKEW_WEIGHT, _USUAL_DEVIATIONS = 4.5, 1.5
+_HOPELESS = 1_000_000  # pairs
 _PRECISION = 4  # of the mixture over the gain in standard deviations: the interval is at its best for gains near 1/2
 
 Verdict = Literal["better", "worse", "equal", "undecided"]
@@ -59,16 +64,50 @@ def estimate(
     """
     values = np.asarray(differences, dtype=float)
     pairs, gain = len(values), float(values.mean())
-    radius = confidence_radius(pairs, float(values.std()), alpha) if pairs >= fewest else math.inf
-    low, high = max(gain - radius, -FULL_SCORE), min(gain + radius, FULL_SCORE)
-    verdict: Verdict
-    if low > 0 or high < 0:
-        verdict = "better" if low > 0 else "worse"
-    else:
-        low, high = min(low, -_UNSEEN / pairs), max(high, _UNSEEN / pairs)
-        verdict = "equal" if max(-low, high) <= margin else "undecided"
+    radius = _radius(values, pairs, alpha) if pairs >= fewest else math.inf
+    verdict, low, high = _decide(gain, radius, pairs, margin)
     wins, losses = int((values > 0).sum()), int((values < 0).sum())
     return Estimate(verdict, gain, float(low), float(high), pairs, wins, pairs - wins - losses, losses)
+
+
+def pairs_to_settle(differences: ArrayLike, margin: float = MARGIN) -> int | None:
+    """About how many pairs a verdict takes if the differences go on as they began; None if over a million."""
+    values = np.asarray(differences, dtype=float)
+    pairs = len(values)
+    while _decide(float(values.mean()), _radius(values, pairs, ALPHA), pairs, margin)[0] == "undecided":
+        pairs = math.ceil(1.5 * pairs)
+        if pairs > _HOPELESS:
+            return None
+    return pairs
+
+
+def rarest_seen(pairs: int) -> int:
+    """What comes at least once in this many pairs has shown among `pairs`, with a chance of 95% or more."""
+    return math.floor(1 / (1 - ALPHA ** (1 / pairs)))
+
+
+def skew_allowance(values: np.ndarray) -> float:
+    """How much wider than for normal values an interval of their mean must be, on each side.
+
+    A sample from a long tail usually lacks its largest values, and so understates both its mean and its spread. Like
+    the range term of an empirical Bernstein bound, this grows with the farthest value so far. Only its part beyond the
+    usual spread counts, so that differences without a tail lose little.
+    """
+    farthest = float(np.abs(values - values.mean()).max())
+    return _SKEW_WEIGHT * max(0.0, farthest - _USUAL_DEVIATIONS * float(values.std())) / len(values)
+
+
+def _radius(values: np.ndarray, pairs: int, alpha: float) -> float:
+    """Half the interval's width after `pairs` differences like these."""
+    return confidence_radius(pairs, float(values.std()), alpha) + skew_allowance(values) * len(values) / pairs
+
+
+def _decide(gain: float, radius: float, pairs: int, margin: float) -> tuple[Verdict, float, float]:
+    low, high = max(gain - radius, -FULL_SCORE), min(gain + radius, FULL_SCORE)
+    if low > 0 or high < 0:
+        return "better" if low > 0 else "worse", low, high
+    low, high = min(low, -_UNSEEN / pairs), max(high, _UNSEEN / pairs)
+    return "equal" if max(-low, high) <= margin else "undecided", low, high
 
 
 def confidence_radius(pairs: int, deviation: float, alpha: float = ALPHA) -> float:
@@ -80,7 +119,7 @@ def confidence_radius(pairs: int, deviation: float, alpha: float = ALPHA) -> flo
         radius = deviation * sqrt((1 - q) k / (q k - c^2)),  where q = (alpha^2 c^2 / k)^(1/n).
 
     For normal differences, Ville's inequality bounds by `alpha` the chance that any of the intervals misses the mean.
-    An outlier widens the interval by more than it moves the mean, so heavy tails and ties make it more cautious.
+    For skewed ones it does not, which is why `estimate` waits and adds `skew_allowance`.
 
     Args:
         pairs: n.

@@ -24,7 +24,7 @@ from pads_lab.lab.planning.suites import Entry
 from pads_lab.lab.planning.variants import Resolved
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store.store import Row
-from pads_lab.lab.tuning.quiet import quiet_optuna
+from pads_lab.lab.tuning.guards import quiet_optuna
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Float64s
 
@@ -42,6 +42,7 @@ class Duel:
 
     Attributes:
         failures: Why each pair that gave no result failed.
+        latest: The rows of the pairs that gave one in the last call of `losses`, A's and then B's.
     """
 
     def __init__(self, runner: Runner, first: Resolved, second: Resolved, on_pair: Callable[[], None]) -> None:
@@ -49,6 +50,7 @@ class Duel:
         self._variants = first, second
         self._checked = self._measured = False
         self.failures: list[str] = []
+        self.latest: list[Row] = []
 
     def losses(self, kinds: Sequence[Entry], seeds: Sequence[int]) -> Float64s:
         """Run a pair for each kind, with its seed picking the instance and seeding both searches.
@@ -60,6 +62,7 @@ class Duel:
             PadsError: If no pair at all has given a result so far.
         """
         pairs = [self._submit(kind, seed) for kind, seed in zip(kinds, seeds, strict=True)]
+        self.latest = []
         losses = np.array([self._loss(pair) for pair in pairs])
         self._measured |= not np.isnan(losses).all()
         if not self._measured:
@@ -87,6 +90,7 @@ class Duel:
                 f"{row['algo']} failed on {row['instance']} (run {row['run_id']}): {cause_of(row)}" for row in failed
             ]
         self.failures += causes[:1]
+        self.latest += [] if causes else rows
         self._on_pair()
         return math.nan if causes else float(rows[1]["score"] - rows[0]["score"])
 

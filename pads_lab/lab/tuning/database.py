@@ -53,7 +53,7 @@ class _FileLocks:
             yield
 
     def is_held(self, name: str) -> bool:
-        with open(self._folder / str(_number(name)), "a") as file:
+        with open(self._folder / str(_number(name)), "a+") as file:  # on NFS a shared lock needs a readable file
             try:
                 fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
             except BlockingIOError:

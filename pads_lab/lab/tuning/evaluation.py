@@ -10,6 +10,7 @@ from pads_lab.lab.build import algorithm_config, build_limits
 from pads_lab.lab.planning.spec import RunSpec
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store.store import Row
+from pads_lab.lab.tuning.guards import raise_if_interrupted
 from pads_lab.lab.tuning.spaces.objects import command_line
 from pads_lab.lab.tuning.spaces.space import Params, Space
 from pads_lab.lab.tuning.suites import Instances
@@ -41,6 +42,7 @@ class Evaluator:
         self._variants: dict[str, tuple[dict[str, Any], str | None]] = {}
 
     def spec(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> RunSpec:
+        raise_if_interrupted()
         if (key := repr(candidate.params)) not in self._variants:
             self._variants[key] = self._variant(candidate.params)
         (config, command), name = self._variants[key], f"{self.space.algo}#{candidate.mark}"
@@ -49,15 +51,19 @@ class Evaluator:
     def submit(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> Future[Row]:
         return self.runner.submit(self.spec(candidate, instance, seed))
 
-    def scores(self, stage: str, candidates: Sequence[Candidate], instances: Instances, seeds: range) -> Float64s:
-        """By candidate, instance and seed; NaN for a run that failed.
+    def scores(
+        self, stage: str | None, candidates: Sequence[Candidate], instances: Instances, seeds: range
+    ) -> Float64s:
+        """By candidate, instance and seed; NaN for a run that failed. Progress is shown if the `stage` has a name.
 
         The candidates take turns, so that a change in the machine's load falls on all alike.
         """
         specs = [self.spec(candidate, item, seed) for item in instances for seed in seeds for candidate in candidates]
         futures = self.runner.submit_all(specs)
         for done, _ in enumerate(as_completed(futures), 1):
-            self.progress(stage, done, len(set(futures)), "")
+            raise_if_interrupted()
+            if stage:
+                self.progress(stage, done, len(set(futures)), "")
         rows = [future.result() for future in futures]
         scores = np.array([row["score"] if row["status"] == "ok" else np.nan for row in rows], dtype=float)
         return scores.reshape(len(instances), len(seeds), len(candidates)).transpose(2, 0, 1)

@@ -7,7 +7,6 @@ import numpy as np
 from optuna.trial import FrozenTrial
 
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser
-from pads_lab.lab.tuning.importance import importances
 from pads_lab.lab.tuning.suites import Instances, Suites
 
 _ABLATION_STEPS = 6
@@ -38,8 +37,9 @@ def hold_finals(
     suites: Suites,
     seeds: Seeds,
     normaliser: Normaliser,
+    importance: dict[str, float],
 ) -> dict[str, Any]:
-    """The finalists, winner first, with the test's scores, the importances and the ablation, as plain data."""
+    """The finalists, winner first, with the test's scores and the ablation, as plain data."""
     best = _best_few(evaluator, trials, finalists)
     candidates = [Candidate(str(trial.number), trial.params) for trial in best]
     scores = evaluator.scores("final", candidates, suites.train, seeds.final)
@@ -48,18 +48,20 @@ def hold_finals(
         for trial, own in zip(best, scores, strict=True)
     ]
     results.sort(key=lambda result: -result["final_value"])
-    winner = Candidate(str(results[0]["trial"]), results[0]["params"]) if results else DEFAULT
-    importance = importances(trials)
+    winner = winner_of(results)
     return {
         "finalists": results,
         "test": meet_default(evaluator, "test", winner, suites.test, seeds.test),
-        "importance": importance,
         "ablation": _ablation(evaluator, winner, importance, suites.train, seeds.ablation, normaliser),
     }
 
 
+def winner_of(finalists: Sequence[dict[str, Any]]) -> Candidate:
+    return Candidate(str(finalists[0]["trial"]), finalists[0]["params"]) if finalists else DEFAULT
+
+
 def meet_default(
-    evaluator: Evaluator, stage: str, candidate: Candidate, instances: Instances, seeds: range
+    evaluator: Evaluator, stage: str | None, candidate: Candidate, instances: Instances, seeds: range
 ) -> list[dict[str, Any]]:
     """One row an instance, with both mean scores and the best of any run. A failed run scores 0, and is counted."""
     scores = evaluator.scores(stage, [DEFAULT, candidate], instances, seeds)

@@ -5,47 +5,75 @@ look at one parameter at a time, such as PED-ANOVA, take that for importance. So
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from optuna.distributions import BaseDistribution, FloatDistribution, IntDistribution
 from optuna.trial import FrozenTrial
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
+from scipy.special import chdtri
 
 _FEWEST_TRIALS, _MOST_TRIALS = 8, 300  # the fit takes cubic time
 _LENGTH_SCALE = 0.3  # of a parameter's range
 _LOG_VARIANCES = (-12.0, 4.0)  # in units of the values' variance
-_LEAST_EXPLAINED = 0.01
+_FALSE_ALARMS = 0.03  # the chance that any parameter without effect passes its test
 
 
-def importances(trials: Sequence[FrozenTrial]) -> dict[str, float]:
-    """Each parameter's share of the variance of the trials' values that the parameters explain, the largest first.
+class Importance(NamedTuple):
+    """`shares` divide the explained variance among the parameters, the largest first. They are empty if none is."""
+
+    shares: dict[str, float]
+    unexplained: float = 1.0  # as a share of all the variance
+
+
+def importances(trials: Sequence[FrozenTrial]) -> Importance:
+    """How much of the variance of the trials' values each parameter explains.
 
     The model is an additive Gaussian process (Duvenaud, Nickisch and Rasmussen, 2011): value = f1(x1) + ... + fd(xd)
     + noise, where the size of each term is fitted by maximum likelihood. A pruned trial counts with noise in inverse
-    proportion to its runs.
-
-    Returns:
-        Shares that sum to 1, or nothing if the trials are too few or no parameter explains anything.
+    proportion to its runs. Such a model also fits pure noise. So parameters enter it one by one, the strongest first,
+    for as long as one passes a likelihood-ratio test with Bonferroni's correction. The others have a share of 0.
     """
     rated = [trial for trial in trials if trial.value is not None]
     rated = rated[:: -(-len(rated) // _MOST_TRIALS) or 1]
     values = np.array([trial.value for trial in rated], dtype=float)
-    if len(rated) < _FEWEST_TRIALS or np.ptp(values) < 1e-6:
-        return {}
-    values = (values - values.mean()) / values.std()
     ranges = {name: own for trial in rated for name, own in trial.distributions.items()}
+    if len(rated) < _FEWEST_TRIALS or np.ptp(values) < 1e-6 or not ranges:
+        return Importance({})
+    values = (values - values.mean()) / values.std()
     runs = np.array([max(1, len(trial.intermediate_values)) for trial in rated])
-    effects = [_kernel(rated, name, own) for name, own in ranges.items()]
-    kernels = np.array([*effects, np.diag(runs.min() / runs), np.eye(len(rated)), np.ones_like(effects[0])])
-    start = np.full(len(kernels), -np.log(len(kernels)))
-    fit = minimize(_misfit, start, (kernels, values), "L-BFGS-B", True, bounds=[_LOG_VARIANCES] * len(kernels))
-    terms = np.exp(fit.x)[:, None, None] * kernels
-    explained = (terms[: len(effects)] @ np.linalg.solve(terms.sum(axis=0), values)).var(axis=1)
-    if explained.sum() < _LEAST_EXPLAINED:
-        return {}
-    shares = zip(ranges, (explained / explained.sum()).tolist(), strict=True)
-    return dict(sorted(shares, key=lambda item: -item[1]))
+    noise = [np.diag(runs.min() / runs), np.eye(len(rated)), np.ones((len(rated),) * 2)]
+    waiting = {name: _kernel(rated, name, own) for name, own in ranges.items()}
+    # A variance cannot be negative, so without an effect the test's statistic is 0 half of the time.
+    least_gain = chdtri(1, 2 * _FALSE_ALARMS / len(ranges)) / 2
+    entered: dict[str, np.ndarray] = {}
+    model = _fit(noise, values)
+    while waiting:
+        fits = {name: _fit([*entered.values(), kernel, *noise], values) for name, kernel in waiting.items()}
+        best = min(fits, key=lambda name: fits[name].misfit)
+        if model.misfit - fits[best].misfit < least_gain:
+            break
+        model, entered[best] = fits[best], waiting.pop(best)
+    if not entered:
+        return Importance({})
+    effects = model.terms[: len(entered)]
+    explained = effects.var(axis=1)
+    shares = dict.fromkeys(ranges, 0.0) | dict(zip(entered, (explained / explained.sum()).tolist(), strict=True))
+    unexplained = min(1.0, float((values - effects.sum(axis=0)).var()))
+    return Importance(dict(sorted(shares.items(), key=lambda item: -item[1])), unexplained)
+
+
+class _Fit(NamedTuple):
+    misfit: float
+    terms: np.ndarray  # by kernel and trial: the part of the value that the kernel accounts for
+
+
+def _fit(kernels: Sequence[np.ndarray], values: np.ndarray) -> _Fit:
+    stacked, start = np.array(kernels), np.full(len(kernels), -np.log(len(kernels)))
+    fit = minimize(_misfit, start, (stacked, values), "L-BFGS-B", True, bounds=[_LOG_VARIANCES] * len(kernels))
+    covariances = np.exp(fit.x)[:, None, None] * stacked
+    return _Fit(fit.fun, covariances @ np.linalg.solve(covariances.sum(axis=0), values))
 
 
 def _kernel(trials: Sequence[FrozenTrial], name: str, distribution: BaseDistribution) -> np.ndarray:

@@ -12,11 +12,13 @@ from optuna.trial import FrozenTrial
 
 from pads_lab.errors import InputError, PadsError
 from pads_lab.lab.comparing.pairs import cause_of
+from pads_lab.lab.comparing.sequential import FEWEST_PAIRS, estimate
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.tuning.database import Database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser
-from pads_lab.lab.tuning.finals import Seeds, hold_finals
+from pads_lab.lab.tuning.finals import Seeds, hold_finals, meet_default, winner_of
+from pads_lab.lab.tuning.importance import importances
 from pads_lab.lab.tuning.spaces.parameter import label
 from pads_lab.lab.tuning.suites import Instances, Suites
 from pads_lab.lab.tuning.trials import PRUNED, Race, SharedStudy, pairs_by_task
@@ -40,6 +42,7 @@ class Study:
         for key, least, most in (
             ("trials", 1, 10**6),
             ("finalists", 1, 10**3),
+            ("test_instances", 0, 10**5),
             ("seed", 0, 2**62),
             ("seeds", 1, 10**4),
         ):
@@ -47,10 +50,10 @@ class Study:
         self.name, self.evaluator, self.suites = name, evaluator, suites
         self.seeds = Seeds.starting_at(cfg["seed"], cfg["seeds"])
         self._cfg, self._place, space = cfg, database.place, evaluator.space
-        train, self._test = (
+        self._train, self._test = (
             [evaluator.spec(DEFAULT, item, 0).case.digest for item in suite] for suite in (suites.train, suites.test)
         )
-        if shared := set(train) & set(self._test):
+        if shared := set(self._train) & set(self._test):
             raise InputError(
                 f"{len(shared)} of the test instances would be tuned on: choose another suite or test_suite"
             )
@@ -62,7 +65,7 @@ class Study:
         identity = [
             [spec.variant.digest for spec in specs],
             [asdict(parameter) for parameter in space.parameters.values()],
-            [train, self._limit, cfg["seed"], cfg["seeds"], plain(cfg["sampler"]), plain(cfg["pruner"])],
+            [self._train, self._limit, cfg["seed"], cfg["seeds"], plain(cfg["sampler"]), plain(cfg["pruner"])],
         ]
         self._own_name, stored = f"{name}-{_digest(identity)}", optuna.get_all_study_names(database.storage)
         wanted = self._own_name if cfg["study"] is None else str(cfg["study"])
@@ -90,11 +93,12 @@ class Study:
     def record(self) -> dict[str, Any]:
         """Finish the study, and return what reports are made from. docs/reference/tuning.md lists the keys."""
         trials, space, finalists = self.race(), self.evaluator.space, self._cfg["finalists"]
+        shares, unexplained = self._shared.once(f"importance-{len(trials)}", lambda: importances(trials))
         finals = self._shared.once(
             f"finals-{_digest([len(trials), finalists, self._test, self._own_name])}",
-            lambda: hold_finals(self.evaluator, trials, finalists, self.suites, self.seeds, self._normaliser()),
+            lambda: hold_finals(self.evaluator, trials, finalists, self.suites, self.seeds, self._normaliser(), shares),
         )
-        winner = finals["finalists"][0]["params"] if finals["finalists"] else {}
+        winner = winner_of(finals["finalists"]).params
         return {
             "name": self.name,
             "algo": space.algo,
@@ -111,7 +115,39 @@ class Study:
             "settings": {key: label(value) for key, value in space.settings(winner).items()},
             "trials": [_summary(trial) for trial in trials],
             **finals,
+            "importance": shares,
+            "unexplained": unexplained,
         }
+
+    def further_test(self, record: Mapping[str, Any]) -> list[dict[str, Any]]:
+        """More rows for the record's test, on fresh instances, until `compare`'s rule decides or `test_instances` ends.
+
+        Instances come in whole passes over the test's recipes, so that each recipe weighs the same. There are none if
+        the test has files, or the rule could not decide within the cap.
+        """
+        winner, tested, redrawn = winner_of(record["finalists"]), record["test"], self.suites.redrawn
+        passes = self._cfg["test_instances"] // len(tested)
+        if redrawn is None or passes * len(tested) < FEWEST_PAIRS:
+            return []
+
+        def run() -> list[dict[str, Any]]:
+            rows, seen = list(tested), {*self._train, *self._test}
+            for number in range(1, passes):
+                self.evaluator.progress("further", len(rows), passes * len(tested), "")
+                drawn = meet_default(self.evaluator, None, winner, redrawn(number), self.seeds.test[:1])
+                rows += [row for row in drawn if row["instance_digest"] not in seen]
+                seen.update(row["instance_digest"] for row in drawn)
+                if estimate([row["tuned"] - row["default"] for row in rows]).verdict != "undecided":
+                    break
+            self.evaluator.progress("further", len(rows), len(rows), "")
+            return rows[len(tested) :] if len(rows) >= FEWEST_PAIRS else []
+
+        return self._shared.once(f"further-{_digest([winner.params, passes, self._test, self._own_name])}", run)
+
+    def variant_names(self, record: Mapping[str, Any]) -> dict[str, str]:
+        """What to call the default and the record's winner, by the column `variant` of their runs."""
+        named = ((winner_of(record["finalists"]), self.name), (DEFAULT, record["algo"]))
+        return {self.evaluator.spec(each, self.suites.test[0], 0).variant.digest: name for each, name in named}
 
     def _require_fit(self, name: str) -> None:
         """Refuse to add trials to a study whose earlier ones could not be compared with them."""

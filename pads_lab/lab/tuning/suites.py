@@ -1,6 +1,6 @@
 """The instances that a study is trained on, and the others that its winner is tested on."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from pads_lab.errors import InputError
@@ -16,11 +16,15 @@ Instances = list[dict[str, Any]]
 
 
 class Suites(NamedTuple):
-    """`test_name` is the suite that `test` comes from, if any."""
+    """`test_name` is the suite that `test` comes from, if any.
+
+    `redrawn(n)`, for n from 1, gives other instances from the recipes of `test`. It is None if any of them is a file.
+    """
 
     train: Instances
     test: Instances
     test_name: str | None = None
+    redrawn: Callable[[int], Instances] | None = None
 
 
 def family_of(instance: Mapping[str, Any]) -> str:
@@ -35,8 +39,12 @@ def choose_suites(cfg: Mapping[Any, Any], config_dirs: ConfigDirs = (), families
         raise InputError("instance= and families= both say what to tune on: leave out one of them")
     if instance and not {"path", "object"} & instance.keys():
         first = instance_configs(cfg)[0].get("seed", 0)
-        drawn = [instance_configs(shared | {"instance": instance | {"seed": first + n}})[0] for n in range(2 * ENOUGH)]
-        return Suites(drawn[:ENOUGH], drawn[ENOUGH:])
+
+        def block(number: int) -> Instances:
+            seeds = range(first + number * ENOUGH, first + (number + 1) * ENOUGH)
+            return [instance_configs(shared | {"instance": instance | {"seed": seed}})[0] for seed in seeds]
+
+        return Suites(block(0), block(1), None, lambda number: block(1 + number))
     name = cfg["test_suite"] or _partner({} if instance else suite, Folders.find(config_dirs))
     test_suite = plain(compose([f"suite={quote(str(name))}"], config_dirs).suite)
     if not instance and suite and suite.get("intersections") and "instances" in test_suite:
@@ -44,8 +52,14 @@ def choose_suites(cfg: Mapping[Any, Any], config_dirs: ConfigDirs = (), families
     if "folder" in test_suite:  # files are read alike on both sides
         shared["read"] = plain(cfg["read"])
     train = _of_families(suite, families, shared) if families else instance_configs(cfg)
-    test = _of_families(test_suite, families, shared) if families else instance_configs(shared | {"suite": test_suite})
-    return Suites(train, test, str(name))
+
+    def drawn(shift: int) -> Instances:
+        # Each shift leaves room for those that `_of_families` makes.
+        own = test_suite | {"seed": test_suite.get("seed", 0) + shift * ENOUGH} if shift else test_suite
+        return _of_families(own, families, shared) if families else instance_configs(shared | {"suite": own})
+
+    test = drawn(0)
+    return Suites(train, test, str(name), drawn if all("graph" in item for item in test) else None)
 
 
 def named_families(cfg: Mapping[Any, Any]) -> list[str] | None:

@@ -23,6 +23,7 @@ from pads_lab.lab.comparing.pairs import cause_of
 from pads_lab.lab.store.store import Row
 from pads_lab.lab.tuning.database import Database
 from pads_lab.lab.tuning.evaluation import Candidate, Evaluator, Normaliser
+from pads_lab.lab.tuning.guards import raise_if_interrupted
 from pads_lab.lab.tuning.pruner import ElitistPruner, estimated_value
 from pads_lab.lab.tuning.spaces.grid import grid_points
 from pads_lab.lab.tuning.spaces.space import Space
@@ -95,24 +96,28 @@ class SharedStudy:
         """The study as Optuna's own `load_study` gives it."""
         return optuna.load_study(study_name=self._name, storage=self._storage)
 
-    def claim(self, total: int) -> tuple[optuna.Trial, dict[str, Any]] | None:
-        """The next trial with its params, unless `total` have been started or the sampler has none left."""
+    def claim(self, total: int) -> tuple[optuna.Trial, dict[str, Any], int] | None:
+        """The next trial with its params and its place, unless `total` have been started or the sampler has none left.
+
+        Killed trials have a number but no place. All that is random follows from the place, so a kill changes nothing.
+        """
         with self._locks.hold(self._name):
             self._revive()
             trials = self._trials()
-            if sum(trial.state != TrialState.WAITING and "killed" not in trial.user_attrs for trial in trials) >= total:
+            place = sum(trial.state != TrialState.WAITING and "killed" not in trial.user_attrs for trial in trials)
+            if place >= total:
                 return None
             if not self._trials(TrialState.WAITING) and not self._offers_more(trials):
                 self._exhausted = True
                 return None
             if not self._grid:
                 # A sampler that kept one seed would replay its first suggestions after a restart.
-                self.study.sampler = self._sampler(sum("killed" not in trial.user_attrs for trial in trials))
+                self.study.sampler = self._sampler(place)
             trial = self.study.ask()
-            trial.set_user_attr("owner", self._owner)
             given = self._grid or "default" in trial.user_attrs
-            only = _queued_params(self._trials()[trial.number]) if given else None
-            return trial, self._space.suggest(trial, only)
+            params = self._space.suggest(trial, _queued_params(self._trials()[trial.number]) if given else None)
+            trial.set_user_attr("owner", self._owner)  # last, so that a signed trial has all its params
+            return trial, params, place
 
     def _offers_more(self, trials: list[FrozenTrial]) -> bool:
         """Whether the sampler has more to try. A grid queues its next point whose settings no trial has had."""
@@ -136,7 +141,10 @@ class SharedStudy:
         for trial in trials:
             if "killed" in trial.user_attrs and trial.number not in retried:
                 marks = {key: trial.user_attrs[key] for key in ("default",) if key in trial.user_attrs}
-                self.study.enqueue_trial(_queued_params(trial), marks | {"retry_of": trial.number})
+                # The sampler draws the same again only if it is asked for all params, and not just for the missing.
+                is_whole = "owner" in trial.user_attrs
+                params = _queued_params(trial) if is_whole else trial.system_attrs.get("fixed_params", {})
+                self.study.enqueue_trial(params, marks | {"retry_of": trial.number})
 
     def _sampler(self, draw: int) -> optuna.samplers.BaseSampler:
         seed = np.random.SeedSequence([self._cfg["seed"], draw]).generate_state(1)[0]
@@ -201,10 +209,9 @@ class Race:
                         wanted = True
                         self._show(total, f"trial {entry.trial.number} {ending}")
 
-    def _start(self, trial: optuna.Trial, params: dict[str, object]) -> _Running:
+    def _start(self, trial: optuna.Trial, params: dict[str, object], place: int) -> _Running:
         # In one order for all, the first few tasks alone would decide who is pruned.
-        shuffle = trial.user_attrs.get("retry_of", trial.number) if self._paired else 0
-        rng, tasks = np.random.default_rng([self._seed, shuffle]), len(self._tasks)
+        rng, tasks = np.random.default_rng([self._seed, place if self._paired else 0]), len(self._tasks)
         order, jitter = rng.permutation(tasks).tolist(), rng.uniform(-_JITTER, _JITTER, tasks).tolist()
         return _Running(trial, Candidate(str(trial.number), params), order, jitter)
 
@@ -236,4 +243,5 @@ class Race:
         return f"was pruned after {runs} of {len(self._tasks)} runs"
 
     def _show(self, total: int, remark: str) -> None:
+        raise_if_interrupted()
         self._evaluator.progress("trials", min(len(self._shared.finished()), total), total, remark)

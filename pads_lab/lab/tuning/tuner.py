@@ -15,7 +15,7 @@ from pads_lab.lab.runner import Runner
 from pads_lab.lab.tuning.database import open_database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Progress
 from pads_lab.lab.tuning.finals import Seeds
-from pads_lab.lab.tuning.quiet import quiet_optuna
+from pads_lab.lab.tuning.guards import heeding_interrupts, quiet_optuna
 from pads_lab.lab.tuning.spaces.objects import command_line
 from pads_lab.lab.tuning.spaces.space import compose_space
 from pads_lab.lab.tuning.spaces.winner import winner_file
@@ -61,7 +61,7 @@ class Tuner:
     def running(self, progress: Progress, notify: Callable[[str], None]) -> Iterator[None]:
         """Start the workers and open the database, which the methods below need."""
         self._notify = notify
-        with quiet_optuna(), Runner(self.cfg, notify) as runner:
+        with heeding_interrupts(), quiet_optuna(), Runner(self.cfg, notify) as runner:
             runner.store.require_writable()
             self._evaluator = Evaluator(runner, self.space, self.cfg, self._arguments, progress)
             with open_database(self._url, self.results) as self._database:

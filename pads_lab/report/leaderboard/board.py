@@ -94,7 +94,7 @@ class Board:
     def operators(self) -> pd.DataFrame:
         table = operator_summary(self.runs, load_operators(self.results))
         table = self.compared[["place", "algo"]].merge(table, on="algo")
-        return table.sort_values(["place", "gain"], ascending=[True, False])
+        return table.sort_values(["place", "best_gain", "calls"], ascending=[True, False, False])
 
     def traces(self) -> pd.DataFrame:
         return load_traces(self.results)

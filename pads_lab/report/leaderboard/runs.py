@@ -7,6 +7,7 @@ import pandas as pd
 
 from pads_lab.errors import InputError
 from pads_lab.lab.store import load_instances, load_runs
+from pads_lab.lab.store.reading import read_runs
 
 
 def recorded_runs(results: Path) -> pd.DataFrame:
@@ -25,9 +26,21 @@ def recorded_runs(results: Path) -> pd.DataFrame:
             f"the results folder {results} {state}. Record some runs first, as in `pads-lab -m algo=greedy,sa`, "
             "or name another folder with results=FOLDER"
         )
-    runs = comparable(runs)
+    return _with_optima(comparable(runs), results)
+
+
+def with_references(runs: pd.DataFrame, results: Path) -> pd.DataFrame:
+    """These rows with `best_known` and `bound`. Of the folder, only the scores on their instances are read."""
+    digests = runs["instance_digest"]
+    recorded = read_runs(results, ["instance_digest", "score", "score_bound"], instance_digest=set(digests))
+    known = recorded.to_pandas().astype({"score": float, "score_bound": float}).groupby("instance_digest")
+    best = np.fmax(digests.map(known["score"].max()), runs["score"].astype(float))
+    return _with_optima(runs.assign(best_known=best, bound=digests.map(known["score_bound"].min())), results)
+
+
+def _with_optima(runs: pd.DataFrame, results: Path) -> pd.DataFrame:
     optima = load_instances(results).set_index("instance_digest")["optimal_score"].astype(float)
-    optimum = runs["instance_digest"].map(optima).groupby(runs["instance"]).transform("max").astype(float)
+    optimum = runs["instance_digest"].map(optima).astype(float)
     best, bound = np.fmax(runs["best_known"], optimum), np.fmin(runs["bound"], optimum)
     return runs.assign(best_known=best, bound=bound, optimum=optimum)
 

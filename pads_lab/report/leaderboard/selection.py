@@ -12,7 +12,7 @@ from pads_lab.lab.comparing.pairs import PURPOSE
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.report.text import listed, printable
 
-_NUMBERS = ("seed", "time_limit", "iterations", "threads")
+_NUMBERS = ("seed", "time_limit", "work", "iterations", "threads")
 FILTERS = ("experiment", "family", "instance", "algo", "name", "purpose", "limit", "clock", "processor", *_NUMBERS)
 
 

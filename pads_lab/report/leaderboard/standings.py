@@ -14,6 +14,11 @@ MEASURES = (
     *("runs", "instances", "mean_score", "score_low", "score_high", "gap_to_best", "gap_low", "gap_high"),
     *("gap_to_bound", "mean_rank", "wins", "sole_wins", "seconds", "cpu_seconds"),
 )
+# `gain` and `gain_share` count the penalty, so programs get them but no table shows them.
+OPERATOR_MEASURES = (
+    *("calls", "accepted_share", "gain", "gain_share", "time_share", "microseconds_a_call"),
+    *("objective_gain", "best_gain", "best_gain_share"),
+)
 _CELL = ["instance", "seed"]
 
 
@@ -75,21 +80,23 @@ def seed_statistics(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def operator_summary(runs: pd.DataFrame, operators: pd.DataFrame) -> pd.DataFrame:
-    """One row for each variant and operator: its work in a mean run, and its shares of the variant's gain and time."""
+    """One row for each variant and operator: what it did in a mean run, and its shares of the variant's totals."""
     used = operators.merge(runs[["run_id", "algo"]], on="run_id")
-    totals = used.groupby(["algo", "operator"])[["calls", "accepted", "gain", "seconds"]].sum().astype(float)
+    columns = ["calls", "accepted", "gain", "seconds", "objective_gain", "best_gain"]
+    totals = used.groupby(["algo", "operator"])[columns].sum(min_count=1).astype(float)
+    runs_that_have = used.groupby(["algo", "run_id"])[columns].count().gt(0).groupby("algo").sum()
     shares = totals / totals.groupby("algo").transform("sum")
-    a_run = totals.div(used.groupby("algo")["run_id"].nunique(), axis=0, level="algo")
-    return pd.DataFrame(
-        {
-            "calls": a_run["calls"],
-            "accepted_share": totals["accepted"] / totals["calls"],
-            "gain": a_run["gain"],
-            "gain_share": shares["gain"],
-            "time_share": shares["seconds"],
-            "microseconds_a_call": 1e6 * totals["seconds"] / totals["calls"].where(totals["calls"] > 0),
-        }
-    ).reset_index()
+    return (
+        totals.div(runs_that_have, level="algo")
+        .assign(
+            accepted_share=totals["accepted"] / totals["calls"],
+            gain_share=shares["gain"],
+            time_share=shares["seconds"],
+            microseconds_a_call=1e6 * totals["seconds"] / totals["calls"].where(totals["calls"] > 0),
+            best_gain_share=shares["best_gain"],
+        )[list(OPERATOR_MEASURES)]
+        .reset_index()
+    )
 
 
 def coverage(runs: pd.DataFrame) -> pd.DataFrame:

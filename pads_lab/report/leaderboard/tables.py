@@ -5,10 +5,17 @@ from dataclasses import replace
 
 import pandas as pd
 
+from pads_lab.lab.comparing.sequential import ALPHA, FEWEST_PAIRS
 from pads_lab.report.leaderboard.board import MOST_DRAWN, Board
-from pads_lab.report.leaderboard.standings import failures, instance_summary, late, missing, seed_statistics
+from pads_lab.report.leaderboard.standings import (
+    OPERATOR_MEASURES,
+    failures,
+    instance_summary,
+    late,
+    missing,
+    seed_statistics,
+)
 from pads_lab.report.phrases import p_value, points
-from pads_lab.report.statistics import ALPHA
 from pads_lab.report.summary import least_width
 from pads_lab.report.table import Column, Table
 from pads_lab.report.text import counted, spans
@@ -116,7 +123,7 @@ def _pairs(board: Board) -> Table:
             "lost": found.losses,
             "holm_p_value": holm_p_value,
             "verdict": found.outcome,
-            **{key: getattr(found, key) for key in ("low", "high", "p_value", "adjusted_p_value")},
+            **{key: getattr(found, key) for key in ("low", "high", "p_value", "adjusted_p_value", "sign_p_value")},
         }
         for first, second, holm_p_value, found in (board.comparison.pairs if board.comparison else ())
     ]
@@ -131,11 +138,14 @@ def _pairs(board: Board) -> Table:
     )
     caption = (
         "Two-sided Wilcoxon signed-rank tests over the instances. The adjusted p is Holm's, or the Friedman test's if "
-        f"that is larger. A variant is better when that is at most {ALPHA} and the interval agrees, and better by rank "
-        "only when the interval does not. The intervals are not adjusted for the number of pairs."
+        f"that is larger, and tells a pair apart if it is at most {ALPHA}. A variant is then better if, on "
+        f"{FEWEST_PAIRS} instances or more, the interval stays above 0 when it is widened for skew. Otherwise it wins "
+        "more often if the sign test says so, or is better by rank only. The intervals shown are plain bootstraps, "
+        "adjusted neither for skew nor for the number of pairs."
     )
     fields = ("algo", "versus", "verdict", "difference", "low", "high", "won", "tied", "lost", "adjusted_p_value")
-    return Table("pairs", "Pairwise tests", columns, pd.DataFrame(rows), caption, (*fields, "p_value", "holm_p_value"))
+    unshown = ("p_value", "holm_p_value", "sign_p_value")
+    return Table("pairs", "Pairwise tests", columns, pd.DataFrame(rows), caption, (*fields, *unshown))
 
 
 def _operators(board: Board) -> Table:
@@ -144,13 +154,18 @@ def _operators(board: Board) -> Table:
         Column("operator", "Operator"),
         Column("calls", "Calls per run", _WHOLE),
         Column("accepted_share", "Accepted", ".1%"),
-        Column("gain", "Gain per run", _WHOLE),
-        Column("gain_share", "Share of gain", ".1%"),
+        Column("objective_gain", "Objective gain", "+z,.0f"),
+        Column("best_gain", "Best-answer gain", _WHOLE),
+        Column("best_gain_share", "Share of that", ".1%"),
         Column("time_share", "Share of time", ".1%"),
         Column("microseconds_a_call", "Microseconds per call", _POINTS),
     )
-    caption = "Gain adds up accepted improvements, in points, those that only undo an earlier loss included."
-    return Table("operators", "Operators", columns, board.operators, caption)
+    caption = (
+        "Gains are in points per run, and leave out the penalty. The objective gain is the net effect of the accepted "
+        "moves, so an operator that closes pads loses what one that opens them wins. The best-answer gain is what its "
+        "moves added to the run's best answer. Runs that were recorded before these were measured have neither."
+    )
+    return Table("operators", "Operators", columns, board.operators, caption, ("algo", "operator", *OPERATOR_MEASURES))
 
 
 def _instances(board: Board) -> Table:

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from pads_lab.report.caveats import too_easy, uneven_race
 from pads_lab.report.leaderboard.board import MOST_TESTED, Board
-from pads_lab.report.phrases import disagreement, evidence, p_is, points
+from pads_lab.report.phrases import evidence, p_is, points, reservations
 from pads_lab.report.statistics import ALPHA, PairwiseTests, instances_needed
 from pads_lab.report.text import counted, listed
 
@@ -13,8 +13,10 @@ _MOST_GROUPS = 4
 _RESERVATIONS = {
     "cannot be told apart": "cannot be told apart from {}",
     "better by rank only": "beats {} by rank only",
-    "worse by rank only": "is usually beaten by {}",
+    "worse by rank only": "is beaten by {} by rank",
+    "loses more often": "is usually beaten by {}",
 }
+_CLAIMS = {"better": "is better than {}", "wins more often": "wins more often than {}"}
 
 
 def scope(board: Board) -> str:
@@ -55,16 +57,15 @@ def verdict(board: Board) -> list[str]:
             f"told apart, however large the difference. That takes at least {needed} instances; more seeds do not help."
         ]
     sentences += _top_two(board, comparison, enough=instances >= needed) + _overall(comparison)
-    gaps = dict(zip(names, board.compared["gap_to_best"], strict=True))
-    return sentences + too_easy(gaps, board.runs["command"].dropna().unique())
+    return sentences + too_easy(board.runs, board.runs["command"].dropna().unique())
 
 
 def _top_two(board: Board, comparison: PairwiseTests, enough: bool) -> list[str]:
     """The figures behind the first place, and where the means and the ranks tell different stories."""
     (first, second), found = board.names[:2], comparison.pairs[0].difference
     sentences = [f"{first} scores {points(found.gain)} points against {second} ({evidence(found)})."]
-    if enough and (remark := disagreement(found, first, second)):
-        sentences.append(remark)
+    if enough:
+        sentences += reservations(found, first, second)
     if board.rank_order != sorted(board.rank_order):
         by_rank = listed([board.names[position] for position in board.rank_order], 12)
         sentences.append(f"The places go by mean score. By mean rank the order differs: {by_rank}.")
@@ -82,13 +83,16 @@ def _outcome(board: Board, comparison: PairwiseTests) -> list[str]:
     rivals = defaultdict(list)
     for pair in comparison.pairs[: len(names) - 1]:
         rivals[pair.difference.outcome].append(names[pair.second])
-    beaten = rivals.pop("better", [])
-    if not rivals:
-        sentences = [f"{names[0]} is better than {beaten[0] if len(beaten) == 1 else 'every other variant'}."]
-    else:
-        reservations = [words.format(listed(rivals[key])) for key, words in _RESERVATIONS.items() if key in rivals]
-        sentences = [f"{names[0]} has the highest mean score, but {', and '.join(reservations)}."]
-        sentences += [f"It is better than {listed(beaten)}."] if beaten else []
+    whom = {
+        key: "every other variant" if len(own) == len(names) - 1 > 1 else listed(own) for key, own in rivals.items()
+    }
+    claims, doubts = (
+        ", and ".join(words.format(whom[key]) for key, words in phrases.items() if key in whom)
+        for phrases in (_CLAIMS, _RESERVATIONS)
+    )
+    sentences = [f"{names[0]} has the highest mean score, but {doubts}."] if doubts else []
+    if claims:
+        sentences.append(f"{'It' if doubts else names[0]} {claims}.")
     groups = [group for group in comparison.groups(board.rank_order) if 0 not in group]
     sentences += [f"{listed([names[at] for at in group])} cannot be told apart." for group in groups[:_MOST_GROUPS]]
     if len(groups) > _MOST_GROUPS:
@@ -111,7 +115,7 @@ def _overall(comparison: PairwiseTests) -> list[str]:
 def notes(board: Board) -> list[str]:
     """Whatever made the race uneven, and everything recorded that the standings do not rest on."""
     variants, compared = board.variants.set_index("algo"), board.compared
-    sentences = uneven_race(board.selected[board.selected["ok"]])
+    sentences = uneven_race(board.runs)
     for column, what in (("failed", "Failed runs"), ("missing", "Missing runs, which another variant has")):
         if counts := [f"{count:,} of {name}" for name, count in variants[column].items() if count]:
             sentences.append(f"{what}: {listed(counts)}.")

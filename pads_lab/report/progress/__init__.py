@@ -28,6 +28,7 @@ _UNITS = {
     "trials": "trials",
     "final": "runs of the finalists",
     "test": "runs on the test instances",
+    "further": "test instances at most, as the first left it undecided",
     "ablation": "runs of the ablation",
 }
 

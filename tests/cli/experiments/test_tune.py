@@ -5,12 +5,15 @@ import io
 import itertools
 import json
 import sqlite3
+from dataclasses import dataclass
 
 import pytest
 
+import pads_lab
 from pads_lab.cli.main import main
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.store.store import load_runs
+from pads_lab.search.outcome import Outcome
 from tests.tuned import DIAL, SMALL_GRIDS, TUNE_DIAL
 
 
@@ -88,9 +91,38 @@ def test_each_trial_runs_exactly_the_values_that_the_study_holds(record, results
 @pytest.mark.parametrize("sampler", ["brute", "grid"])
 def test_an_exhausted_sampler_goes_on_to_the_finals(tmp_path, sampler):
     keys = ["accept=null", "algo.knob=1", "algo.space.idle.high=3", "finalists=1", "storage=memory", "trials=6"]
+    keys.append("test_instances=0")
     found = tune(tmp_path, *SMALL_GRIDS, *keys, f"sampler={sampler}")
     assert sorted(trial["params"]["algo.idle"] for trial in found["trials"]) == [1, 2, 3]
     assert "cannot be told apart" in found["verdict"]
+
+
+def test_an_undecided_test_goes_on_with_unseen_instances_and_a_score_of_zero_is_not_near_the_best(tmp_path):
+    idle = pads_lab.Program(["sh", "-c", "echo 0", "{k}"], settings={"k": 5}, name="idle")
+    keys = {"space": {"algo.settings.k": {"low": 1, "high": 9}}, "trials": 3, "iterations": 1, "results": tmp_path}
+    capped = pads_lab.tune(idle, *SMALL_GRIDS, test_instances=70, **keys)
+    assert (capped.record["decision"], len(capped.test)) == ("undecided", 64) and "undecided" in capped.verdict
+    tuned = pads_lab.tune(idle, *SMALL_GRIDS, **keys)
+    assert (tuned.record["decision"], tuned.test["instance_digest"].nunique()) == ("equal", 104)
+    for verdict in (capped.verdict, tuned.verdict):
+        assert "little to gain" not in verdict and "200 points" not in verdict
+    runs = load_runs(tmp_path)
+    trained_on = runs.loc[runs["seed"] == 0, "instance_digest"]
+    assert len(trained_on) and not trained_on.isin(tuned.test["instance_digest"]).any()
+
+
+def test_a_winner_that_only_takes_more_time_gets_a_note(tmp_path):
+    @dataclass
+    class Slow:
+        pads: int = 1
+
+        def run(self, distances, limits, seed=0, threads=1):
+            sum(range(100_000 * self.pads))
+            return Outcome(distances.evaluate(range(1, self.pads + 1)), 0.0, 1, "finished")
+
+    keys = {"space": {"algo.pads": {"low": 10, "high": 12}}, "oracle": "scipy", "finalists": 1, "results": tmp_path}
+    tuned = pads_lab.tune(Slow(), *SMALL_GRIDS, trials=2, iterations=1, **keys)
+    assert f"unfair: {tuned.name} took" in tuned.notes[0] in repr(tuned) and "unfair" in tuned.report.read_text()
 
 
 def test_a_study_in_memory_draws_the_same_trials(record, results):
@@ -99,6 +131,7 @@ def test_a_study_in_memory_draws_the_same_trials(record, results):
 
 def test_a_study_for_each_family_with_two_workers(tmp_path):
     small = ["suite.intersections=150", "costs=unit", "budget=20", "trials=3", "finalists=1", "algo.idle=2"]
+    small.append("test_instances=0")
     found = tune(tmp_path, "families=[grid,tree]", "per_family=true", "workers=2", "accept=null", *small)
     assert (
         [study["name"] for study in found["studies"]] == ["dial_tuned_grid", "dial_tuned_tree"] == [*found["transfer"]]

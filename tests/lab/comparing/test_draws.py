@@ -36,7 +36,7 @@ def test_a_pass_that_stops_early_keeps_the_families_in_proportion(tmp_path):
     (tmp_path / "suite" / "long.yaml").write_text(json.dumps({"instances": entries}))
     draws = Draws(Sweep(["suite=long"], [tmp_path]).only().cfg)
     seen = Counter(draw.instance["family"] for draw in itertools.islice(draws, 20))
-    assert (seen, draws.fewest) == ({"grid": 10, "tree": 5, "towns": 5}, 20)
+    assert (seen, draws.fewest) == ({"grid": 10, "tree": 5, "towns": 5}, 64)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -44,6 +44,13 @@ def test_a_verdict_waits_for_the_rarest_family(seed):
     draws = Draws(config("suite=hard", f"seed={seed}"))
     seen = {draw.instance["family"] for draw in itertools.islice(draws, draws.fewest)}
     assert seen == {instance["family"] for instance in draws.instances}
+
+
+def test_a_verdict_waits_for_every_file(tmp_path):
+    for number in range(90):
+        (tmp_path / f"{number}.txt").write_text(EXAMPLE)
+    draws = Draws(config(f"suite={tmp_path}"))
+    assert len({draw.instance["path"] for draw in itertools.islice(draws, draws.fewest)}) == 90
 
 
 def test_files_come_again_with_new_seeds(tmp_path):

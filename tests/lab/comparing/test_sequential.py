@@ -1,14 +1,16 @@
-"""The interval against its definition, and its error rates in seeded simulations. `-s` prints the figures."""
+"""The interval against its definition, and its error rates in seeded simulations."""
 
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from pads_lab.lab.comparing.draws import SHORTEST_WAIT
+from pads_lab.experiments.verdicts import POPULATIONS, decide, draw
 from pads_lab.lab.comparing.pairs import MAX_RUNS
-from pads_lab.lab.comparing.sequential import confidence_radius, estimate
+from pads_lab.lab.comparing.sequential import FEWEST_PAIRS, confidence_radius, estimate, rarest_seen
+from tests.reference import SHARED
 
 # One run's loss, in points. A difference is that of two such runs.
 NOISE = {
@@ -27,21 +29,18 @@ def differences(noise, trials, pairs):
     return NOISE[noise](rng, (trials, pairs)).round() - NOISE[noise](rng, (trials, pairs)).round()
 
 
-def decide(values):
-    """As `compare` does: look after every pair, and stop at the first verdict."""
-    for pairs in range(1, len(values) + 1):
-        if (found := estimate(values[:pairs], fewest=SHORTEST_WAIT)).verdict != "undecided":
-            break
-    return found
-
-
-def ever_excludes_zero(values):
-    """For each row, whether `better` or `worse` would come at any look. It is `decide` for all rows at once."""
+def share_called_different(values):
+    """`decide` for all rows at once, which is checked on some of each kind."""
     pairs = np.arange(1, values.shape[1] + 1)
     mean = values.cumsum(axis=1) / pairs
     deviation = np.sqrt(np.maximum(0, (values**2).cumsum(axis=1) / pairs - mean**2))
-    radius = np.array([confidence_radius(n, 1) for n in pairs[SHORTEST_WAIT - 1 :]])
-    return (np.abs(mean[:, SHORTEST_WAIT - 1 :]) > deviation[:, SHORTEST_WAIT - 1 :] * radius).any(axis=1)
+    farthest = np.maximum(np.maximum.accumulate(values, axis=1) - mean, mean - np.minimum.accumulate(values, axis=1))
+    allowance = 4.5 * np.maximum(0, farthest - 1.5 * deviation) / pairs
+    radius = deviation * [confidence_radius(max(n, FEWEST_PAIRS), 1) for n in pairs] + allowance
+    called = (np.abs(mean) > radius)[:, FEWEST_PAIRS - 1 :].any(axis=1)
+    assert not any(decide(row).verdict in ("better", "worse") for row in values[~called][:5])
+    assert all(decide(row).verdict != "undecided" for row in values[called][:5])
+    return called.mean()
 
 
 @pytest.mark.parametrize("pairs", [8, 15, 60])
@@ -54,46 +53,53 @@ def test_at_the_intervals_end_the_mixed_likelihood_ratio_of_the_t_statistic_is_t
 
 @pytest.mark.parametrize("noise", NOISE)
 def test_equal_algorithms_are_rarely_called_different(noise):
-    values = differences(noise, 4000, 1000)
-    wrong = ever_excludes_zero(values)
-    by_default = ever_excludes_zero(values[:, :MAX_RUNS])
-    print(f"{noise}: {by_default.mean():.1%} within {MAX_RUNS} pairs, {wrong.mean():.1%} within 1,000")
-    assert wrong.mean() <= 0.05
-    assert not any(decide(row).verdict in ("better", "worse") for row in values[~by_default][:10, :MAX_RUNS])
-    assert all(decide(row).verdict != "undecided" for row in values[by_default][:10, :MAX_RUNS])
+    assert share_called_different(differences(noise, 1000, 1000)) <= 0.05
+
+
+@pytest.mark.parametrize("name", ["normal", "exponential", "lognormal, 1.5", "one loss in 20"])
+def test_skewed_differences_with_a_mean_of_zero_are_rarely_called_different(name):
+    centred = POPULATIONS[name] - POPULATIONS[name].mean()
+    assert share_called_different(draw(centred, 5000, MAX_RUNS)) <= 0.07
+
+
+@pytest.mark.parametrize("column", ["alns_minus_sa", "alns_minus_memetic", "sa_minus_tabu"])
+def test_nor_are_the_real_differences_between_algorithms_once_they_are_centred(column):
+    if not (file := SHARED / "cases" / "verdicts" / "differences.csv").exists():
+        pytest.skip(f"{file} is absent")
+    real = pd.read_csv(file)[column]
+    assert share_called_different(draw((real - real.mean()).to_numpy(), 5000, MAX_RUNS)) <= 0.07
 
 
 def test_looking_at_an_ordinary_interval_as_often_would_fail_that_simulation():
     values = differences("normal", 400, MAX_RUNS)
-    p_values = [stats.ttest_1samp(values[:, :n], 0, axis=1).pvalue for n in range(SHORTEST_WAIT, MAX_RUNS)]
-    assert (np.min(p_values, axis=0) < 0.05).mean() > 0.25
+    p_values = [stats.ttest_1samp(values[:, :n], 0, axis=1).pvalue for n in range(FEWEST_PAIRS, MAX_RUNS)]
+    assert (np.min(p_values, axis=0) < 0.05).mean() > 0.15
 
 
 @pytest.mark.parametrize("noise", ["normal", "heavy tails", "skewed", "two scores", "mixed scales"])
-def test_half_a_standard_deviation_shows_within_a_median_of_sixty_pairs(noise):
+def test_half_a_standard_deviation_shows_within_a_median_of_seventy_pairs(noise):
+    """Where a fifth of the instances hold nearly all the variance, the widening for skew costs a few pairs more."""
     values = differences(noise, 200, MAX_RUNS)
     found = [decide(row) for row in values + round(values.std() / 2)]
     median, right = np.median([each.pairs for each in found]), np.mean([each.verdict == "better" for each in found])
-    print(f"{noise}: a median of {median} pairs, and better in {right:.1%}")
-    assert median <= 60 and right >= 0.95
+    assert median <= (80 if noise == "mixed scales" else 70) and right >= 0.95
 
 
-def test_a_gain_that_shows_in_one_pair_of_ten_is_rarely_called_equal():
-    values = 1000.0 * (np.random.default_rng(1).random((1000, 40)) < 0.1)
-    assert np.mean([decide(row).verdict == "equal" for row in values]) <= 0.05
+def test_a_large_gain_in_one_pair_of_twenty_is_rarely_called_equal():
+    values = draw(-POPULATIONS["one loss in 20"], 400, 120)
+    assert np.mean([decide(row).verdict == "equal" for row in values]) <= 0.02
 
 
-def test_a_rare_large_loss_that_cancels_many_small_wins_can_be_missed():
-    """The manual states this limit: no interval can allow for a loss that has not shown yet."""
-    values = np.where(np.random.default_rng(1).random((4000, MAX_RUNS)) < 0.1, -900.0, 100.0)
-    print(f"one loss in ten: {(wrong := ever_excludes_zero(values).mean()):.1%}")
-    assert 0.9**SHORTEST_WAIT < wrong < 0.2
+@pytest.mark.parametrize("pairs", [15, 64, 200])
+def test_a_loss_as_rare_as_the_verdict_says_is_missed_one_time_in_twenty(pairs):
+    missed = stats.binom.pmf(0, pairs, [1 / rarest_seen(pairs), 1 / (rarest_seen(pairs) + 1)])
+    assert missed[0] <= 0.05 < missed[1]
 
 
 def test_the_verdict_is_what_the_figures_say():
     rng, seen = np.random.default_rng(0), set()
     for _ in range(2000):
-        values = (rng.choice([0, 1, 50]) * rng.standard_t(2, rng.integers(1, 80)) + rng.choice([-40, 0, 5])).round()
+        values = (rng.choice([0, 1, 50]) * rng.standard_t(2, rng.integers(1, 150)) + rng.choice([-40, 0, 5])).round()
         found = estimate(values, margin := rng.choice([0, 20, 500]))
         seen.add(found.verdict)
         assert found.low <= found.gain == pytest.approx(values.mean()) and found.gain <= found.high
@@ -103,7 +109,7 @@ def test_the_verdict_is_what_the_figures_say():
     assert len(seen) == 4
 
 
-def test_nothing_is_concluded_from_a_few_pairs_and_ties_are_equal_from_the_thirtieth():
-    assert estimate([900] * 9)[:4] == ("undecided", 900, -1_000_000, 1_000_000)
-    assert decide([900] * 50)[:5] == ("better", 900, 900, 900, 20)
-    assert decide([0] * 50)[:5] == ("equal", 0, -20, 20, 30)
+def test_nothing_is_concluded_from_a_few_pairs_and_ties_are_equal_from_the_hundredth():
+    assert estimate([900] * 63)[:4] == ("undecided", 900, -1_000_000, 1_000_000)
+    assert decide([900] * 150)[:5] == ("better", 900, 900, 900, 64)
+    assert decide([0] * 150)[:5] == ("equal", 0, -20, 20, 100)

@@ -37,14 +37,14 @@ def on_stars(kind):
 def test_it_finds_the_one_corner_with_a_loss(seed):
     catch = Stages(30, 2, seed).run(Dial(), Simulated(on_stars))
     assert np.mean([on_stars(entry) for entry in catch.entries]) > 400
-    assert paired_difference(catch.losses, 0).outcome == "better"
+    assert paired_difference(catch.losses, 0).leader > 0
 
 
 def test_between_equals_the_search_sees_a_loss_and_the_confirmation_does_not():
     catches = [Stages(8, 2, seed).run(Dial(), Simulated(lambda _: 0)) for seed in range(60)]
     assert np.mean([catch.study.best_value for catch in catches]) > 80
     assert abs(np.mean([catch.losses for catch in catches])) < 15
-    assert sum(paired_difference(catch.losses, 0).outcome == "better" for catch in catches) <= 3
+    assert sum(paired_difference(catch.losses, 0).leader > 0 for catch in catches) <= 3
 
 
 def test_no_seed_serves_twice():

@@ -44,7 +44,7 @@ def test_an_old_study_is_resumed_by_its_name(results, capsys):
     tune = ["tune", "algo=sa", "instance=grid", "instance.intersections=200", "iterations=300", f"results={results}"]
     assert main([*tune, "trials=4", "seeds=2", f"study={OLD_STUDY}"]) == 2
     assert "another number of seeds" in capsys.readouterr().err
-    assert main([*tune, "trials=4", "finalists=1", f"study={OLD_STUDY}"]) == 0
+    assert main([*tune, "trials=4", "finalists=1", "test_instances=0", f"study={OLD_STUDY}"]) == 0
     assert "began with other code or settings" in capsys.readouterr().err
     *old, new = optuna.load_study(study_name=OLD_STUDY, storage=url).trials
     assert old == before and new.value is not None

@@ -1,5 +1,8 @@
 """A study outlives a killed process, and is shared by two through SQLite or PostgreSQL."""
 
+import contextlib
+import fcntl
+import itertools
 import json
 import os
 import signal
@@ -7,11 +10,15 @@ import subprocess
 import time
 import uuid
 
+import optuna
 import pytest
+import sqlalchemy
 from optuna.trial import TrialState
 
+import pads_lab
 from pads_lab.cli.main import main
-from tests.tuned import PADS_LAB, SMALL_GRIDS, TUNE_DIAL, only_study
+from pads_lab.lab.tuning.database import open_database
+from tests.tuned import DIAL, PADS_LAB, SMALL_GRIDS, TUNE_DIAL, only_study
 
 SERVER = os.environ.get("PADS_LAB_TEST_POSTGRES")
 
@@ -70,6 +77,78 @@ def test_a_killed_trial_is_tried_again_and_nothing_is_replayed(tmp_path, start, 
     assert trials[killed.number].state == TrialState.FAIL
     assert trials[killed.number + 1].params == killed.params
     assert len({str(trial.params) for trial in trials if trial.state == TrialState.COMPLETE}) == 9 == len(trials) - 1
+
+
+class Cut(KeyboardInterrupt):
+    """Stands for a kill: nothing of the study is written after it."""
+
+
+def test_a_study_that_is_cut_short_again_and_again_ends_as_an_uninterrupted_one(tmp_path, monkeypatch):
+    """Cuts fall between the runs of a trial, and while its params are drawn."""
+
+    def tune(results):
+        keys = {"trials": 13, "iterations": 1, "finalists": 1, "test_instances": 0, "results": tmp_path / results}
+        tuned = pads_lab.tune("dial", *SMALL_GRIDS, config_dir=DIAL, **keys)
+        return tuned.settings, tuned.trials.reset_index(drop=True).to_json(), tuned.verdict
+
+    def cut(method, *at):
+        calls, real = itertools.count(1), getattr(optuna.Trial, method)
+
+        def cutting(*arguments, **keys):
+            if next(calls) in at:
+                raise Cut
+            return real(*arguments, **keys)
+
+        monkeypatch.setattr(optuna.Trial, method, cutting)
+
+    whole = tune("whole")
+    cut("report", 20, 21)
+    cut("suggest_int", 3)
+    for _ in range(3):
+        with pytest.raises(Cut):
+            tune("cut")
+    assert tune("cut") == whole
+
+
+@pytest.mark.parametrize("place", ["a finaliser", "the database"])
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_ctrl_c_is_never_lost(tmp_path, monkeypatch, capsys, place):
+    class Finalised:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    def in_the_database(*_):
+        with contextlib.suppress(BaseException):
+            signal.raise_signal(signal.SIGINT)
+
+    def report(*arguments):
+        monkeypatch.undo()
+        if place == "a finaliser":
+            Finalised()
+        else:
+            sqlalchemy.event.listen(arguments[0].storage._backend.engine, "commit", in_the_database, once=True)
+        optuna.Trial.report(*arguments)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    monkeypatch.setattr(optuna.Trial, "report", report)
+    try:
+        assert main([*TUNE_DIAL, *SMALL_GRIDS, f"results={tmp_path}"]) == 130
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert len(only_study(f"sqlite:///{tmp_path}/studies.db").trials) == 1 and "resumes" in capsys.readouterr().err
+
+
+def test_a_shared_lock_is_taken_on_a_readable_file_as_nfs_demands(tmp_path, monkeypatch):
+    modes, flock = [], fcntl.flock
+
+    def recording(file, operation):
+        modes.append((operation & ~fcntl.LOCK_NB, file.readable(), file.writable()))
+        flock(file, operation)
+
+    monkeypatch.setattr(fcntl, "flock", recording)
+    with open_database("memory", tmp_path) as database, database.locks.hold("mine"):
+        assert database.locks.is_held("mine") and not database.locks.is_held("other")
+    assert all(readable if operation == fcntl.LOCK_SH else writable for operation, readable, writable in modes)
 
 
 def share(tmp_path, start, url, arguments):
