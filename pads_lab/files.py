@@ -1,5 +1,6 @@
 """Writes files so that a reader, a crash or a full disk finds all of the old contents or all of the new."""
 
+import errno
 import os
 import stat
 from contextlib import suppress
@@ -19,9 +20,7 @@ def write_file(path: str | os.PathLike[str], contents: str | bytes, advice: str 
     file = Path(path).expanduser()
     data = contents.encode(errors="replace") if isinstance(contents, str) else contents
     try:
-        if _is_replaceable(file):
-            replace_file(file.resolve(), data)
-        else:
+        if not _replaced(file, data):
             file.write_bytes(data)
     except OSError as error:
         raise InputError(f"cannot write {file}: {error.strerror}{advice and '. '}{advice}") from error
@@ -58,6 +57,18 @@ def replace_file(path: Path, contents: bytes, draft: Path | None = None) -> None
             os.close(folder)
 
 
+def _replaced(file: Path, contents: bytes) -> bool:
+    if not _is_replaceable(file):
+        return False
+    try:
+        replace_file(file.resolve(), contents)
+    except OSError as error:
+        if error.errno != errno.EBUSY:  # the file is a mount point, as one that is shared with a container is
+            raise
+        return False
+    return True
+
+
 def _is_replaceable(file: Path) -> bool:
     """Whether a new file would be the same to its users: with the same owner, and under all of its names."""
     try:
@@ -67,6 +78,5 @@ def _is_replaceable(file: Path) -> bool:
     while file.is_symlink() and file.parent.resolve().name != "fd":
         file = file.parent / file.readlink()
     is_descriptor = file.parent.resolve().name == "fd"  # /dev/stdout leads there, and the shell holds that file open
-    is_mounted = status.st_dev != file.parent.stat().st_dev
     is_ours = status.st_uid == os.geteuid() and os.access(file, os.W_OK) and os.access(file.parent, os.W_OK)
-    return stat.S_ISREG(status.st_mode) and status.st_nlink == 1 and is_ours and not (is_descriptor or is_mounted)
+    return stat.S_ISREG(status.st_mode) and status.st_nlink == 1 and is_ours and not is_descriptor

@@ -26,6 +26,15 @@ def test_a_full_disk_leaves_the_old_file_and_no_other(file, monkeypatch):
     assert file.read_text() == "old" and list(file.parent.iterdir()) == [file]
 
 
+def test_a_mounted_file_is_written_in_place(file, monkeypatch):
+    def busy(*_):
+        raise OSError(errno.EBUSY, "Device or resource busy")
+
+    monkeypatch.setattr(type(file), "replace", busy)
+    write_file(file, "new")
+    assert file.read_text() == "new" and list(file.parent.iterdir()) == [file]
+
+
 def test_threads_that_write_at_once_always_find_a_whole_file(file):
     def write_and_read(number):
         write_file(file, bytes([number]) * 100_000)

@@ -116,7 +116,7 @@ def _frame(runs: pa.Table, results: Folder | None) -> "pd.DataFrame":
 
 def read_runs(results: Path, columns: Sequence[str] | None = None, /, **among: Collection[Any]) -> pa.Table:
     """The rows of every shard, copies last: these columns, of the rows whose values are `among` those given."""
-    allowed = {name: pa.array(list(values), RUNS.field(name).type) for name, values in among.items()}
+    allowed = {name: _values_of(name, values) for name, values in among.items()}
     pieces = [RUNS.empty_table().select(columns or RUNS.names)]
     for shard in numbered_first(list_shards(results / "runs")):
         path = results / "runs" / shard
@@ -124,6 +124,14 @@ def read_runs(results: Path, columns: Sequence[str] | None = None, /, **among: C
             rows = _among(read_shard(path, RUNS, columns and list(dict.fromkeys([*columns, *allowed]))), allowed)
             pieces.append(rows.select(pieces[0].column_names))
     return pa.concat_tables(pieces)
+
+
+def _values_of(column: str, values: Collection[Any]) -> pa.Array:
+    is_one = isinstance(values, str) or not isinstance(values, Iterable)
+    try:
+        return pa.array([values] if is_one else list(values), RUNS.field(column).type)
+    except (KeyError, pa.ArrowException) as error:
+        raise InputError(f"the runs cannot be filtered by {column}: {error}", key=column) from None
 
 
 def _among(rows: pa.Table, allowed: dict[str, pa.Array]) -> pa.Table:

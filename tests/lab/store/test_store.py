@@ -60,6 +60,10 @@ def test_a_filtered_read_gives_the_rows_of_the_whole_table(tmp_path, monkeypatch
     expected = load_runs(tmp_path).query("seed < 2 and instance == 'a'").reset_index(drop=True)
     pd.testing.assert_frame_equal(load_runs(tmp_path, seed=[0, 1], instance={"a"}), expected)
     assert len(expected) == 3 and load_runs(tmp_path, seed=[]).empty
+    assert load_runs(tmp_path, run_id="run3", seed=0)["run_id"].tolist() == ["run3"]
+    for mistake in ({"sed": [1]}, {"seed": ["one"]}):
+        with pytest.raises(InputError, match="cannot be filtered by se"):
+            load_runs(tmp_path, **mistake)
 
 
 def test_a_missing_folder_is_an_empty_store(tmp_path):
