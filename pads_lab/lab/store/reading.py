@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pads_lab.errors import InputError
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import read_instances
 from pads_lab.lab.store.schema import DETAILS, RUNS, Row, as_table
