@@ -28,7 +28,8 @@ POPULATIONS = {
     "one loss in 20": np.array([-20_000.0, *[0] * 19]),
     "one loss in 50": np.array([-20_000.0, *[0] * 49]),
 }
-_INSTANCES = (15, 40, FEWEST_PAIRS, 120)
+# The leaderboard's claims, and the numbers of instances at which each is measured.
+_ABOUT_MEANS, _ABOUT_WINS = (FEWEST_PAIRS, 120), (15, 40)
 
 
 def decide(differences: np.ndarray) -> Estimate:
@@ -59,12 +60,13 @@ def _compare_cells(population: np.ndarray, trials: int) -> list[str]:
 
 
 def _leaderboard_cells(population: np.ndarray, trials: int) -> list[str]:
+    trials //= 2  # a bootstrap is slow
     by_mean, by_median = population - population.mean(), population - np.median(population)
-    cells = [f"{false_claims(by_mean, trials, size, ('better', 'worse')):.1%}" for size in _INSTANCES[2:]]
-    if (by_median > 0).mean() != (by_median < 0).mean():  # ties leave no shift at which both win as often
+    cells = [f"{false_claims(by_mean, trials, size, ('better', 'worse')):.1%}" for size in _ABOUT_MEANS]
+    if abs(np.sign(by_median).mean()) > 0.01:  # ties leave no shift at which both win as often
         return [*cells, "", ""]
     often = ("wins more often", "loses more often")
-    return cells + [f"{false_claims(by_median, trials, size, often):.1%}" for size in _INSTANCES[:2]]
+    return cells + [f"{false_claims(by_median, trials, size, often):.1%}" for size in _ABOUT_WINS]
 
 
 def main() -> None:
@@ -76,10 +78,12 @@ def main() -> None:
     if options.results:
         scores = pads_lab.leaderboard(options.results).scores
         populations = {f"{a} - {b}": (scores[a] - scores[b]).to_numpy() for a, b in itertools.combinations(scores, 2)}
-    claims = [f"{'better' if size >= FEWEST_PAIRS else 'wins more often'}, {size} instances" for size in _INSTANCES]
     tables: dict[Callable[[np.ndarray, int], list[str]], list[str]] = {
         _compare_cells: ["equal means called different", "unequal called equal", "pairs for half a deviation"],
-        _leaderboard_cells: [*claims[2:], *claims[:2]],
+        _leaderboard_cells: [
+            *(f"better, {size}" for size in _ABOUT_MEANS),
+            *(f"more often, {size}" for size in _ABOUT_WINS),
+        ],
     }
     for cells, titles in tables.items():
         print(f"\n| differences | {' | '.join(titles)} |\n| --- |{' ---: |' * len(titles)}")

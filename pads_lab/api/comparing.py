@@ -19,8 +19,8 @@ from pads_lab.lab.planning.variants import Resolved, resolve_variant
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store import as_frame
 from pads_lab.report import comparison as words
-from pads_lab.report.caveats import too_easy, uneven_race
 from pads_lab.report.leaderboard.runs import with_references
+from pads_lab.report.phrases import too_easy, uneven_race
 from pads_lab.report.progress import Bar, say
 from pads_lab.report.summary import Summary
 
@@ -100,7 +100,7 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
         b: What it is compared with, in any of those forms.
         *overrides: Keys as KEY=VALUE strings.
         config_dir: More folders of YAML files and modules, besides `./conf`.
-        **keys: What both share, such as `suite`, `time_limit`, `iterations`, `workers` and `results`, and when to
+        **keys: What both share, such as `suite`, `time_limit`, `work`, `workers` and `results`, and when to
             stop. `margin` (20) is the gain in points up to which they are equal. `max_runs` caps the pairs: at 200,
             or one for each file if that is more. `min_runs` goes on past a verdict, to learn more of the families.
 

@@ -24,8 +24,7 @@ from pads_lab.lab.hunting.suite_file import SuiteFile, one_line
 from pads_lab.lab.planning.variants import resolve_variant
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store import as_frame
-from pads_lab.report.caveats import uneven_race
-from pads_lab.report.phrases import evidence, points, reservations
+from pads_lab.report.phrases import evidence, points, reservations, uneven_race
 from pads_lab.report.progress import Bar, say
 from pads_lab.report.statistics import Difference, paired_difference
 from pads_lab.report.text import counted, printable
@@ -99,8 +98,8 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
         b: Its rival, given likewise.
         overrides: Keys as on the command line, such as `"instance.space.pads.high=50"`.
         config_dir: More folders of YAML files and modules, besides `./conf`.
-        keys: `trials` (30), `seeds` per trial (2), `time_limit` (0.2 s) or `iterations`, and the suite's `name`.
-            `families`, `instance`, `demand` and `costs` narrow the search. `seed`, `workers`, `executor` and
+        keys: `trials` (30), `seeds` per trial (2), `time_limit` (0.2 s), `work` or `iterations`, and the suite's
+            `name`. `families`, `instance`, `demand` and `costs` narrow the search. `seed`, `workers`, `executor` and
             `results` are as in `run`.
 
     Returns:

@@ -16,8 +16,8 @@ from pads_lab.lab.tuning.spaces.objects import with_ranges
 from pads_lab.lab.tuning.spaces.winner import write_winner
 from pads_lab.lab.tuning.study import Study
 from pads_lab.lab.tuning.tuner import Tuner
-from pads_lab.report.caveats import uneven_race
 from pads_lab.report.leaderboard.runs import with_references
+from pads_lab.report.phrases import uneven_race
 from pads_lab.report.progress import TuneProgress, say
 from pads_lab.report.summary import Summary
 from pads_lab.report.tuning import families_page, families_summary, judge, study_page, study_summary, transfer_table

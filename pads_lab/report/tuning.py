@@ -10,9 +10,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pads_lab.lab.comparing.sequential import MARGIN, Estimate, Verdict, estimate
-from pads_lab.report.caveats import too_easy
 from pads_lab.report.figures.tuning import Record, bars, history, slices
-from pads_lab.report.phrases import evidence, points, reservations, tally, unseen
+from pads_lab.report.phrases import evidence, points, reservations, tally, too_easy, unseen
 from pads_lab.report.statistics import Difference, instances_needed, paired_difference
 from pads_lab.report.summary import Summary, render_page
 from pads_lab.report.table import Column, Table

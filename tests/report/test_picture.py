@@ -8,8 +8,7 @@ from scipy.spatial import procrustes
 from scipy.spatial.distance import cdist
 
 from pads_lab.oracles.reference import ScipyOracle
-from pads_lab.report.picture.areas import as_discs, colour_apart, find_areas
-from pads_lab.report.picture.layout import positions
+from pads_lab.report.picture.layout import as_discs, colour_apart, find_areas, positions
 from pads_lab.report.picture.render import draw
 from tests.generated import generated
 from tests.reference import all_pairs, random_instance

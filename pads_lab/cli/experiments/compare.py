@@ -12,9 +12,9 @@ worse or equal. A and B are algorithms, variants such as 'sa(accept=threshold)',
 Repeating a command resumes it.
 
   suite=hard        where the instances come from; or instance=FAMILY, a file or a folder
-  time_limit=0.2    seconds for one run; or iterations=N, which makes the comparison repeatable
+  time_limit=0.2    seconds for one run; or work=W, which is as fair and is repeatable; or iterations=N
   margin=20         the gain, in points, up to which the two are equal
-  max_runs=200      give up after this many pairs
+  max_runs=200      give up after this many pairs; there is no verdict before 64, or before every file has run
   min_runs=N        go on for this many pairs, to learn more of the families
   workers=N         make N runs at a time
   --json            print the verdict and its figures as an object

@@ -13,7 +13,7 @@ those as a suite. A and B are algorithms, programs, or variants as the leaderboa
 
   trials=30         how many kinds of instance to try
   seeds=2           instances per trial
-  time_limit=0.2    seconds per run; or iterations=N, which makes the hunt repeatable
+  time_limit=0.2    seconds per run; or work=W or iterations=N, which make the hunt repeatable
   families=[star,grid]
                     keep to these families
   instance=star instance.intersections=500 demand=teams costs=unit

@@ -11,7 +11,7 @@ Races settings of an algorithm over the train suite, and tests the winner agains
 suite. Afterwards +algo=NAME_tuned works. Repeating a command resumes its study.
 
   trials=40         the study's total
-  time_limit=0.15   seconds for one evaluation; or iterations=N, which makes the study repeatable
+  time_limit=0.15   seconds for one evaluation; or work=W or iterations=N, which make the study repeatable
   suite=train       what to tune on, such as hard_train; or families=[grid,towns], or instance=FAMILY
   test_suite=test   what to test on; NAME_test for suite=NAME_train
   test_instances=200

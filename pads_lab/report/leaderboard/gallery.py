@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from pads_lab.report.caveats import NEAR
 from pads_lab.report.figures.curves import convergence_curves, performance_profile
 from pads_lab.report.figures.instance_space import MOST_FOOTPRINTS, footprints, instance_map, project
 from pads_lab.report.figures.ranking import MOST_FAMILIES, critical_difference, family_heat_map
 from pads_lab.report.leaderboard.board import MOST_DRAWN, Board
+from pads_lab.report.phrases import NEAR
 from pads_lab.report.statistics import ALPHA
 from pads_lab.report.style import figure_style
 from pads_lab.report.text import counted

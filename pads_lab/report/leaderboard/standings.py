@@ -6,7 +6,7 @@ Each measure is averaged over an instance's seeds first, so every instance weigh
 import numpy as np
 import pandas as pd
 
-from pads_lab.report.caveats import is_late
+from pads_lab.report.phrases import is_late
 from pads_lab.report.statistics import mean_intervals, ranks
 from pads_lab.report.text import spans
 

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 
-from pads_lab.report.caveats import too_easy, uneven_race
 from pads_lab.report.leaderboard.board import MOST_TESTED, Board
-from pads_lab.report.phrases import evidence, p_is, points, reservations
+from pads_lab.report.phrases import evidence, p_is, points, reservations, too_easy, uneven_race
 from pads_lab.report.statistics import ALPHA, PairwiseTests, instances_needed
 from pads_lab.report.text import counted, listed
 

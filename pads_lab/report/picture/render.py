@@ -15,8 +15,7 @@ from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arrays import Float64s, Int32s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution
-from pads_lab.report.picture.areas import Areas, as_discs, colour_apart, find_areas
-from pads_lab.report.picture.layout import positions
+from pads_lab.report.picture.layout import Areas, as_discs, colour_apart, find_areas, positions
 from pads_lab.report.style import NotebookFigure
 
 _AREAS = np.array([to_rgb(colour) for colour in matplotlib.color_sequences["tab10"] if len(set(colour)) > 1])
