@@ -36,6 +36,7 @@ seed: 0 # seeds the search
 seeds: 1 # how many seeds to run, from `seed` on
 time_limit: 1 # seconds
 iterations: null # replaces the clock, and makes a run repeatable
+work: null # replaces the clock by a count of effort, which is repeatable too; 1 is about a second
 patience: null # stop after this many iterations without a new best
 target_score: null # stop at this score
 enumerate: true # whether an instance with few answers is solved by trying them all, in place of the search
@@ -52,6 +53,7 @@ read: {} # how files are read, such as read.count=volume
 medians: null # for TSPLIB points: how many are chosen
 rounding: null # of their distances: nearest, down or up; by default as the file's type says
 results: results
+shadowed: [] # set by the lab: those of its keys that your files use for something else
 
 # Everything worth keeping is in `results`, so Hydra gets no folder of its own.
 hydra:

@@ -5,6 +5,7 @@ import os
 import sys
 from typing import TYPE_CHECKING, Any
 
+from pads_lab.imports import IMPORT_TIMES
 from pads_lab.moved import Redirect
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ __version__ = "0.1.0"
 if not os.path.isdir(os.path.join(__path__[0], "conf")):
     __path__.append(os.path.dirname(__path__[0]))
 
+sys.meta_path.insert(0, IMPORT_TIMES)
 sys.meta_path.append(Redirect())
 
 __all__ = [

@@ -142,7 +142,7 @@ def _take_rule(overrides: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
     values: dict[str, Any] = {}
     others = []
     for text in overrides:
-        _, key, value = Override.parse(text)
+        key, value = Override(text).key, Override(text).value
         if key not in (field.name for field in fields(StoppingRule)):
             others.append(text)
             continue

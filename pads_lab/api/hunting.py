@@ -110,7 +110,7 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
         PadsError: If the runs keep failing.
     """
     given = as_overrides(overrides, keys)
-    given = [*(f"{key}={value}" for key, value in _DEFAULTS.items() if value_of(key, given) is None), *given]
+    given = [*(Override(f"{key}={value}") for key, value in _DEFAULTS.items() if value_of(key, given) is None), *given]
     shared, dirs = _config_overrides(given), config_dirs(config_dir)
     first, second = (resolve_variant(as_variant(variant), shared, dirs) for variant in (a, b))
     cfg, folders = first.cfg, find_folders(shared, dirs)

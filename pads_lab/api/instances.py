@@ -61,8 +61,8 @@ def generate_with_optimum(overrides: Sequence[str], folders: ConfigDirs) -> tupl
 def instance_overrides(verb: str, overrides: Sequence[str], extra_keys: Sequence[str] = ()) -> list[str]:
     """The overrides of a verb that does not search: `seed` picks the instance, and keys of no effect are refused."""
     keys = (*_KEYS, *extra_keys)
-    for item in map(Override.parse, overrides):
-        if item.key.partition(".")[0] not in keys:
+    for item in map(Override, overrides):
+        if item.group not in keys:
             raise unknown(f"key for {verb}", item.key, keys)
     seed = value_of("seed", overrides)
     if seed is not None and value_of("instance.seed", overrides) not in (None, seed):

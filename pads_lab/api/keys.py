@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config import objects
 from pads_lab.lab.config.folders import GROUPS
+from pads_lab.lab.config.objects import Option, component_option, instance_option
 from pads_lab.lab.config.overrides import Override, quote
 from pads_lab.problem.instance import Instance
 
@@ -25,7 +25,7 @@ def config_dirs(config_dir: ConfigDir) -> list[str]:
     return [os.fspath(folder) for folder in folders]
 
 
-def as_overrides(overrides: Sequence[str], keys: Mapping[str, Any], sweeps: bool = False) -> list[str]:
+def as_overrides(overrides: Sequence[str], keys: Mapping[str, Any], sweeps: bool = False) -> list[Override]:
     """`overrides`, and then an override for each of `keys`.
 
     A component, the config of one or an `Instance` becomes an option of its group. Any other dict holds settings, as in
@@ -37,8 +37,9 @@ def as_overrides(overrides: Sequence[str], keys: Mapping[str, Any], sweeps: bool
     for text in overrides:
         if not isinstance(text, str):
             raise InputError(f"expected KEY=VALUE as text, not {text!r}: give objects by keyword, as in accept=...")
-        Override.parse(text)
-    return [*overrides, *(text for key, value in keys.items() for text in _overrides(key, value, sweeps))]
+    options: dict[str, Option] = {}
+    texts = [text for key, value in keys.items() for text in _overrides(key, value, sweeps, options)]
+    return [*map(Override, overrides), *(Override(text, options) for text in texts)]
 
 
 def as_variant(variant: Any) -> Any:
@@ -48,19 +49,23 @@ def as_variant(variant: Any) -> Any:
     return os.path.join(".", variant) if isinstance(variant, os.PathLike) else variant
 
 
-def _overrides(key: str, value: Any, sweeps: bool) -> Iterator[str]:
+def _overrides(key: str, value: Any, sweeps: bool, options: dict[str, Option]) -> Iterator[str]:
+    """`options` gains those that the texts name."""
+    if sweeps and isinstance(value, range) and key not in _LISTS:  # it may be too long to spell out
+        yield f"{key}=range({value.start},{value.stop},{value.step})"
+        return
     value = _plain(value)
     if isinstance(value, Mapping) and key != "operators" and "_target_" not in value:
         for name, item in value.items():
-            yield from _overrides(f"{key}.{name}", item, sweeps)
+            yield from _overrides(f"{key}.{name}", item, sweeps, options)
     elif sweeps and isinstance(value, list) and (key not in _LISTS or (value and all(map(_is_many, value)))):
         if not value:
             raise InputError(f"{key} gives no values")
         if key == "instance" and len({isinstance(item, Instance) for item in value}) > 1:
             raise InputError("instance mixes Instances with names or paths: make those with generate or read")
-        yield f"{key}={','.join(_text(key, item) for item in value)}"
+        yield f"{key}={','.join(_text(key, item, options) for item in value)}"
     else:
-        yield f"{key}={_text(key, value)}"
+        yield f"{key}={_text(key, value, options)}"
 
 
 def _is_many(value: object) -> bool:
@@ -77,22 +82,27 @@ def _is_one(value: object) -> bool:
     return isinstance(value, str | bytes) or hasattr(value, "_fields")  # a component may be a named tuple
 
 
-def _text(key: str, value: Any) -> str:
+def _text(key: str, value: Any, options: dict[str, Option]) -> str:
+    def name_of(option: Option) -> str:
+        options[option.name] = option
+        return option.name
+
     if key == "operators" and isinstance(value, Mapping) and "_target_" not in value:
         named = (
-            item if isinstance(item, str) else objects.component_option(key, item, name) for name, item in value.items()
+            item if isinstance(item, str) else name_of(component_option(key, item, name))
+            for name, item in value.items()
         )
         return f"[{','.join(named)}]"
     if isinstance(value, list):
-        return f"[{','.join(_text(key, item) for item in value)}]"
+        return f"[{','.join(_text(key, item, options) for item in value)}]"
     if isinstance(value, str | os.PathLike):
         text = os.path.join(".", value) if key in GROUPS and isinstance(value, os.PathLike) else os.fspath(value)
         return text if re.fullmatch(r"(?a)[A-Za-z_]\w*", text) else quote(text)
     if value is None or isinstance(value, Number):
         return "null" if value is None else str(value).lower()
     if key == "instance" and isinstance(value, Instance):
-        return objects.instance_option(value)
+        return name_of(instance_option(value))
     if key in GROUPS and key not in ("instance", "suite", "experiment"):
-        return objects.component_option(key, value)
+        return name_of(component_option(key, value))
     kinds = "a family, a path or an Instance" if key == "instance" else "a number, a name, a path or a list of those"
     raise InputError(f"{key} takes {kinds}, not {type(value).__name__}")

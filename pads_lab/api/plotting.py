@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from pads_lab.api.instances import require_instance
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
+from pads_lab.api.notices import warn
 from pads_lab.lab.config.origins import naming_files
+from pads_lab.lab.measuring import measure
 from pads_lab.lab.settings import solve_settings
-from pads_lab.lab.solver import find_distances
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, feasible_sites
 from pads_lab.report.picture.render import draw
@@ -50,5 +51,5 @@ def plot(
 
 def plot_as_set(instance: Instance, sites: tuple[int, ...], settings: dict[str, Any]) -> "Figure":
     """The picture of a feasible answer, with the `oracle` and `threads` of a config."""
-    distances = find_distances(settings, instance)
+    distances = measure(settings, instance, settings["threads"], warn).proving
     return draw(distances, distances.evaluate(sites))

@@ -11,11 +11,10 @@ from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.experiment import Plan, planned
 from pads_lab.lab.launcher import launch, needs_launcher
-from pads_lab.lab.planning.spec import RunSpec
+from pads_lab.lab.planning.runs import PlannedRun
 from pads_lab.lab.store import Store, as_frame
 from pads_lab.lab.store.store import Row
-from pads_lab.report.progress.bar import say
-from pads_lab.report.progress.runs import SweepProgress, failures, show_plan
+from pads_lab.report.progress import SweepProgress, failures, say, show_plan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,11 +57,11 @@ def run_sweep(sweep: Sweep, multirun: bool, notify: Callable[[str], None]) -> Sw
     """Make the runs of a sweep, showing its plan and its progress."""
     with planned(sweep, multirun, notify) as plan:
         wanted = plan.runs()
-        specs = {spec.run_id: spec for spec in wanted}
+        runs = {one.run_id: one for one in wanted}
         rows = plan.runner.finished(wanted)
         skipped = len(rows)
-        show_plan(list(specs.values()), _names(wanted, plan.runner.store), skipped)
-        if pending := [spec for run_id, spec in specs.items() if run_id not in rows]:
+        show_plan(list(runs.values()), _names(wanted, plan.runner.store), skipped)
+        if pending := [one for run_id, one in runs.items() if run_id not in rows]:
             plan.runner.check(pending)
             try:
                 with SweepProgress(pending, plan.settings["workers"]) as progress:
@@ -72,21 +71,21 @@ def run_sweep(sweep: Sweep, multirun: bool, notify: Callable[[str], None]) -> Sw
                 notify("the finished runs are kept, and the same command resumes from them")
                 raise
             rows.update((row["run_id"], row) for row in made)
-            if len(wanted) > len(specs):  # two experiments of this sweep share runs, which must count for both
+            if len(wanted) > len(runs):  # two experiments of this sweep share runs, which must count for both
                 plan.runner.finished(wanted)
-        return Swept([rows[run_id] for run_id in specs], skipped, plan.settings["results"])
+        return Swept([rows[run_id] for run_id in runs], skipped, plan.settings["results"])
 
 
-def _names(specs: list[RunSpec], store: Store) -> list[str]:
+def _names(runs: list[PlannedRun], store: Store) -> list[str]:
     names = []
-    for variant, spec in {spec.variant.digest: spec for spec in specs}.items():
-        names.append(store.claim_name(variant, spec.purpose, spec.name))
-        if names[-1].startswith(f"{spec.name}@"):
-            warn(f"{spec.name} names another config or other code, so these runs are {names[-1]}")
+    for variant, one in {one.variant.digest: one for one in runs}.items():
+        names.append(store.claim_name(variant, one.purpose, one.name))
+        if names[-1].startswith(f"{one.name}@"):
+            warn(f"{one.name} names another config or other code, so these runs are {names[-1]}")
     return names
 
 
-def _make(plan: Plan, pending: list[RunSpec], progress: SweepProgress) -> list[Row]:
+def _make(plan: Plan, pending: list[PlannedRun], progress: SweepProgress) -> list[Row]:
     rows = []
     for future in as_completed(plan.runner.submit_all(pending)):
         rows.append(future.result())

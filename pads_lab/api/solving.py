@@ -1,6 +1,7 @@
 """One answer to one instance: finding it, scoring it and proving how good it is."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -10,14 +11,41 @@ from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
 from pads_lab.lab.config.origins import naming_files
-from pads_lab.lab.config.overrides import Override, is_override
+from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.config.values import READING_KEYS
+from pads_lab.lab.execute import Control, execute, execute_and_prove
+from pads_lab.lab.measuring import available_cores, measure
 from pads_lab.lab.settings import solve_settings
-from pads_lab.lab.solver import Solver, find_distances, search_and_prove
+from pads_lab.lab.spec import Spec
 from pads_lab.native.clock import process_time
 from pads_lab.oracles.auto import AutoOracle
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import NewBest, Solution, feasible_sites
+
+
+class Solver:
+    """`solve` and `bound` in two steps, so that a wrong setting is refused before any input is read.
+
+    Args:
+        settings: What `solve_settings` gives.
+        notify: Called with each notice for the user.
+    """
+
+    def __init__(self, settings: Mapping[str, Any], notify: Callable[[str], None]) -> None:
+        spec, cores = Spec.of(settings), available_cores()
+        if spec.limits.threads > cores:
+            # Without a time limit, the answer must be the same on every machine.
+            is_timed = spec.limits.time_limit is not None
+            what = f"so {cores} are used" if is_timed else "which makes the search slower"
+            notify(f"threads={spec.limits.threads} exceeds the {cores} cores of this machine, {what}")
+            spec = replace(spec, limits=spec.limits._replace(threads=cores)) if is_timed else spec
+        self._spec, self._engine = spec, spec.build()
+
+    def answer(self, instance: Instance, control: Control, proves: bool = False) -> Solution:
+        """Find the distances and search. With `proves`, part of the limit goes to a lower bound."""
+        measured = measure(self._spec.algorithm, instance, self._spec.limits.threads, control.notify)
+        outcome = (execute_and_prove if proves else execute)(self._spec, measured, control, self._engine)
+        return replace(outcome.solution, history=outcome.trace)
 
 
 @naming_files()
@@ -40,8 +68,8 @@ def solve(
         config_dir: More folders of YAML files and modules, besides `./conf`.
         keys: Any key of the command line, such as `seed=1`, `threads=2`, `accept="late_acceptance"` or
             `operators=["swap", "close"]`. `time_limit` is in seconds, 4 by default, and includes the distances.
-            `iterations` replaces it and makes the answer repeatable. A role also takes a component that you built,
-            and `operators` a list of them, or a dict of them by name.
+            `work` or `iterations` replaces it and makes the answer repeatable. A role also takes a component that you
+            built, and `operators` a list of them, or a dict of them by name.
 
     Returns:
         The best answer, scored exactly. Its `trace` ends on that score.
@@ -50,11 +78,8 @@ def solve(
         InputError: If a key or a value is wrong.
         PluginError: If a component of your own fails.
     """
-    started = process_time()
-    instance = _as_instance(instance, keys)
-    settings = _settings("solve", algo, overrides, config_dir, keys)
-    solver = Solver(settings)
-    return solver.search(find_distances(settings, instance), started, warn, on_best=on_best)
+    control, instance = Control(warn, process_time(), on_best=on_best), _as_instance(instance, keys)
+    return Solver(_settings("solve", algo, overrides, config_dir, keys), warn).answer(instance, control)
 
 
 @naming_files()
@@ -69,11 +94,8 @@ def bound(
     Returns:
         The best answer, with `objective_bound`, `score_bound` and `optimal`.
     """
-    started = process_time()
-    instance = _as_instance(instance, keys)
-    settings = _settings("bound", algo, overrides, config_dir, keys)
-    Solver(settings)  # refuses a wrong setting before the distances are computed
-    return search_and_prove(settings, find_distances(settings, instance), started, warn)
+    control, instance = Control(warn, process_time()), _as_instance(instance, keys)
+    return Solver(_settings("bound", algo, overrides, config_dir, keys), warn).answer(instance, control, proves=True)
 
 
 def evaluate(instance: Instance, sites: Iterable[int] | Solution) -> Solution:
@@ -110,7 +132,7 @@ def _settings(
     if isinstance(algo, str) and is_override(algo) and not algo.startswith((".", "/", "~")):
         algo, overrides = None, (algo, *overrides)
     given = as_overrides(overrides, keys if algo is None else {"algo": algo, **keys})
-    for key in (Override.parse(text).key.partition(".")[0] for text in given):
+    for key in (item.group for item in given):
         if key in ("budget", "suite", "instance", *READING_KEYS):
             raise InputError(f"{verb} takes no {key}: that is settled by the instance, as in read(path, budget=...)")
     return solve_settings(given, config_dirs(config_dir))

@@ -12,7 +12,7 @@ from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.files import write_file
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.store import load_runs
-from pads_lab.lab.tuning.spaces.objects import with_ranges
+from pads_lab.lab.tuning.spaces.space import with_ranges
 from pads_lab.lab.tuning.spaces.winner import write_winner
 from pads_lab.lab.tuning.study import Study
 from pads_lab.lab.tuning.tuner import Tuner

@@ -7,14 +7,14 @@ from typing import Any
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
-from pads_lab.lab.build import build_engine, build_oracle
+from pads_lab.lab.build import build_oracle
 from pads_lab.lab.config.origins import naming_files
-from pads_lab.lab.config.overrides import Override
+from pads_lab.lab.execute import Control, execute
+from pads_lab.lab.measuring import Measured
 from pads_lab.lab.settings import solve_settings
-from pads_lab.lab.solver import guarding
+from pads_lab.lab.spec import Spec
 from pads_lab.oracles.distances import Distances
-from pads_lab.search.checks.contract import Contract
-from pads_lab.search.limits import Limits
+from pads_lab.search.contract import Contract
 from pads_lab.search.outcome import Engine, Outcome
 
 ITERATIONS = 1000  # of each run
@@ -26,6 +26,7 @@ _GROUPS = {
     "limit": "accept",
     "choose": "select",
     "draw": "sites",
+    "steer": "penalty",
     "__call__": "oracle",
 }
 
@@ -66,21 +67,20 @@ def verify(
         PluginError: At the first check that fails, with the cause and, where there is one, the line.
         InputError: If nothing is given to verify, or a key is wrong.
     """
-    overrides = [text for text in components if isinstance(text, str)]
-    overrides += as_overrides((), _by_group([one for one in components if not isinstance(one, str)]))
-    overrides = as_overrides(overrides, keys)
-    named = {Override.parse(text).key for text in overrides}
+    objects = as_overrides((), _by_group([one for one in components if not isinstance(one, str)]))
+    overrides = as_overrides([*(text for text in components if isinstance(text, str)), *objects], keys)
+    named = {item.key for item in overrides}
     if named.isdisjoint(_GROUPS.values()):
         raise InputError("name what to verify, as in operators=[mine], accept=mine or algo=mine")
     settings = solve_settings(overrides if "algo" in named else ["algo=sa", *overrides], config_dirs(config_dir))
-    limits = Limits(iterations=settings["iterations"] or ITERATIONS, enumerate=False, strict=True)
+    limits = {"iterations": settings["iterations"] or ITERATIONS, "work": None, "patience": None, "target_score": None}
+    spec, control = Spec.of(settings | limits | {"enumerate": False, "threads": 1}), Control(warn, strict=True)
 
     def run(engine: Engine, distances: Distances, seed: int) -> Outcome:
-        with guarding(engine, limits, settings | {"seed": seed}, warn):
-            return engine.run(distances, limits, seed, 1)
+        return execute(spec.with_seed(seed), Measured(distances, distances), control, engine)
 
     passed = []
-    for promise, check in Contract(build_engine(settings), build_oracle(settings), run).checks():
+    for promise, check in Contract(spec.build(), build_oracle(spec.algorithm), run).checks():
         check()
         passed.append(promise)
         if on_pass:

@@ -1,1 +1,1 @@
-"""The command line: one small module a verb, which parses its arguments, calls the API and prints."""
+"""The command line: a function for each verb, which parses its arguments, calls the API and prints."""

@@ -63,7 +63,7 @@ def parse_arguments(
 def take_key(parsed: Arguments, key: str) -> str | None:
     """The value of a key that is the verb's own, and no part of the config."""
     value = value_of(key, parsed.overrides)
-    parsed.overrides = [text for text in parsed.overrides if Override.parse(text).key != key]
+    parsed.overrides = [text for text in parsed.overrides if Override(text).key != key]
     if value == "":
         raise InputError(f"{key} needs a value")
     return value
@@ -86,9 +86,9 @@ def take_config_dirs(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
 
 def reading_keys(verb: str, overrides: Sequence[str], others: Sequence[str]) -> dict[str, str]:
     """The reader's options, for a verb that composes no config. Any key but `read.*` and `others` is refused."""
-    items = list(map(Override.parse, overrides))
+    items = list(map(Override, overrides))
     for item in items:
-        if item.key not in others and item.key.partition(".")[0] not in READING_KEYS:
+        if item.key not in others and item.group not in READING_KEYS:
             raise unknown(f"key for {verb}", item.key, others)
     options = {item.key.removeprefix("read."): unquote(item.value) for item in items if item.key not in others}
     return reading_options({"read": options})
@@ -96,7 +96,7 @@ def reading_keys(verb: str, overrides: Sequence[str], others: Sequence[str]) -> 
 
 def note_idle_keys(overrides: Sequence[str], verb: str) -> None:
     """Say so when a verb about one instance is given a key that only experiments use."""
-    for key in dict.fromkeys(Override.parse(override).key.partition(".")[0] for override in overrides):
+    for key in dict.fromkeys(item.group for item in map(Override, overrides)):
         if key in ("suite", "seeds", "workers", "executor", "name"):
             notify(f"warning: {key} has no effect on {verb}")
 

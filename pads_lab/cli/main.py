@@ -10,21 +10,20 @@ from collections.abc import Sequence
 
 from pads_lab import __version__
 from pads_lab.cli.arguments import HelpShown, notify
-from pads_lab.cli.process import PROGRAM
-from pads_lab.cli.signals import Terminated, handling, terminate
+from pads_lab.cli.process import PROCESS, Terminated, handling, terminate
 from pads_lab.errors import InputError, PadsError
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.overrides import is_override, unknown
 from pads_lab.native.clock import COMPILING
 
-# verb: its module, its arguments and its job
+# verb: its module and function, its arguments and its job
 VERBS = {
-    "solve": ("answers.solve", "[FILE] [--json]", "answer one instance, from standard input by default"),
-    "check": ("answers.check", "FILE ANSWER [--json]", "check an answer and score it"),
-    "bound": ("answers.bound", "FILE [--json]", "find an answer and prove how much better any can be"),
+    "solve": ("answers:solve", "[FILE] [--json]", "answer one instance, from standard input by default"),
+    "check": ("answers:check", "FILE ANSWER [--json]", "check an answer and score it"),
+    "bound": ("answers:bound", "FILE [--json]", "find an answer and prove how much better any can be"),
     "generate": ("instances.generate", "instance=FAMILY", "write a generated instance"),
     "convert": ("instances.convert", "FILE", "write any format that we read as the contest format"),
-    "plot": ("answers.plot", "FILE ANSWER", "draw an answer"),
+    "plot": ("answers:plot", "FILE ANSWER", "draw an answer"),
     "features": ("instances.features", "FILE [--json]", "describe an instance in numbers"),
     "compare": ("experiments.compare", "A B [--json]", "run two variants in pairs until it is clear which is better"),
     "hunt": ("experiments.hunt", "A B [--json]", "search for instances on which A loses to B"),
@@ -33,9 +32,9 @@ VERBS = {
     "show": ("results.show", "RUN_ID", "look at one recorded run"),
     "merge": ("results.merge", "FOLDER ...", "add other results folders to this one"),
     "forget": ("results.forget", "KEY=VALUE ...", "set recorded runs aside, or bring them back"),
-    "verify": ("components.verify", "GROUP=OPTION", "test a component against the contract of its role"),
-    "list": ("components.listing", "[GROUP]", "show what can be plugged in"),
-    "warmup": ("components.warmup", "", "compile everything once"),
+    "verify": ("components:verify", "GROUP=OPTION", "test a component against the contract of its role"),
+    "list": ("components:listing", "[GROUP]", "show what can be plugged in"),
+    "warmup": ("components:warmup", "", "compile everything once"),
 }
 
 _HELP = """\
@@ -51,9 +50,10 @@ verbs (each has its own --help):
 {verbs}
 
 keys:
-  algo, construct, operators, accept, select, sites, oracle   the algorithm and its components
+  algo, oracle                                                the algorithm, and how distances are found
+  construct, operators, accept, select, sites, penalty        its components
   instance, demand, costs, suite, budget, read.KEY            what is solved
-  time_limit, iterations, patience, target_score              when a run stops
+  time_limit, work, iterations, patience, target_score        when a run stops
   seed, seeds, threads, workers, executor                     how it is run
   enumerate, clock, rerun                                     what a run does, and whether it is made again
   experiment, name, results                                   what it is called and where it is kept
@@ -72,9 +72,9 @@ exit status: 0 done, 1 infeasible answer or failed run, 2 bad input or usage"""
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default the process's own, and return its exit status."""
     if arguments is None:
-        PROGRAM.begin()
-    PROGRAM.status = _report_errors(list(sys.argv[1:] if arguments is None else arguments))
-    return PROGRAM.status
+        PROCESS.begin()
+    PROCESS.status = _report_errors(list(sys.argv[1:] if arguments is None else arguments))
+    return PROCESS.status
 
 
 def _report_errors(arguments: list[str]) -> int:
@@ -110,10 +110,10 @@ def _dispatch(arguments: list[str]) -> int:
         lines = (f"  {f'{verb} {usage}':30}{job}" for verb, (_, usage, job) in VERBS.items())
         print(_HELP.format(verbs="\n".join(lines)))
         return 0
-    module = "experiments.run" if position is None else VERBS[arguments.pop(position)][0]
+    module, _, name = ("experiments.run" if position is None else VERBS[arguments.pop(position)][0]).partition(":")
     # These verbs only wait for their workers. The others run compiled code, which a handler could not stop.
-    with handling(signal.SIGTERM, terminate) if module.startswith("experiments.") else contextlib.nullcontext():
-        return importlib.import_module(f"pads_lab.cli.{module}").main(arguments)
+    with handling(signal.SIGTERM, terminate) if module.startswith("experiments") else contextlib.nullcontext():
+        return getattr(importlib.import_module(f"pads_lab.cli.{module}"), name or "main")(arguments)
 
 
 def _verb_position(arguments: list[str]) -> int | None:

@@ -1,20 +1,23 @@
-"""The process as a whole: when it began, and how it starts and ends fast. None of this applies to a caller's."""
+"""The process as a whole: when it began, how it starts and ends fast, and what Ctrl-C and SIGTERM do to it."""
 
 import atexit
 import contextlib
 import gc
 import os
+import signal
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from pads_lab.native.clock import process_time
 
 # A shell may hand its own, older, process to its last command, so only this much waiting is believed.
 _LONGEST_WAIT = 0.3
+_PATIENT_SECONDS = 1.0  # a second Ctrl-C within this time is a bounce of the first
 
 
-class Program:
+class Process:
     """Knows whether the process is ours, which it is when the arguments came from `sys.argv`."""
 
     def __init__(self) -> None:
@@ -67,4 +70,46 @@ def _age() -> float:
     return min(max(age, busy), busy + _LONGEST_WAIT)
 
 
-PROGRAM = Program()
+PROCESS = Process()
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, as a batch system or `timeout` sends it."""
+
+
+@contextlib.contextmanager
+def handling(number: int, handler: Callable[..., None]) -> Iterator[None]:
+    """Handle a signal for a while. Only the main thread can, so on any other this does nothing."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        signal.signal(number, previous)
+
+
+def terminate(*_: object) -> None:
+    """A handler that ends the work as Ctrl-C does. A second SIGTERM ends the process at once."""
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    raise Terminated
+
+
+class CtrlC:
+    """During the search, Ctrl-C asks it to stop. Before it, or pressed again later, it abandons the work."""
+
+    def __init__(self) -> None:
+        self.event = threading.Event()
+        self._searching = False
+        self._first = 0.0
+
+    def begin_search(self) -> None:
+        self._searching = True
+
+    def __call__(self, *_: object) -> None:
+        again = self.event.is_set()
+        self._first = self._first or time.monotonic()
+        self.event.set()
+        if time.monotonic() - self._first > _PATIENT_SECONDS if again else not self._searching:
+            raise KeyboardInterrupt

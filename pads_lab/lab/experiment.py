@@ -1,25 +1,22 @@
 """The runs that a command asks for."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 from omegaconf import DictConfig
 
 from pads_lab.errors import InputError
-from pads_lab.lab.build import algorithm_config, build_limits
-from pads_lab.lab.config.sweep import Point, Sweep
+from pads_lab.lab.config.sweep import MOST_RUNS, TOO_MANY_RUNS, Point, Sweep
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.naming import Label, label
-from pads_lab.lab.planning.spec import RunSpec
+from pads_lab.lab.planning.runs import PlannedRun
 from pads_lab.lab.runner import SETTINGS, Runner
+from pads_lab.lab.spec import Spec
 from pads_lab.problem.arguments import require_integer
-
-MOST_RUNS = 1_000_000
 
 
 @dataclass
@@ -29,18 +26,23 @@ class Plan:
     cfg: DictConfig
     settings: dict[str, Any]
     runner: Runner
-    jobs: list[tuple[list[str], list[RunSpec]]] = field(default_factory=list)
+    jobs: list[tuple[Sequence[str], list[PlannedRun]]] = field(default_factory=list)
 
-    def runs(self) -> list[RunSpec]:
+    def runs(self) -> list[PlannedRun]:
         """Instance by instance, so that a worker needs each one's distances once and a part is a fair comparison."""
-        specs = [spec for _, specs in self.jobs for spec in specs]
-        ranks = {digest: rank for rank, digest in enumerate(dict.fromkeys(spec.case.digest for spec in specs))}
-        return sorted(specs, key=lambda spec: (ranks[spec.case.digest], spec.seed))
+        runs = [run for _, runs in self.jobs for run in runs]
+        ranks = {digest: rank for rank, digest in enumerate(dict.fromkeys(run.case.digest for run in runs))}
+        return sorted(runs, key=lambda run: (ranks[run.case.digest], run.seed))
 
 
 @contextmanager
 def planned(sweep: Sweep, multirun: bool, notify: Callable[[str], None] | None = None) -> Iterator[Plan]:
     """Reads every config and instance, so that bad input stops a sweep before its first run. Closes the runner."""
+    count = 0
+    for point in sweep.points(multirun, sampled=True):
+        require_integer("seeds", point.cfg.seeds, 1)
+        if (count := count + point.stands_for * point.cfg.seeds * len(instance_configs(point.cfg))) > MOST_RUNS:
+            raise InputError(TOO_MANY_RUNS)
     points = sweep.points(multirun)
     first = next(points)
     with Runner(first.cfg, notify) as runner:
@@ -62,28 +64,19 @@ def _add_jobs(plan: Plan, sweep: Sweep, points: Iterator[Point]) -> None:
             raise InputError(f"{varying[0]} must be the same for the whole of a sweep")
         if not isinstance(point.cfg.algo, DictConfig):
             raise InputError("algo is not set: choose one with algo=NAME")
-        if (unseeded := repr([text for text in point.overrides if not text.startswith("seed=")])) not in labels:
+        if (unseeded := repr([item for item in point.overrides if item.key != "seed"])) not in labels:
             labels[unseeded] = label(sweep, point)
-        specs = []
-        for spec in _specs(plan.runner, point, labels[unseeded], MOST_RUNS - len(seen)):
-            if (spec.run_id, spec.experiment) not in seen:
-                seen.add((spec.run_id, spec.experiment))
-                specs.append(spec)
-        plan.jobs.append((point.overrides, specs))
+        runs = []
+        for run in _runs(plan.runner, point.cfg, labels[unseeded]):
+            if (run.run_id, run.experiment) not in seen:
+                seen.add((run.run_id, run.experiment))
+                runs.append(run)
+        plan.jobs.append((point.overrides, runs))
 
 
-def _specs(runner: Runner, point: Point, names: Label, room: int) -> Iterator[RunSpec]:
-    cfg = point.cfg
-    algorithm, limits, instances = algorithm_config(cfg), build_limits(cfg), instance_configs(cfg)
-    algorithm["algo"]["name"] = names.stem
-    first, seeds, threads = cfg.seed, cfg.seeds, cfg.threads
-    require_integer("seed", first, 0)
-    require_integer("seeds", seeds, 1)
-    if seeds * len(instances) > room:
-        raise InputError(f"that is more than {MOST_RUNS:,} runs: split the sweep into several commands")
-    spec = partial(
-        runner.spec, name=names.name, command=names.command, experiment=cfg.experiment and str(cfg.experiment)
-    )
-    for instance in instances:
-        for seed in range(first, first + seeds):
-            yield spec(algorithm, instance, seed, limits, threads)
+def _runs(runner: Runner, cfg: DictConfig, names: Label) -> Iterator[PlannedRun]:
+    first, experiment = Spec.of(cfg, names.stem), cfg.experiment and str(cfg.experiment)
+    require_integer("seeds", cfg.seeds, 1)
+    specs = [first.with_seed(seed) for seed in range(first.seed, first.seed + cfg.seeds)]
+    for instance in instance_configs(cfg):
+        yield from (runner.plan(spec, instance, "experiment", names.name, names.command, experiment) for spec in specs)

@@ -14,9 +14,10 @@ from omegaconf import DictConfig
 
 from pads_lab.lab.config.hydra_internals import Callbacks, own_hydra
 from pads_lab.lab.config.sweep import Sweep
-from pads_lab.lab.executors.local import available_cores, warn_if_crowded
+from pads_lab.lab.executors.local import warn_if_crowded
 from pads_lab.lab.experiment import Plan
-from pads_lab.lab.planning.spec import RunSpec
+from pads_lab.lab.measuring import available_cores
+from pads_lab.lab.planning.runs import PlannedRun
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store.store import Row
 
@@ -32,21 +33,21 @@ def needs_launcher(cfg: DictConfig) -> bool:
 @own_hydra()
 def launch(sweep: Sweep, plan: Plan, pending: Collection[str]) -> list[Row]:
     """Make the runs with these ids, and return their rows."""
-    jobs = [(overrides, [spec for spec in specs if spec.run_id in pending]) for overrides, specs in plan.jobs]
+    jobs = [(overrides, [run for run in runs if run.run_id in pending]) for overrides, runs in plan.jobs]
     jobs = [job for job in jobs if job[1]]
     if (count := plan.cfg.hydra.launcher.get("n_jobs")) is not None:
-        cores, threads = available_cores(), max(spec.limits.threads for spec in plan.runs())
+        cores, threads = available_cores(), max(run.limits.threads for run in plan.runs())
         processes = min(len(jobs), count if count > 0 else cores + 1 + count)
         warn_if_crowded(processes * plan.settings["workers"], threads, cores)
     callbacks = Callbacks(plan.cfg)
     launcher = Plugins.instance().instantiate_launcher(
         hydra_context=HydraContext(config_loader=sweep.loader, callbacks=callbacks),
-        task_function=_Task(plan.settings, [specs for _, specs in jobs], os.getpid()),
+        task_function=_Task(plan.settings, [runs for _, runs in jobs], os.getpid()),
         config=plan.cfg,
     )
     try:
         callbacks.on_multirun_start(config=plan.cfg, config_name=sweep.primary)
-        returns = launcher.launch([[text for text in job if not _is_hydras(text)] for job, _ in jobs], 0)
+        returns = launcher.launch([[str(text) for text in job if not _is_hydras(text)] for job, _ in jobs], 0)
         callbacks.on_multirun_end(config=plan.cfg, config_name=sweep.primary)
     finally:
         _close_runners()
@@ -56,7 +57,7 @@ def launch(sweep: Sweep, plan: Plan, pending: Collection[str]) -> list[Row]:
 @dataclass(frozen=True)
 class _Task:
     settings: dict[str, Any]
-    jobs: list[list[RunSpec]]
+    jobs: list[list[PlannedRun]]
     parent: int
 
     def __call__(self, _cfg: DictConfig) -> list[Row]:

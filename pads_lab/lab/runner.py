@@ -1,66 +1,60 @@
 """Makes runs on an executor and records them, skipping those that are done."""
 
-import copy
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
-from pads_lab.errors import InputError
-from pads_lab.lab.build import build_component
-from pads_lab.lab.config.objects import keys_in
+from pads_lab.errors import InputError, PluginError
+from pads_lab.lab.build import build_component, build_oracle, targets_in
+from pads_lab.lab.config.objects import Given, objects_in, with_leaves
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.executors.job import Job, Report
 from pads_lab.lab.executors.local import Executor, LocalExecutor
+from pads_lab.lab.executors.machine import available_bytes, require_room
 from pads_lab.lab.planning.cases import Cases, is_recipe
-from pads_lab.lab.planning.code import Code, code_of, targets_in
+from pads_lab.lab.planning.code import Code, code_of
 from pads_lab.lab.planning.files import files_in, program_of
-from pads_lab.lab.planning.spec import CLOCKS, Case, RunLimits, RunSpec, Variant
+from pads_lab.lab.planning.runs import WITH_OBJECTS, Case, PlannedRun, Variant
+from pads_lab.lab.spec import Spec
 from pads_lab.lab.store.store import Row, Store
 from pads_lab.problem.arguments import require_integer, require_number
-from pads_lab.search.limits import Limits
 
-_REQUIRED = ("results", "workers", "executor", "timeout", "setup_timeout", "cache_mb")
-_OPTIONAL = {"enumerate": True, "clock": "search", "rerun": False}
-SETTINGS = (*_REQUIRED, *_OPTIONAL)
+SETTINGS = ("results", "workers", "executor", "setup_timeout", "cache_mb", "rerun")
 
 
 class Runner:
     """Keeps its workers, and their distances, until it is closed. Any thread may call any method.
 
         with Runner(cfg) as runner:
-            spec = runner.spec(algorithm_config(cfg), instance_configs(cfg)[0], 0, build_limits(cfg), purpose="tuning")
-            row = runner.run(spec)  # or runner.submit(spec).result(), or runner.submit_all(specs)
+            run = runner.plan(Spec.of(cfg), instance_configs(cfg)[0], purpose="tuning")
+            row = runner.run(run)  # or runner.submit(run).result(), or runner.submit_all(runs)
 
     Of `cfg` it reads the keys in SETTINGS. A row is a dict with the store's columns. A run that fails gives a row whose
-    status is "failed", not an exception. Code, files and instances are read once, when a spec first names them.
+    status is "failed", not an exception. Code, files and instances are read once, when a run first names them.
     """
 
     def __init__(self, cfg: Mapping[Any, Any], notify: Callable[[str], None] | None = None) -> None:
-        results, workers, executor, self._timeout, self._setup_timeout, cache_mb = (
-            plain(cfg[key]) for key in _REQUIRED
-        )
-        self._enumerate, self._clock, self._rerun = (cfg.get(key, usual) for key, usual in _OPTIONAL.items())
-        if self._clock not in CLOCKS:
-            raise InputError(f"clock must be {' or '.join(CLOCKS)}, not {self._clock!r}")
+        results, workers, executor, self._setup_timeout, cache_mb, self._rerun = (plain(cfg[key]) for key in SETTINGS)
         if not isinstance(self._rerun, bool):
-            raise InputError(f"rerun must be true or false, not {self._rerun!r}")
+            raise InputError(f"rerun must be true or false, not {self._rerun!r}", key="rerun")
         require_integer("workers", workers, 1, 4096)
         require_number("cache_mb", cache_mb, 0)
         require_number("setup_timeout", self._setup_timeout, 1)
-        if self._timeout is not None:
-            require_number("timeout", self._timeout, 0.1)
         if not isinstance(results, str):
-            raise InputError(f"results must be a folder, not {results!r}")
+            raise InputError(f"results must be a folder, not {results!r}", key="results")
         self.store = Store(results)
         self._executor: Executor = (
             build_component(executor, "executor", workers=workers, notify=notify)
             if executor
             else LocalExecutor(workers, notify)
         )
+        self._local_workers = workers if isinstance(self._executor, LocalExecutor) else 0
+        self._room = available_bytes()
         self._cache_bytes = int(cache_mb * 2**20)
         self._cases = Cases(notify)
         self._notify = notify or (lambda _message: None)
@@ -69,6 +63,7 @@ class Runner:
         self._renewed: dict[str, list[str]] = {}  # under `rerun`: the runs asked for, with their earlier experiments
         self._snapshots: dict[object, Code] = {}
         self._variants: dict[str, Variant] = {}
+        self._countable: set[str] = set()  # the variants that `work` can limit
         self._under_way: dict[str, Future[Row]] = {}
         self._threads: ThreadPoolExecutor | None = None
         self._closed = False
@@ -81,79 +76,79 @@ class Runner:
         self.close()
 
     def prepare(self) -> None:
-        """Let workers start up while the caller makes its specs. It only saves time."""
+        """Let workers start up while the caller plans its runs. It only saves time."""
         self._executor.prepare()
 
-    def spec(
+    def plan(
         self,
-        algorithm: dict[str, Any],
+        spec: Spec,
         instance: Mapping[str, Any],
-        seed: int,
-        limits: Limits,
-        threads: int = 1,
         purpose: str = "experiment",
         name: str | None = None,
         command: str | None = None,
         experiment: str | None = None,
-    ) -> RunSpec:
-        """The run of an `algorithm_config` on one of the `instance_configs`. The default name is like `sa@3fa2c1`."""
-        require_integer("seed", seed, 0, 2**63 - 1)
-        require_integer("threads", threads, 1, 1024)
-        variant, case, clock = self._variant(algorithm), self._cases.case(instance), self._clock
-        time_limit = limits.time_limit if limits.iterations is None else None
-        stops = time_limit, limits.iterations, limits.patience, limits.target_score
-        if program := program_of(algorithm["algo"]):
-            clock = "process"  # it has no other
-            program.check_limits(Limits(*stops))
+    ) -> PlannedRun:
+        """The run of a spec on one of the `instance_configs`. The default name is like `sa@3fa2c1`."""
+        variant, case, limits = self._variant(spec.algorithm), self._cases.case(instance), spec.limits
+        if limits.work is not None and variant.digest not in self._countable:
+            self._build(spec)
+            self._countable.add(variant.digest)
+        if program := program_of(spec.algorithm["algo"]):
+            limits = limits._replace(clock="process")  # it has no other
+            program.check_limits(limits.for_engine())
             if not program.inexact:
                 self._cases.require_exact(case)
-        allowed = RunLimits(*stops, threads, limits.enumerate and bool(self._enumerate), clock)
-        name = name or f"{algorithm['algo'].get('name', 'algo')}@{variant.digest[:6]}"
-        return RunSpec(variant, case, int(seed), allowed, purpose, name, command, experiment)
+        name = name or f"{spec.algorithm['algo'].get('name', 'algo')}@{variant.digest[:6]}"
+        spec = replace(spec, algorithm=variant.config, limits=limits)
+        return PlannedRun(spec, variant, case, purpose, name, command, experiment)
 
-    def check(self, specs: Iterable[RunSpec]) -> None:
-        """Build each variant once, on a worker, and raise `InputError` if its config is wrong. Nothing is recorded."""
-        variants = {spec.variant.digest: spec for spec in specs}.values()
-        futures = [self._start(spec).submit(self._executor.run, self._job(spec, None), bytes) for spec in variants]
-        for future in futures:
-            if (report := future.result()).refused:
-                raise InputError(report.error)
+    def check(self, runs: Iterable[PlannedRun]) -> None:
+        """Build each variant once, and raise `InputError` if its config is wrong. Nothing is recorded."""
+        for run in {run.variant.digest: run for run in runs}.values():
+            self._build(run.spec)
 
-    def run(self, spec: RunSpec) -> Row:
-        return self.submit(spec).result()
+    @staticmethod
+    def _build(spec: Spec) -> None:
+        with suppress(PluginError, SystemExit):  # that costs only this variant's runs, which record the cause
+            spec.build()
+            build_oracle(spec.algorithm)
 
-    def submit(self, spec: RunSpec) -> Future[Row]:
-        return self.submit_all([spec])[0]
+    def run(self, run: PlannedRun) -> Row:
+        return self.submit(run).result()
 
-    def submit_all(self, specs: Iterable[RunSpec]) -> list[Future[Row]]:
-        """A future a spec. Runs start in this order, and cancelling the future of one that has not started drops it."""
-        specs = list(specs)
+    def submit(self, run: PlannedRun) -> Future[Row]:
+        return self.submit_all([run])[0]
+
+    def submit_all(self, runs: Iterable[PlannedRun]) -> list[Future[Row]]:
+        """A future a run. Runs start in this order, and cancelling the future of one that has not started drops it."""
+        runs = list(runs)
         if self._rerun:
-            self._set_aside(specs)
-        finished = self.finished(specs)
+            self._set_aside(runs)
+        finished = self.finished(runs)
         futures = []
         with self._guard:
-            for spec in specs:
-                future = self._under_way.get(spec.run_id) or Future()
-                if spec.run_id in finished:
+            require_room(min(self._local_workers, len(self._under_way) + len(runs) - len(finished)), self._room)
+            for run in runs:
+                future = self._under_way.get(run.run_id) or Future()
+                if run.run_id in finished:
                     future = Future()
-                    future.set_result(finished[spec.run_id])
-                elif spec.run_id not in self._under_way or future.done():
-                    future = self._under_way[spec.run_id] = self._start(spec).submit(self._make, spec)
+                    future.set_result(finished[run.run_id])
+                elif run.run_id not in self._under_way or future.done():
+                    future = self._under_way[run.run_id] = self._start(run).submit(self._make, run)
                 futures.append(future)
         return futures
 
-    def finished(self, specs: list[RunSpec]) -> dict[str, Row]:
-        """The rows of the runs that are done, by run_id. From now on they count as part of their specs' experiments.
+    def finished(self, runs: list[PlannedRun]) -> dict[str, Row]:
+        """The rows of the runs that are done, by run_id. From now on they count as part of their experiments.
 
         Under `rerun`, a run is done only once this runner has been given it.
         """
-        rows = self.store.finished(spec.run_id for spec in specs if not self._rerun or spec.run_id in self._renewed)
+        rows = self.store.finished(run.run_id for run in runs if not self._rerun or run.run_id in self._renewed)
         with suppress(InputError, OSError):  # a folder that cannot be written still gives its rows
-            for case in {spec.case for spec in specs if spec.run_id in rows}:
+            for case in {run.case for run in runs if run.run_id in rows}:
                 self._keep(case)
-        for experiment in {spec.experiment for spec in specs if spec.experiment}:
-            planned = {spec.run_id for spec in specs if spec.experiment == experiment} & rows.keys()
+        for experiment in {run.experiment for run in runs if run.experiment}:
+            planned = {run.run_id for run in runs if run.experiment == experiment} & rows.keys()
             if joining := [run_id for run_id in planned if experiment not in rows[run_id]["experiments"]]:
                 self.store.enrol(joining, experiment)
                 rows.update(self.store.finished(joining))
@@ -169,18 +164,18 @@ class Runner:
         if self._threads is not None:
             self._threads.shutdown()
 
-    def _start(self, spec: RunSpec) -> ThreadPoolExecutor:
+    def _start(self, run: PlannedRun) -> ThreadPoolExecutor:
         with self._guard:
             if self._closed:
                 raise RuntimeError("the runner is closed")
             if self._threads is None:
                 self.store.require_writable()
-                self._threads = ThreadPoolExecutor(self._executor.start(spec.limits.threads), "run")
+                self._threads = ThreadPoolExecutor(self._executor.start(run.limits.threads), "run")
             return self._threads
 
-    def _set_aside(self, specs: list[RunSpec]) -> None:
+    def _set_aside(self, runs: list[PlannedRun]) -> None:
         with self._guard:
-            run_ids = {spec.run_id for spec in specs} - self._renewed.keys()
+            run_ids = {run.run_id for run in runs} - self._renewed.keys()
             if old := self.store.rows(run_ids):
                 self.store.forget(old)
                 self._say_once("rerun=true: the recorded runs are set aside, as `pads-lab forget` does, and made again")
@@ -201,42 +196,41 @@ class Runner:
         key = repr(algorithm)
         with self._guard:
             if key not in self._variants:
-                if (
-                    sources := (targets_in(algorithm), *keys_in(algorithm), *files_in(algorithm))
-                ) not in self._snapshots:
+                # Variants that differ only in their settings share one reading of the code.
+                sources = (*targets_in(algorithm), *files_in(algorithm))
+                if sources not in self._snapshots:
                     self._snapshots[sources] = code_of(algorithm)
-                self._variants[key] = Variant(copy.deepcopy(algorithm), self._snapshots[sources], _answer(algorithm))
+                frozen = with_leaves(algorithm, lambda leaf: leaf.frozen() if isinstance(leaf, Given) else leaf)
+                self._variants[key] = variant = Variant(frozen, self._snapshots[sources], _answer(algorithm))
+                if any(objects_in(algorithm)):
+                    WITH_OBJECTS[variant.digest] = algorithm
             return self._variants[key]
 
-    def _job(self, spec: RunSpec, case: Case | None) -> Job:
-        describe = case is not None and not self.store.has_instance(case.digest)
-        timeouts = self._timeout, self._setup_timeout
-        return Job(spec.variant, case, spec.seed, spec.limits, *timeouts, self._cache_bytes, describe)
-
-    def _make(self, spec: RunSpec) -> Row:
+    def _make(self, run: PlannedRun) -> Row:
         try:
             # Another sweep in the same folder may have got there first.
-            return self.finished([spec]).get(spec.run_id) or self._record(spec, self._execute(spec))
+            return self.finished([run]).get(run.run_id) or self._record(run, self._execute(run))
         finally:
             with self._guard:
-                del self._under_way[spec.run_id]
+                del self._under_way[run.run_id]
 
-    def _execute(self, spec: RunSpec) -> Report:
-        job = self._job(spec, spec.case)
+    def _execute(self, run: PlannedRun) -> Report:
+        describe = not self.store.has_instance(run.case.digest)
+        job = Job(run.spec, run.variant, run.case, self._setup_timeout, self._cache_bytes, describe)
         try:
-            return self._executor.run(job, lambda: self._cases.pickled(spec.case, as_text=job.needs_new_process))
+            return self._executor.run(job, lambda: self._cases.pickled(run.case, as_text=job.needs_new_process))
         except InputError as error:  # the instance can no longer be read
             return Report(error=str(error))
 
-    def _record(self, spec: RunSpec, report: Report) -> Row:
-        case = spec.case
+    def _record(self, run: PlannedRun, report: Report) -> Row:
+        case = run.case
         with suppress(InputError):  # its file has gone or changed
             self._keep(case)
         if report.description:
             self.store.add_instance(case.digest, case.name, case.family, *report.description)
         for notice in report.notices:
             self._say_once(notice)
-        row = spec.columns() | report.columns | {"experiments": self._renewed.get(spec.run_id)}
+        row = run.columns() | report.columns | {"experiments": self._renewed.get(run.run_id)}
         row.update(status="ok" if report.error is None else "failed", error=report.error)
         row.update(versions=report.versions, processor=report.processor, finished_at=datetime.now(UTC))
         # A file's name need not be valid UTF-8, but Parquet's text must.

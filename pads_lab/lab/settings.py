@@ -13,37 +13,42 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from pads_lab.files import replace_file
 from pads_lab.lab.build import algorithm_config
 from pads_lab.lab.config import origins
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import PACKAGED, ConfigDirs, Folders
-from pads_lab.lab.config.overrides import find_folders, translate
+from pads_lab.lab.config.objects import objects_in, with_leaves
+from pads_lab.lab.config.overrides import Override, find_folders, translate
+from pads_lab.lab.config.precedence import LIMITS
 from pads_lab.lab.config.values import READING_KEYS, plain
 from pads_lab.native.cache import cache_folder, source_key
 
 CONTEST_SECONDS = 4  # the default `time_limit` of a single solve
-NUMBERS = ("seed", "time_limit", "iterations", "patience", "target_score", "threads", "timeout", "budget", "medians")
+NUMBERS = ("seed", *LIMITS, "patience", "target_score", "threads", "timeout", "budget", "medians")
 # Plain numbers are applied after the look-up, so that a new seed or limit still finds the entry.
 _NUMBER = re.compile(rf"({'|'.join(NUMBERS)})=((?:0|[1-9][0-9]*)(?:\.[0-9]+)?)")
 _MOST_FOLDERS = 500  # a config folder larger than this costs more to read than to compose from
 
 
 def solve_settings(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> dict[str, Any]:
-    """`algorithm_config`, the limits, the keys that say how a file is read, and the config of `instance=`.
+    """What `Spec.of` reads, the keys that say how a file is read, and the config of `instance=`.
 
     The last is in the list `instances`, which is empty if there is none.
     """
     folders = find_folders(overrides, config_dirs)
-    shape, numbers = _split_numbers(translate(overrides, folders))
+    shape, numbers = _split_numbers(given := translate(overrides, folders))
     key = _key(shape, folders)
     if key and (entry := _recall(key)):
-        origins.note_typed(text.lstrip("+~").partition("=")[0] for text in overrides)
+        origins.note_typed(item.key for item in given)
         for file, group in entry["files"].items():
             origins.note_file(Path(file), group)
-        return entry["settings"] | numbers
+        held = {repr(one): one for one in objects_in([own.contents for item in given for own in item.options.values()])}
+        return with_leaves(entry["settings"], lambda leaf: held.get(leaf, leaf)) | numbers
     with origins.naming_files():
         cfg = compose(overrides, config_dirs, defaults={"time_limit": CONTEST_SECONDS})
-        settings = algorithm_config(cfg) | plain({name: cfg[name] for name in (*NUMBERS, "enumerate", *READING_KEYS)})
+        others = (*NUMBERS, "enumerate", "shadowed", *READING_KEYS)
+        settings = algorithm_config(cfg) | plain({name: cfg[name] for name in others})
         files = {str(file): group for file, group in origins.noted_files().items()}
     if cfg.instance:
         from pads_lab.lab.planning.instances import instance_configs
@@ -52,18 +57,19 @@ def solve_settings(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> di
     settings["instances"] = []
     # An interpolation may read the environment, or one of the numbers.
     if key and "${" not in str([value for name, value in cfg.items_ex(resolve=False) if name in settings]):
-        _remember(key, {"settings": settings, "files": files})
+        named = with_leaves(settings, lambda leaf: repr(leaf) if any(objects_in(leaf)) else leaf)
+        _remember(key, {"settings": named, "files": files})
     return settings
 
 
-def _split_numbers(overrides: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
+def _split_numbers(overrides: Sequence[Override]) -> tuple[list[str], dict[str, Any]]:
     """The overrides with plain numbers left blank, and those numbers."""
     shape, numbers = [], {}
     for override in overrides:
         if match := _NUMBER.fullmatch(override):
             numbers[match[1]] = json.loads(match[2])
         else:
-            numbers.pop(override.partition("=")[0].lstrip("+~"), None)
+            numbers.pop(override.key, None)
             shape.append(override)
     return [*shape, *sorted(numbers)], numbers
 
@@ -99,5 +105,4 @@ def _remember(key: str, entry: dict[str, Any]) -> None:
     with contextlib.suppress(OSError, TypeError):
         text = json.dumps({key: entry})
         if json.loads(text)[key] == entry:  # JSON would turn a numeric key into text
-            _slot(key).parent.mkdir(exist_ok=True)
-            _slot(key).write_text(text)  # a torn file is not JSON, and so is a miss
+            replace_file(_slot(key), text.encode())

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, is_dataclass
 from functools import lru_cache
 from pathlib import PurePath
-from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType
+from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -159,6 +159,8 @@ class _Reader:
         if self._variable and isinstance(value, _GENERATORS):
             self._found.generators.add(self._variable)
             return type(value).__name__
+        if self._variable and not self._is_users(type(value).__module__) and (name := _resource(value)):
+            return name
         try:  # any other object counts by what pickling would keep of it
             reduce = copyreg.dispatch_table.get(type(value))
             reduced: Any = reduce(value) if reduce else value.__reduce_ex__(4)
@@ -275,6 +277,20 @@ def _operand(value: Any) -> Any:
     if isinstance(value, CodeType):
         return _read_code(value).digest
     return sorted(map(repr, value)) if isinstance(value, frozenset) else value
+
+
+def _resource(value: object) -> str | None:
+    """The name of a library's object that belongs to its process, as the library's own global or a connection does."""
+    import cloudpickle
+
+    for name, own in vars(sys.modules.get(type(value).__module__, sys)).items():
+        if own is value and name != "_":
+            return f"{type(value).__module__}.{name}"
+    try:
+        cloudpickle.dumps(value)
+    except Exception:
+        return None if isinstance(value, dict | list | SimpleNamespace) else type(value).__name__
+    return None
 
 
 def _has_source(module: ModuleType) -> bool:

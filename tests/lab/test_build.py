@@ -5,8 +5,9 @@ import sys
 import pytest
 
 from pads_lab.errors import InputError, PluginError
-from pads_lab.lab.build import algorithm_config, build_component, build_engine, build_limits
+from pads_lab.lab.build import algorithm_config, build_component, build_engine
 from pads_lab.lab.config.compose import compose
+from pads_lab.lab.spec import RunLimits
 
 MODULE = """
 class Engine:
@@ -74,5 +75,5 @@ def test_declared_files_are_no_argument():
 
 
 def test_iterations_replace_the_clock():
-    limits = build_limits(compose(["iterations=5", "patience=3"]))
+    limits = RunLimits.of(compose(["iterations=5", "patience=3"]))
     assert (limits.time_limit, limits.iterations, limits.patience) == (None, 5, 3)

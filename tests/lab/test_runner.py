@@ -10,30 +10,34 @@ from pads_lab.errors import InputError
 from pads_lab.formats.read import read_instance
 from pads_lab.lab.build import algorithm_config
 from pads_lab.lab.config.compose import compose
-from pads_lab.lab.executors.local import available_cores
+from pads_lab.lab.execute import ENUMERATED
+from pads_lab.lab.measuring import available_cores
+from pads_lab.lab.planning.cases import Lru
 from pads_lab.lab.planning.instances import generate_instance, instance_configs
-from pads_lab.lab.planning.lru import Lru
 from pads_lab.lab.runner import Runner
-from pads_lab.lab.solver import ENUMERATED
+from pads_lab.lab.spec import RunLimits, Spec
 from pads_lab.lab.store.instances import read_instances
 from pads_lab.lab.store.store import load_operators, load_traces
-from pads_lab.search.limits import Limits
 from tests.reference import all_pairs, objective
 from tests.sweeps import runs, started_seeds, wait_until
 
 FARM = {"path": "farm.txt", "budget": None}
-ONE_STEP = Limits(iterations=1)
+ONE_STEP = {"iterations": 1}
 
 
 @pytest.fixture
 def cfg(user):
-    return compose(["algo=guess", "timeout=1"])
+    return compose(["algo=guess"])
 
 
 @pytest.fixture
 def runner(cfg):
     with Runner(cfg) as made:
         yield made
+
+
+def plan(runner, algorithm, instance, seed, limits, **labels):
+    return runner.plan(Spec(algorithm, RunLimits.of(limits), seed, timeout=1), instance, **labels)
 
 
 def guess(cfg, **settings):
@@ -44,7 +48,7 @@ def guess(cfg, **settings):
 
 def test_threads_share_one_worker_its_distances_and_its_runs(user, cfg, runner):
     algorithm = guess(cfg) | {"oracle": {"_target_": "guess.LoggedOracle"}}
-    specs = [runner.spec(algorithm, FARM, seed % 4, ONE_STEP) for seed in range(12)]
+    specs = [plan(runner, algorithm, FARM, seed % 4, ONE_STEP) for seed in range(12)]
     with ThreadPoolExecutor(6) as threads:
         rows = list(threads.map(runner.run, specs))
     assert [row["run_id"] for row in rows] == [spec.run_id for spec in specs]
@@ -56,7 +60,8 @@ def test_threads_share_one_worker_its_distances_and_its_runs(user, cfg, runner):
         assert row["objective"] == objective(instance, all_pairs(instance), row["sites"])
     assert json.loads(rows[0]["config"]) == algorithm
     trace = load_traces("results").query("run_id == @specs[0].run_id")["iteration"].tolist()
-    assert (trace[0], trace[-1]) == (0, 999) and len(trace) <= 128 and trace == sorted(trace)
+    assert (trace[0], trace[-1]) == (0, 1000) and len(trace) <= 128 and trace == sorted(trace)
+    assert load_traces("results").query("run_id == @specs[0].run_id")["score"].iloc[-1] == rows[0]["score"]
     assert len(load_operators("results")) == 4
 
 
@@ -69,7 +74,7 @@ def test_each_fault_costs_one_row_which_a_retry_replaces(user, cfg, runner):
         "segfault": "SIGSEGV",
         "hang": "hung",
     }
-    specs = [runner.spec(guess(cfg, fault=fault), FARM, 1, ONE_STEP) for fault in causes]
+    specs = [plan(runner, guess(cfg, fault=fault), FARM, 1, ONE_STEP) for fault in causes]
     for (fault, cause), future in zip(causes.items(), runner.submit_all(specs), strict=True):
         row = future.result()
         assert (row["status"], row["score"]) == ("failed", None)
@@ -81,15 +86,15 @@ def test_each_fault_costs_one_row_which_a_retry_replaces(user, cfg, runner):
 
 
 def test_compiling_and_long_work_are_no_hang_but_ignoring_the_time_limit_is(cfg, runner):
-    assert runner.run(runner.spec(guess(cfg, fault="slow"), FARM, 1, ONE_STEP))["error"] is None
-    assert "hung" in runner.run(runner.spec(guess(cfg, fault="wait"), FARM, 1, Limits(0.1)))["error"]
+    assert runner.run(plan(runner, guess(cfg, fault="slow"), FARM, 1, ONE_STEP))["error"] is None
+    assert "hung" in runner.run(plan(runner, guess(cfg, fault="wait"), FARM, 1, {"time_limit": 0.1}))["error"]
 
 
 def test_a_run_uses_the_code_that_it_was_planned_with(user, cfg, runner):
-    old = runner.spec(guess(cfg), FARM, 0, ONE_STEP, name="mine")
+    old = plan(runner, guess(cfg), FARM, 0, ONE_STEP, name="mine")
     (user / "guess_helpers/picking.py").write_text("def pick(*_):\n    return []\n")
     with Runner(cfg) as later:
-        new = later.spec(guess(cfg), FARM, 0, ONE_STEP, name="mine")
+        new = plan(later, guess(cfg), FARM, 0, ONE_STEP, name="mine")
     rows = [runner.run(old), runner.run(new)]
     assert [bool(row["sites"]) for row in rows] == [True, False]
     assert [row["algo"] for row in rows] == ["mine", f"mine@{new.variant.digest[:6]}"]
@@ -97,8 +102,8 @@ def test_a_run_uses_the_code_that_it_was_planned_with(user, cfg, runner):
 
 def test_check_refuses_a_bad_config_and_close_cancels(user, cfg, runner):
     with pytest.raises(InputError, match="pads must not be negative"):
-        runner.check([runner.spec(guess(cfg, pads=-1), FARM, 0, ONE_STEP)])
-    futures = runner.submit_all(runner.spec(guess(cfg, fault="slow"), FARM, seed, ONE_STEP) for seed in range(3))
+        runner.check([plan(runner, guess(cfg, pads=-1), FARM, 0, ONE_STEP)])
+    futures = runner.submit_all(plan(runner, guess(cfg, fault="slow"), FARM, seed, ONE_STEP) for seed in range(3))
     wait_until(lambda: (user / "started").exists() and 1 in started_seeds(user))
     runner.close()
     for future in futures[1:]:
@@ -109,7 +114,7 @@ def test_check_refuses_a_bad_config_and_close_cancels(user, cfg, runner):
 
 def test_too_many_threads_get_a_warning(cfg, runner):
     with pytest.warns(UserWarning, match="spoils timed runs"):
-        runner.submit(runner.spec(guess(cfg), FARM, 0, ONE_STEP, threads=available_cores() + 1))
+        runner.submit(plan(runner, guess(cfg), FARM, 0, ONE_STEP | {"threads": available_cores() + 1}))
 
 
 def test_the_cache_drops_the_least_recently_used_but_keeps_the_latest():
@@ -121,7 +126,7 @@ def test_the_cache_drops_the_least_recently_used_but_keeps_the_latest():
 
 def test_a_row_knows_its_machine_and_an_instance_is_recorded_once(user, cfg, runner):
     (planted,) = instance_configs(compose(["instance=planted", "instance.intersections=300", "instance.shipments=500"]))
-    rows = [runner.run(runner.spec(guess(cfg), where, seed, ONE_STEP)) for where in (FARM, planted) for seed in (0, 1)]
+    rows = [runner.run(plan(runner, guess(cfg), where, seed, ONE_STEP)) for where in (FARM, planted) for seed in (0, 1)]
     assert all(row["processor"] and 30 < row["peak_mb"] < 2000 and row["clock"] == "search" for row in rows)
 
     instance, optimum = generate_instance(planted)
@@ -137,7 +142,10 @@ def test_enumeration_is_announced_once_and_can_be_turned_off(user):
     for key in ("enumerate=true", "enumerate=false"):
         with Runner(cfg := compose(["algo=sa", key]), said.append) as runner:
             rows += [
-                runner.run(runner.spec(algorithm_config(cfg), tiny, seed, Limits(iterations=9))) for seed in (0, 1)
+                runner.run(
+                    plan(runner, algorithm_config(cfg), tiny, seed, {"iterations": 9, "enumerate": cfg.enumerate})
+                )
+                for seed in (0, 1)
             ]
     assert said.count(ENUMERATED) == 1
     assert [row["iterations_done"] > 0 for row in rows] == [False, False, True, True]
@@ -145,9 +153,9 @@ def test_enumeration_is_announced_once_and_can_be_turned_off(user):
 
 
 def test_rerun_makes_each_run_once_more_and_keeps_its_experiments(user, cfg, runner):
-    first = runner.run(runner.spec(guess(cfg), FARM, 0, ONE_STEP, experiment="early"))
+    first = runner.run(plan(runner, guess(cfg), FARM, 0, ONE_STEP, experiment="early"))
     with Runner(compose(["algo=guess", "rerun=true"])) as again:
-        spec = again.spec(guess(cfg), FARM, 0, ONE_STEP)
+        spec = plan(again, guess(cfg), FARM, 0, ONE_STEP)
         assert again.finished([spec]) == {} and len(runs(user)) == 1
         rows = [again.run(spec), again.run(spec)]
     assert started_seeds(user) == [0, 0] and len(runs(user)) == 1

@@ -8,7 +8,7 @@ from pads_lab.errors import InputError
 from pads_lab.lab.config.hydra_internals import HYDRA_ERRORS, Hydra, get_args_parser, own_hydra
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.sweep import Sweep
-from pads_lab.report.progress.runs import show_summary
+from pads_lab.report.progress import show_summary
 
 
 def main(arguments: list[str]) -> int:
@@ -39,7 +39,7 @@ def main(arguments: list[str]) -> int:
 def _inspect(sweep: Sweep, parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
     """Hydra's own views of the config; for a sweep, that of its first combination."""
     hydra = Hydra("pads_lab", sweep.loader)
-    overrides = next(sweep.points(options.multirun)).overrides
+    overrides = list(map(str, next(sweep.points(options.multirun)).overrides))
     try:
         if options.hydra_help:
             hydra.hydra_help(sweep.primary, parser, argparse.Namespace(overrides=overrides))

@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pads_lab.errors import InputError, PadsError
-from pads_lab.lab.build import build_limits
 from pads_lab.lab.comparing.draws import Draw, Draws
 from pads_lab.lab.comparing.sequential import ALPHA, MARGIN, Estimate, estimate
-from pads_lab.lab.planning.spec import RunSpec
+from pads_lab.lab.planning.runs import PlannedRun
 from pads_lab.lab.planning.variants import Resolved
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store.schema import Row
@@ -95,11 +94,13 @@ def by_family(pairs: Iterable[Pair], margin: float, fewest: int) -> dict[str, Es
     return dict(sorted(found.items(), key=lambda item: (-item[1].gain, item[0])))
 
 
-def pair_specs(runner: Runner, variants: Sequence[Resolved], draw: Draw, purpose: str = "experiment") -> list[RunSpec]:
+def pair_specs(
+    runner: Runner, variants: Sequence[Resolved], draw: Draw, purpose: str = "experiment"
+) -> list[PlannedRun]:
     """Each variant's run on the draw, under its own limits."""
     return [
-        runner.spec(algorithm, draw.instance, draw.seed, build_limits(cfg), cfg.threads, purpose, name, command)
-        for cfg, algorithm, name, command in variants
+        runner.plan(spec.with_seed(draw.seed), draw.instance, purpose, name, command)
+        for _, spec, name, command in variants
     ]
 
 
@@ -127,7 +128,7 @@ def _in_order(runner: Runner, variants: Sequence[Resolved], draws: Iterable[Draw
     yield from map(_finished, under_way)
 
 
-def _specs(runner: Runner, variants: Sequence[Resolved], draw: Draw) -> list[RunSpec]:
+def _specs(runner: Runner, variants: Sequence[Resolved], draw: Draw) -> list[PlannedRun]:
     """A sweep's run where one is recorded, and otherwise a run of the comparison's own."""
     swept = pair_specs(runner, variants, draw)
     own = [replace(spec, purpose=PURPOSE) for spec in swept]

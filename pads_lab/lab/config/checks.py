@@ -1,7 +1,9 @@
 """Mistakes that Hydra would let pass, or would report in its own terms."""
 
+import itertools
 import re
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,9 @@ from omegaconf import DictConfig, OmegaConf
 from pads_lab.errors import InputError
 from pads_lab.lab.config.folders import GROUPS, PACKAGED, ROLES, Folders
 from pads_lab.lab.config.overrides import Override, unknown
+from pads_lab.lab.config.precedence import LIMITS
+
+_NEWER_KEYS = ("work", "penalty")  # a user's files may have had keys of these names before the lab did
 
 
 @cache
@@ -26,7 +31,7 @@ def require_header(file: Path, group: str, loaded: Any) -> None:
         return
     keys = set(loaded.config)
     # An algorithm's file may do without, if it holds just the engine's own settings.
-    outer = "algo" in keys or ("_target_" not in keys and keys & {*ROLES, "oracle", "time_limit", "iterations"})
+    outer = "algo" in keys or ("_target_" not in keys and keys & {*ROLES, "oracle", *LIMITS})
     if group == "experiment" or (
         group == "algo" and (outer or any(item.is_override() for item in loaded.defaults_list))
     ):
@@ -37,9 +42,25 @@ def refuse_unused_keys(cfg: DictConfig, folders: Folders, overrides: Sequence[st
     """Raise `InputError` for a top-level key that a file adds, unless the lab or a `${...}` reads it."""
     for key in sorted(map(str, set(cfg) - known_keys())):
         files = (file.read_text(errors="replace") for own in folders.own for file in own.rglob("*.yaml"))
-        reference = re.compile(rf"\$\{{(?:[^}}]*[\s:,'\"{{])?\.*{re.escape(key)}(?![\w-])")
-        if not any(map(reference.search, overrides)) and not any(map(reference.search, files)):
-            raise unknown("key", key, known_keys() - {"hydra"})
+        if not any(_refers_to(key, text) for text in itertools.chain(overrides, files)):
+            raise unknown("key", key, known_keys() - {"hydra", "shadowed"})
+
+
+def shadowed_keys(cfg: DictConfig, defined: Collection[str]) -> list[str]:
+    """Those of the lab's newer keys that the user has `defined` for a `${...}` to read, and so means otherwise."""
+    text = str(cfg) if not set(defined).isdisjoint(_NEWER_KEYS) else ""
+    keys = [key for key in _NEWER_KEYS if key in defined and _refers_to(key, text)]
+    for key in keys:
+        warnings.warn(
+            f"your config sets {key} and reads it as ${{{key}}}, so it is taken for a key of your own: rename it to "
+            f"use the lab's {key}=",
+            stacklevel=1,
+        )
+    return keys
+
+
+def _refers_to(key: str, text: str) -> bool:
+    return re.search(rf"\$\{{(?:[^}}]*[\s:,'\"{{])?\.*{re.escape(key)}(?![\w-])", text) is not None
 
 
 def refuse_unknown_overrides(cfg: DictConfig, overrides: Sequence[Override]) -> None:

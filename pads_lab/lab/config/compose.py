@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,8 @@ from pads_lab.lab.config.folders import ConfigDirs
 
 if TYPE_CHECKING:
     from omegaconf import DictConfig
+
+_COMPOSING = threading.RLock()  # neither Hydra's imports nor its parser can be shared among threads
 
 
 def compose(
@@ -18,6 +21,7 @@ def compose(
     defaults: Mapping[str, Any] | None = None,
 ) -> DictConfig:
     """What a `Sweep` of one combination gives. Every fault is an `InputError`."""
-    from pads_lab.lab.config.sweep import Sweep
+    with _COMPOSING:
+        from pads_lab.lab.config.sweep import Sweep
 
-    return Sweep(overrides, config_dirs, primary, defaults).only().cfg
+        return Sweep(overrides, config_dirs, primary, defaults).only().cfg

@@ -3,12 +3,14 @@
 Hydra's public `compose` goes through a global instance, which a running app, ours or the user's, already holds.
 """
 
+import re
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import yaml
 from hydra import version
 from hydra._internal.callbacks import Callbacks
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
@@ -23,15 +25,15 @@ from hydra.plugins.config_source import ConfigLoadError, ConfigResult
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
 
-from pads_lab.lab.config import objects, origins
+from pads_lab.lab.config import origins
 from pads_lab.lab.config.checks import require_header
 from pads_lab.lab.config.folders import PACKAGED, Folders
+from pads_lab.lab.config.objects import Option
 
 __all__ = ["HYDRA_ERRORS", "BasicSweeper", "Callbacks", "Hydra", "Loader", "get_args_parser", "own_hydra"]
 
-HYDRA_ERRORS = (HydraException, OmegaConfBaseException, YAMLError, OSError, ValueError)
+HYDRA_ERRORS = (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError)
 _GLOBALS = threading.RLock()
 
 
@@ -63,15 +65,18 @@ class _NoSchemas:
 
 
 class _Repository(ConfigRepository):
+    options: Mapping[str, Option]
+
     def get_schema_source(self) -> Any:
         return _NoSchemas()
 
     def config_exists(self, config_path: str) -> bool:
-        return objects.find(*config_path.partition("/")[::2]) is not None or super().config_exists(config_path)
+        return config_path.partition("/")[2] in self.options or super().config_exists(config_path)
 
     def load_config(self, config_path: str) -> ConfigResult | None:
-        if option := objects.find(*config_path.partition("/")[::2]):
-            return ConfigResult("pads_lab", "memory://", OmegaConf.create(option.contents), {"package": None}, [])
+        if option := self.options.get(config_path.partition("/")[2]):
+            contents = OmegaConf.create(option.contents, flags={"allow_objects": True})
+            return ConfigResult("pads_lab", "memory://", contents, {"package": None}, [])
         loaded = super().load_config(config_path)
         if loaded and loaded.provider.startswith("hydra.searchpath"):  # one of the user's folders
             file = Path(loaded.path.partition("://")[2], config_path.removesuffix(".yaml") + ".yaml")
@@ -79,18 +84,45 @@ class _Repository(ConfigRepository):
             require_header(file, config_path.partition("/")[0], loaded)
             if "${hydra:" in str(loaded.config):
                 loaded.config = OmegaConf.create(local_interpolations(OmegaConf.to_yaml(loaded.config)))
+            if "'command'" in str(loaded.config) or "'settings'" in str(loaded.config):
+                _restore_words(loaded.config, yaml.load(file.read_bytes(), yaml.BaseLoader))
         return loaded
+
+
+def _restore_words(node: Any, typed: Any) -> None:
+    """YAML reads a program's word 1e6 as 1000000.0 and 0110 as 72. `typed` is the same file, read as text."""
+    if not isinstance(node, DictConfig) or not isinstance(typed, dict):
+        return
+    entries = dict(node.items_ex(resolve=False))
+    if str(entries.get("_target_", ".Program")).endswith(".Program"):
+        for at, word in enumerate(typed["command"] if isinstance(typed.get("command"), list) else ()):
+            if isinstance(word, str) and "${" not in word and str(node.command[at]) != word:
+                node.command[at] = word
+        # A setting that is a decimal number stays one, for sweeps and tuning.
+        for name, word in (
+            typed["settings"] if "command" in entries and isinstance(typed.get("settings"), dict) else {}
+        ).items():
+            if isinstance(word, str) and re.fullmatch(
+                r"(?i)[-+]?(0[\dxb]\w*|\d+(:\d+)+|\d+(_\d+)+)|yes|no|on|off", word
+            ):
+                node.settings[name] = word
+    if "algo" in entries:
+        _restore_words(entries["algo"], typed.get("algo"))
 
 
 class Loader(ConfigLoaderImpl):
     """Takes overrides that have been through `prepare_overrides`.
 
-    `edit(path, contents, overrides)` may change each file, such as `algo/mine`, before it is merged.
+    `options` are those that no file holds, by name. `edit(path, contents, overrides)` may change each file, such as
+    `algo/mine`, before it is merged.
     """
 
-    def __init__(self, folders: Folders, edit: Callable[[str, DictConfig, list[str]], None]) -> None:
+    def __init__(
+        self, folders: Folders, options: Mapping[str, Option], edit: Callable[[str, DictConfig, list[str]], None]
+    ) -> None:
         super().__init__(create_config_search_path(str(PACKAGED)))
-        self.repository = _Repository(self.config_search_path)
+        self.repository = repository = _Repository(self.config_search_path)
+        repository.options = options
         self._folders, self._edit = folders, edit
 
     def __getstate__(self) -> dict[str, Any]:
@@ -100,7 +132,7 @@ class Loader(ConfigLoaderImpl):
     def chosen(self, primary: str, overrides: Sequence[str]) -> dict[str, list[str]]:
         """The options picked in each group."""
         with own_hydra():
-            defaults = self.compute_defaults_list(primary, list(overrides), RunMode.RUN).defaults
+            defaults = self.compute_defaults_list(primary, list(map(str, overrides)), RunMode.RUN).defaults
         picked: dict[str, list[str]] = {}
         for default in defaults:
             group, _, option = str(default.config_path).partition("/")
@@ -119,7 +151,7 @@ class Loader(ConfigLoaderImpl):
     ) -> DictConfig:
         self._overrides = overrides
         with own_hydra():
-            return super().load_configuration(config_name, overrides, *arguments, **keywords)
+            return super().load_configuration(config_name, list(map(str, overrides)), *arguments, **keywords)
 
     def _load_single_config(self, default: Any, repo: Any) -> Any:
         loaded: Any = super()._load_single_config(default, repo)

@@ -1,102 +1,142 @@
-"""Options that no file holds: Python objects, and programs named by their path.
-
-Each is an option of its group for as long as this process lives, so sweeps, names and tuning treat it like any other.
-"""
+"""Python objects in a config, and the options that hold them in place of a YAML file."""
 
 import copy
 import os
+import pickle
 import re
 import shlex
-import weakref
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple, Self
 
 from pads_lab.errors import InputError
-from pads_lab.native.fingerprint import fingerprint
 
-RECALL = f"{__name__}.recall"
 _LONGEST_LABEL = 60
+_PREFIX = "given_"
+
+
+class Given:
+    """A caller's object, where a config would name a class or a file. In JSON it reads like `<MyRule 3fa2c1d04b77>`.
+
+    Args:
+        held: The object.
+        kind: What to call it; by default the name of its class.
+        identity: What tells it from others; by default the object itself.
+    """
+
+    def __init__(self, held: Any, kind: str | None = None, identity: object = None) -> None:
+        self.kind = kind or type(held).__name__
+        self._held = held
+        self._pickled: bytes | None = None
+        self._digest = _digest(held if identity is None else identity, held)
+
+    @property
+    def held(self) -> Any:
+        """The object. Another process unpickles it at first use, when it can import the modules that it needs."""
+        if self._held is None and self._pickled is not None:
+            self._held = pickle.loads(self._pickled)
+        return self._held
+
+    def frozen(self) -> Self:
+        """Other processes get the object as it is now.
+
+        This one keeps the object: unpickling a notebook's class here would replace the original's methods.
+        """
+        import cloudpickle
+
+        other = object.__new__(type(self))
+        try:
+            vars(other).update(vars(self), _pickled=cloudpickle.dumps(self.held))
+        except Exception as error:
+            cause = f"{self.kind} cannot be sent to a worker process, as it cannot be pickled: {error}"
+            raise InputError(cause) from None
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self if self._pickled else self.frozen()) | {"_held": None}
+
+    def __deepcopy__(self, _memo: object) -> Self:
+        return self
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {self._digest}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Given) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
 
 
 class Option(NamedTuple):
-    """`contents` is what its YAML file would hold. `typed` is how a command line gives it, if one can."""
+    """An option that no file holds. `contents` is what its YAML file would, and `typed` how a command line gives it."""
 
     contents: dict[str, Any]
     label: str
     typed: str | None = None
 
+    @property
+    def name(self) -> str:
+        """What stands for it in an override. Equal options have one name."""
+        from pads_lab.lab.syntax import digest_of
 
-_options: dict[tuple[str, str], Option] = {}
-_components: dict[str, object] = {}
-_instances: "weakref.WeakValueDictionary[str, Any]" = weakref.WeakValueDictionary()  # they are large
-
-
-def find(group: str, name: object) -> Option | None:
-    """The option of this name, if it is one of these."""
-    return copy.deepcopy(_options.get((group, str(name))))
+        return _PREFIX + digest_of(repr(self).encode())
 
 
-def recall(key: str) -> Any:
-    """The object that a config stands for. It is the `_target_` of every such config."""
-    if key not in _components and key not in _instances:
-        raise InputError(f"{key.rpartition('-')[0]} was a Python object of another process: pass it again from Python")
-    return _components[key] if key in _components else _instances[key]
+def is_given(option: str) -> bool:
+    """Whether this is the name of an `Option`."""
+    return re.fullmatch(rf"{_PREFIX}[0-9a-f]{{16}}", option) is not None
 
 
-def adopt(key: str, component: object) -> None:
-    """Let `recall` find a component that has come from another process."""
-    _components[key] = component
-
-
-def keys_in(node: Any) -> Iterator[str]:
-    """The keys of the objects that a config stands for."""
-    if isinstance(node, Mapping) and node.get("_target_") == RECALL:
-        yield node["key"]
+def objects_in(node: Any) -> Iterator[Given]:
+    if isinstance(node, Given):
+        yield node
     elif isinstance(node, Mapping | list):
         for item in node.values() if isinstance(node, Mapping) else node:
-            yield from keys_in(item)
+            yield from objects_in(item)
 
 
-def component_option(group: str, component: Any, name: str | None = None) -> str:
-    """Make a component, or the config of one, an option of `group`. `name` is an operator's name among the others."""
+def with_leaves(node: Any, change: Callable[[Any], Any]) -> Any:
+    """A copy of a plain config, with `change` applied to all but its dicts and lists."""
+    if isinstance(node, dict):
+        return {key: with_leaves(item, change) for key, item in node.items()}
+    return [with_leaves(item, change) for item in node] if isinstance(node, list) else change(node)
+
+
+def component_option(group: str, component: Any, name: str | None = None) -> Option:
+    """A component, or the config of one, as an option of `group`. `name` is an operator's name among the others."""
     if isinstance(component, type):
-        raise InputError(f"{group} takes an object, not a class: write {component.__name__}()")
+        raise InputError(f"{group} takes an object, not a class: write {component.__name__}()", key=group)
     node = component.as_config() if hasattr(component, "as_config") else component
     if isinstance(node, Mapping):
-        node = dict(node)
-        label = kind = str(node.get("name") or node.get("_target_", group)).rpartition(".")[2]
+        node = copy.deepcopy(dict(node))
+        label = kind = str(node.get("name") or str(node.get("_target_", group)).rpartition(".")[2])
     else:
-        kind, label = type(component).__name__, _label(component)
-        node = {"_target_": RECALL, "key": f"{kind}-{fingerprint(component).own[:12]}"}
-        _components[node["key"]] = component
+        kind, label, node = type(component).__name__, _label(component), {"_target_": Given(component)}
     if group == "operators":
         node = {name or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", kind).lower(): node}
-    return _register(group, Option({"name": kind, **node} if group == "algo" else node, name or label))
+    return Option({"name": kind, **node} if group == "algo" else node, name or label)
 
 
-def instance_option(instance: Any) -> str:
-    """Make an `Instance` an option of the group `instance`."""
-    key = f"{instance.name}-{fingerprint([instance.family, instance.digest]).own[:12]}"
-    _instances[key] = instance
-    return _register("instance", Option({"object": key}, instance.name))
+def instance_option(instance: Any) -> Option:
+    """An `Instance` as an option of the group `instance`."""
+    return Option({"object": Given(instance, instance.name, [instance.family, instance.digest])}, instance.name)
 
 
-def program_option(line: str) -> str:
-    """Make a command line, such as `./mine --seed={seed}`, an option of the group `algo`."""
+def program_option(line: str) -> Option:
+    """A command line, such as `./mine --seed={seed}`, as an option of the group `algo`."""
     try:
         words = [line] if os.path.isfile(line) else shlex.split(line)
     except ValueError as error:
         raise InputError(f"algo={line}: {error}") from None
     label = shlex.join([words[0].removeprefix("./"), *words[1:]]) if len(words) > 1 else line.removeprefix("./")
     literal = [word.replace("{", "{{").replace("}", "}}") for word in words] if os.path.isfile(line) else words
-    contents = {"name": label, "_target_": "pads_lab.Program", "command": literal}
-    return _register("algo", Option(contents, label, line))
+    return Option({"name": label, "_target_": "pads_lab.Program", "command": literal}, label, line)
 
 
-def _register(group: str, option: Option) -> str:
-    name = f"object_{fingerprint(list(option)).own[:12]}"
-    _options[group, name] = option
-    return name
+def _digest(identity: object, plug_in: object) -> str:
+    from pads_lab.native.fingerprint import fingerprint
+
+    return fingerprint(identity, [plug_in]).own[:12]
 
 
 def _label(component: object) -> str:

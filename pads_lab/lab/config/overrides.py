@@ -1,14 +1,14 @@
-"""Turns what a user types into overrides that Hydra accepts."""
+"""Keys: the one parser of KEY=VALUE, and what turns a user's into overrides that Hydra accepts."""
 
 import difflib
 import os
 import re
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config import objects
 from pads_lab.lab.config.folders import GROUPS, ConfigDirs, Folders
+from pads_lab.lab.config.objects import Option, program_option
 
 # Their values are never parsed: commas, brackets and the rest are part of the text.
 _PATH_KEYS = ("results", "instance.path", "suite.folder", "construct.answer")
@@ -19,22 +19,58 @@ _SITE_LIST = re.compile(r"\+*construct\.answer=\[[\d, ]*\]")
 _OVERRIDE = re.compile(r"(\+{0,2})([\w.@/-]+)=(.*)|(~)([\w.@/-]+)(?:=(.*))?", re.DOTALL)
 
 
-class Override(NamedTuple):
-    """`+key=value` in its three pieces. Only a deletion, `~key`, may lack a value."""
+class Override(str):
+    """A `+key=value`, parsed. It is still its text, so that programs can print it and pass it on.
+
+    Attributes:
+        prefix: `+`, `++`, `~` or nothing.
+        key: With its dots.
+        value: Only a deletion, `~key`, may lack one.
+        options: Those that the value names and that no file holds, by name. Python objects travel in these.
+
+    Raises:
+        InputError: If the text is no override.
+    """
 
     prefix: str
     key: str
     value: str
+    options: dict[str, Option]
 
-    @classmethod
-    def parse(cls, text: str) -> "Override":
+    def __new__(cls, text: str, options: Mapping[str, Option] | None = None) -> Self:
+        if isinstance(text, cls) and not options:
+            return text
         if not (match := _OVERRIDE.fullmatch(text)):
             raise InputError(f"expected KEY=VALUE, not {text!r}")
-        prefix, key, value = match.groups("")[:3] if match[2] else match.groups("")[3:]
-        return cls(prefix, key, value)
+        item = super().__new__(cls, text)
+        item.prefix, item.key, item.value = match.groups("")[:3] if match[2] else match.groups("")[3:]
+        item.options = {name: option for name, option in (options or {}).items() if name in item.value}
+        return item
 
-    def __str__(self) -> str:
-        return f"~{self.key}" if self.prefix == "~" and not self.value else f"{self.prefix}{self.key}={self.value}"
+    parse = staticmethod(lambda text: Override(text))
+
+    @property
+    def group(self) -> str:
+        """The key up to its first dot."""
+        return self.key.partition(".")[0]
+
+    @property
+    def shown(self) -> str:
+        """The text with each of `options` under its label."""
+        return self._naming({name: option.label for name, option in self.options.items()})
+
+    @property
+    def typed(self) -> str | None:
+        """The text as a command line gives it; None if it holds a Python object."""
+        lines = {name: option.typed or "" for name, option in self.options.items()}
+        return self._naming(lines) if all(lines.values()) else None
+
+    def replaced(self, prefix: str | None = None, value: str | None = None) -> "Override":
+        prefix, value = self.prefix if prefix is None else prefix, self.value if value is None else value
+        return Override(f"{prefix}{self.key}={value}", self.options)
+
+    def _naming(self, texts: Mapping[str, str]) -> str:
+        return re.sub(r"\w+", lambda word: texts.get(word[0], word[0]), self)
 
 
 def is_override(text: str) -> bool:
@@ -43,16 +79,39 @@ def is_override(text: str) -> bool:
 
 def value_of(key: str, overrides: Iterable[str]) -> str | None:
     """The text last given to `key`, without its quotes."""
-    values = [item.value for item in map(Override.parse, overrides) if item.key == key and item.prefix != "~"]
+    values = [item.value for item in map(Override, overrides) if item.key == key and item.prefix != "~"]
     return unquote(values[-1]) if values else None
 
 
-def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
+def split_commas(text: str) -> list[str]:
+    """The pieces between the commas that stand in no brackets and no quotes. They keep their quotes."""
+    pieces, depth = [""], 0
+    for token in re.findall(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|.""", text, re.DOTALL):
+        depth = max(0, depth + (token in "[{(") - (token in "]})"))
+        if token == "," and not depth:
+            pieces.append("")
+        else:
+            pieces[-1] += token
+    return [piece.strip() for piece in pieces if piece.strip()]
+
+
+def as_typed(value: Any) -> str:
+    """A value in the grammar of overrides, which reads it back exactly."""
+    if isinstance(value, Mapping):
+        return "{" + ",".join(f"{key}:{as_typed(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(as_typed, value))}]"
+    if not isinstance(value, str):
+        return "null" if value is None else str(value).lower()
+    return value if re.fullmatch(r"(?ai)(?!(null|true|false|inf|nan)$)[a-z_/][\w./-]*", value) else quote(value)
+
+
+def unknown(what: str, name: str, valid: Iterable[str], key: str | None = None) -> InputError:
     """The error for a name that does not exist: it offers the nearest valid ones, or else all of them."""
     names = sorted(set(valid))
     near = difflib.get_close_matches(name.lower(), names) or [other for other in names if name and name in other]
     advice = f"Did you mean {' or '.join(near)}?" if near else f"Choose from: {', '.join(names) or '(none)'}."
-    return InputError(f"unknown {what} {name!r}. {advice}")
+    return InputError(f"unknown {what} {name!r}. {advice}", key=name if what == "key" else key)
 
 
 def hide_passwords(text: str) -> str:
@@ -87,30 +146,41 @@ def find_folders(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> Fold
     return folders
 
 
-def prepare_overrides(overrides: Sequence[str], folders: Folders) -> list[str]:
+def prepare_overrides(overrides: Sequence[str], folders: Folders) -> list[Override]:
     """What to hand to Hydra for a user's KEY=VALUE arguments. The user's folders arrive as `hydra.searchpath`."""
     prepared = translate(overrides, folders)
     if folders.own and value_of("hydra.searchpath", overrides) is None:
         places = ",".join(quote(f"file://{own}", resolved=False) for own in folders.own)
-        prepared.insert(0, f"hydra.searchpath=[{places}]")
+        prepared.insert(0, Override(f"hydra.searchpath=[{places}]"))
     return prepared
 
 
-def translate(overrides: Sequence[str], folders: Folders) -> list[str]:
+def translate(overrides: Sequence[str], folders: Folders) -> list[Override]:
     """Check option names, drop the `+` that Hydra would refuse, and quote paths. Translating twice changes nothing."""
     translated: list[Override] = []
-    for item in map(Override.parse, overrides):
+    for item in map(Override, overrides):
         if item.prefix == "~":
             translated.append(item)
         elif item.key in GROUPS:
-            translated.extend(_choose(item.key, item.value, folders))
+            translated.extend(_choose(item.replaced(prefix=""), folders))
         elif item.key.startswith("read."):  # the reader knows its own keys, and a column may have any name
-            translated.append(Override("++", item.key, quote(unquote(item.value))))
-        elif item.key in _TEXT_KEYS and item.value != "null" and not _SITE_LIST.fullmatch(str(item)):
-            translated.append(Override(_prefix(item, folders), item.key, _text(item.key, item.value)))
+            translated.append(item.replaced("++", quote(unquote(item.value))))
+        elif item.key in _TEXT_KEYS and item.value != "null" and not _SITE_LIST.fullmatch(item):
+            translated.append(item.replaced(_prefix(item, folders), _text(item.key, item.value)))
+        elif item.key == "algo.command":
+            translated.append(item.replaced(_prefix(item, folders), _words_as_typed(item.value)))
         else:
-            translated.append(item._replace(prefix=_prefix(item, folders)))
-    return [str(item) for item in translated]
+            translated.append(item.replaced(_prefix(item, folders)))
+    return translated
+
+
+def _words_as_typed(value: str) -> str:
+    """Hydra would make a number of a program's word such as 1e6, and spell it its own way."""
+    return re.sub(
+        r"""('(?:\\.|[^'\\])*'|"[^"]*")|(?<=[\[,]) *([-+.\d][\w.+-]*) *(?=[,\]])""",
+        lambda m: m[1] or quote(m[2]),
+        value,
+    )
 
 
 def _prefix(item: Override, folders: Folders) -> str:
@@ -137,7 +207,7 @@ def _paths(value: str) -> list[str]:
 
 
 def _pieces(value: str) -> list[str]:
-    return [unquote(piece) for piece in re.findall(r"""'(?:\\.|[^'\\])*'(?=,|\Z)|[^,]+""", value)]
+    return [unquote(piece) for piece in split_commas(value)]
 
 
 def _algorithms(value: str) -> list[str]:
@@ -155,20 +225,21 @@ def _exists(path: str) -> bool:
     return os.path.exists(os.path.expanduser(path))
 
 
-def _choose(group: str, value: str, folders: Folders) -> list[Override]:
+def _choose(item: Override, folders: Folders) -> list[Override]:
+    group, value = item.key, item.value
     if value in ("null", "[]"):
-        return [Override("", group, "[]")]
+        return [item.replaced(value="[]")]
     options = folders.options(group)
     names = [name.removesuffix(".yaml") for name in re.findall(r"""[^\[\],'"\s]+""", value)]
-    wrong = [name for name in names if name not in options and not objects.find(group, name)] if names else [value]
+    wrong = [name for name in names if name not in options and name not in item.options] if names else [value]
     lines = _algorithms(value) if wrong and group == "algo" else []
-    if programs := [line for line in lines if line not in options and _is_program(line)]:
-        names = [objects.program_option(line) if line in programs else line for line in lines]
-        return _choose(group, ",".join(names), folders)
+    if programs := {line: program_option(line) for line in lines if line not in options and _is_program(line)}:
+        value = ",".join(programs[line].name if line in programs else line for line in lines)
+        return _choose(Override(f"algo={value}", item.options | {own.name: own for own in programs.values()}), folders)
     if wrong and group in _PATH_OPTIONS:
         if value == "-" or all(map(_exists, _paths(value))):
             option, key = _PATH_OPTIONS[group]
-            return [Override("", group, option), Override("", f"{group}.{key}", _text(f"{group}.{key}", value))]
+            return [item.replaced(value=option), Override(f"{group}.{key}={_text(f'{group}.{key}', value)}")]
         if len(names) > 1 and all(map(_exists, wrong)):
             raise InputError(f"{group}={value} mixes names with paths: run them in two commands")
         if "." in value or os.sep in value:
@@ -177,4 +248,4 @@ def _choose(group: str, value: str, folders: Folders) -> list[Override]:
         raise unknown(group, wrong[0], options)
     if value.startswith("[") and group != "operators":
         raise InputError(f"{group} takes one option, not a list. To run each in turn: -m {group}={','.join(names)}")
-    return [Override("", group, value)]
+    return [item]

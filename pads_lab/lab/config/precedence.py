@@ -10,13 +10,19 @@ from typing import Any
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config.folders import ROLES
+from pads_lab.lab.config.objects import is_given
 
 Choices = Mapping[str, Sequence[str]]
 
 COMPONENTS = (*ROLES, "oracle")
 INSTANCE_OR_SUITE = "instance= replaces the suite, so the suite's settings cannot apply: leave out one of them"
-# The second of each pair would silence the first.
-_RIVALS = (("time_limit", "iterations"), ("suite", "instance"), ("instance.pads", "budget"))
+LIMITS = ("iterations", "work", "time_limit")  # a run has one of them: the clock only if neither of the others is set
+# The second of each pair would silence the first, or clash with it.
+_RIVALS = (
+    *((key, rival) for key in LIMITS for rival in LIMITS[:2] if key != rival),
+    ("suite", "instance"),
+    ("instance.pads", "budget"),
+)
 
 
 def is_within(key: str, places: Collection[str]) -> bool:
@@ -44,7 +50,7 @@ def replaced(own: Choices, final: Choices) -> list[str]:
     places += [f"operators.{name}" for name in own.get("operators", ()) if name not in final.get("operators", ())]
     for group in ("instance", "suite"):  # a size or a seed suits any generated one, but nothing else
         (option,) = final.get(group, ["file"])
-        if own.get(group) != final.get(group) and (option in ("file", "folder") or option.startswith("object_")):
+        if own.get(group) != final.get(group) and (option in ("file", "folder") or is_given(option)):
             places.append(group)
     return places
 

@@ -21,7 +21,7 @@ def plain(node: Any) -> Any:
         return OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
     except OmegaConfBaseException as error:
         missing = error.full_key and type(error).__name__ == "MissingMandatoryValue"
-        raise InputError(f"{error.full_key} needs a value" if missing else explain(error)) from None
+        raise InputError(f"{error.full_key} needs a value" if missing else explain(error), key=error.full_key) from None
 
 
 def without_spaces(node: Any) -> Any:

@@ -15,8 +15,10 @@ from typing import Any
 
 from pads_lab.errors import InputError, PadsError
 from pads_lab.lab.executors.job import Job, Report
-from pads_lab.lab.executors.local import LocalExecutor, available_cores, warn_if_crowded
-from pads_lab.lab.planning.lru import Lru
+from pads_lab.lab.executors.local import LocalExecutor, warn_if_crowded
+from pads_lab.lab.executors.machine import available_bytes, require_room
+from pads_lab.lab.measuring import available_cores
+from pads_lab.lab.planning.cases import Lru
 from pads_lab.problem.arguments import require_number
 
 _LOOPBACK = "127.0.0.1"
@@ -96,14 +98,13 @@ class DaskExecutor:
             if self._closed:
                 raise CancelledError
             # A task and not scattered data: the scheduler can make it again when the worker that holds it dies.
-            payload = job.instance and self._instances.get(
-                job.instance, lambda: self._client.submit(bytes, instance(), pure=False)
-            )
+            payload = self._instances.get(job.instance, lambda: self._client.submit(bytes, instance(), pure=False))
             return self._client.submit(_run_here, self._session, _Opaque(job), payload, pure=False)
 
     def _start_cluster(self, distributed: Any) -> str:
         import dask
 
+        require_room(self._workers, available_bytes() // 2)  # each run has a process of Dask's beside its own
         scratch = self._resources.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         self._resources.enter_context(dask.config.set({"temporary-directory": scratch}))
         # Every port is named, as one that is left out opens on all interfaces.

@@ -4,22 +4,21 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pads_lab.lab.executors import machine
-from pads_lab.lab.planning.spec import Case, RunLimits, Variant
+from pads_lab.lab.planning.runs import Case, Variant
+from pads_lab.lab.spec import Spec
 
 
 @dataclass(frozen=True)
 class Job:
-    """A run to make. Without a case, the variant is only built, to check its config.
+    """A run to make.
 
     With `describe`, the report has the instance's `Description` too. `started` is when the worker was launched, on
     `time.monotonic`, if that is charged to the run.
     """
 
+    spec: Spec
     variant: Variant
-    case: Case | None
-    seed: int
-    limits: RunLimits
-    timeout: float | None
+    case: Case
     setup_timeout: float
     cache_bytes: int
     describe: bool = False
@@ -28,12 +27,12 @@ class Job:
     @property
     def needs_new_process(self) -> bool:
         """Whether the run pays for a worker's start-up, for reading the instance and for the distances."""
-        return self.case is not None and self.limits.clock == "process" and not self.variant.is_program
+        return self.spec.limits.clock == "process" and not self.variant.is_program
 
     @property
-    def instance(self) -> str | None:
+    def instance(self) -> str:
         """The same for jobs that are sent the same bytes as their instance."""
-        return self.case.digest + "-text" * self.needs_new_process if self.case else None
+        return self.case.digest + "-text" * self.needs_new_process
 
 
 class Description(NamedTuple):
@@ -45,13 +44,12 @@ class Description(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
-    """How a job ended. `refused` marks an error that lies in the config, and `notices` are for the user."""
+    """How a job ended. `notices` are for the user."""
 
     columns: dict[str, Any] = field(default_factory=dict)
     trace: list[tuple[Any, ...]] = field(default_factory=list)
     operators: list[tuple[Any, ...]] = field(default_factory=list)
     error: str | None = None
-    refused: bool = False
     notices: tuple[str, ...] = ()
     description: Description | None = None
     versions: str = field(default_factory=machine.versions)

@@ -1,6 +1,5 @@
 """Where jobs run: the protocol of executors, and the one for this machine."""
 
-import os
 import threading
 import warnings
 from collections.abc import Callable
@@ -9,6 +8,7 @@ from typing import Protocol
 
 from pads_lab.lab.executors.job import Job, Report
 from pads_lab.lab.executors.supervisor import Supervisor
+from pads_lab.lab.measuring import available_cores
 
 
 class Executor(Protocol):
@@ -78,10 +78,6 @@ class LocalExecutor:
             notify, self._notify = self._notify, None
         if notify:
             notify("compiling, which is not charged to any run (see `pads-lab warmup`)")
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def warn_if_crowded(workers: int, threads: int, cores: int, place: str = "this machine") -> None:

@@ -8,11 +8,8 @@ import resource
 import signal
 import sys
 import threading
-import time
 from contextlib import suppress
 from multiprocessing.connection import Connection
-
-_PULSE_SECONDS = 0.25
 
 
 def serve(channel: int, lifeline: int, crash_log: int, in_haste: int) -> None:
@@ -52,37 +49,25 @@ def _die_with_supervisor(lifeline: int) -> None:
 
 
 def _take_jobs(channel: Connection) -> None:
-    from pads_lab.lab.executors.execute import Bench
-    from pads_lab.lab.executors.job import SendInstance
-    from pads_lab.lab.executors.watch import Watch
+    from pads_lab.lab.executors.bench import Bench
+    from pads_lab.lab.executors.job import Pulse, SendInstance
+    from pads_lab.native.clock import COMPILING
 
     sending = threading.Lock()
-    watch: Watch | None = None
 
     def fetch() -> bytes:
         with sending:
             channel.send(SendInstance())
         return channel.recv_bytes()
 
-    def pulse() -> None:
+    def pulse(seconds_left: float, complaint: str) -> None:
         with sending, suppress(ConnectionError):
-            if watch is not None:
-                channel.send(watch.pulse())
+            channel.send(Pulse(seconds_left, complaint, COMPILING.seconds > 0))
 
-    def keep_pulsing() -> None:
-        while True:
-            time.sleep(_PULSE_SECONDS)
-            pulse()
-
-    bench = Bench(fetch)
-    threading.Thread(target=keep_pulsing, daemon=True).start()
+    bench = Bench(fetch, pulse)
     while True:
-        job = channel.recv()
-        watch = Watch(job, pulse)
-        pulse()
-        report = bench.execute(job, watch)
+        report = bench.make(channel.recv())
         with suppress(OSError, ValueError):  # what a plug-in printed
             sys.stdout.flush()
         with sending:
-            watch = None
             channel.send(report)

@@ -9,10 +9,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from pads_lab.errors import InputError
-from pads_lab.formats.budget import parse_budget, scaled_budget
 from pads_lab.formats.read import find_instances, read_instance
+from pads_lab.formats.units import parse_budget, scaled_budget
 from pads_lab.lab.build import Config, build_component
-from pads_lab.lab.config import objects
+from pads_lab.lab.config.objects import Given
+from pads_lab.lab.config.origins import about
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.precedence import INSTANCE_OR_SUITE
 from pads_lab.lab.config.values import READING_KEYS, plain, reading_options, without_spaces
@@ -29,7 +30,9 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
     instance, suite = plain(cfg.get("instance")), plain(cfg.get("suite"))
     for key, node in (("instance", instance), ("suite", suite)):
         if node and not isinstance(node, Mapping):
-            raise InputError(f"{key} is a config group: choose it in the defaults list, as `override /{key}: {node}`")
+            raise InputError(
+                f"{key} is a config group: choose it in the defaults list, as `override /{key}: {node}`", key=key
+            )
     if instance:
         # An experiment's own suite gives way to an instance, as the default one does.
         if suite and not cfg.get("experiment") and suite != option("suite", DEFAULT_SUITE):
@@ -43,7 +46,8 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
         if not entries:
             raise InputError(f"suite={suite['folder']}: the folder holds no instance")
     else:
-        entries = suite_entries(suite)
+        with about("suite.instances"):
+            entries = suite_entries(suite)
         priced = [entry for entry in entries if component_name(entry) != "planted"]
         if cfg.get("costs") and 0 < len(priced) < len(entries):
             warnings.warn("costs= leaves out the suite's planted instances, which set their own", stacklevel=1)
@@ -64,7 +68,9 @@ def load_instance(config: Config, notify: Callable[[str], None] | None = None) -
     if "path" in config:
         return read_instance(config["path"], config.get("budget"), notify, **reading_options(config))
     if "object" in config:
-        instance: Instance = objects.recall(config["object"])
+        if not isinstance(config["object"], Given):  # as in a recorded row
+            raise InputError(f"{config['object']} was a Python object: pass it again from Python")
+        instance: Instance = config["object"].held
         digits = instance.units.cost_digits if instance.units else 0
         budget = instance.budget if config["budget"] is None else scaled_budget(parse_budget(config["budget"]), digits)
         return instance if budget == instance.budget else dataclasses.replace(instance, budget=budget)
@@ -96,7 +102,8 @@ def _config(entry: Entry, reading: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"{key}= is for generated instances, and {entry[source]} has its own")
     _refuse_other_keys("instance", entry, (source, "budget", "read"))
     options = {**(entry.get("read") or {}), **reading}
-    return {source: str(entry[source]), "budget": entry.get("budget")} | ({"read": options} if options else {})
+    given = entry[source] if source == "object" else str(entry[source])
+    return {source: given, "budget": entry.get("budget")} | ({"read": options} if options else {})
 
 
 def _recipe_config(entry: Entry) -> dict[str, Any]:

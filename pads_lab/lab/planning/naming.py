@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,16 +10,14 @@ from typing import Any, NamedTuple
 from omegaconf import DictConfig, OmegaConf
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config import objects
 from pads_lab.lab.config.folders import tuned_folder
-from pads_lab.lab.config.overrides import Override, quote
-from pads_lab.lab.config.precedence import COMPONENTS
+from pads_lab.lab.config.overrides import Override, as_typed
+from pads_lab.lab.config.precedence import COMPONENTS, LIMITS
 from pads_lab.lab.config.sweep import Point, Sweep
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import plain, without_spaces
 
 _DATA = ("instance", "suite", "demand", "costs", "budget", "read")
 _PATHS = ("instance.path", "suite.folder")  # they arrive in quotes, which most do not need
-_OBJECT = re.compile(r"\bobject_[0-9a-f]{12}\b")
 _LONGEST = 100  # characters; the store marks names that come out equal
 
 
@@ -37,38 +35,34 @@ def label(sweep: Sweep, point: Point) -> Label:
     choices, reference = _choices(sweep, point, f"algo={option}")
     changes = list(_changes(_settings(reference), _settings(cfg)))
     given = plain(cfg.name) or (cfg.algo.get("name") != reference.algo.get("name") and cfg.algo.get("name"))
-    stem = str(given or _shown(f"algo={option}").partition("=")[2])
-    words = ",".join(re.sub(r"^\+*(algo\.)?", "", _shown(word)) for word in (*choices, *changes))
+    stem = str(given or (sweep.options[option].label if option in sweep.options else option))
+    items = [Override(word, sweep.options) for word in (f"algo={option}", *choices, *changes)]
+    words = ",".join(re.sub(r"^\+*(algo\.)?", "", item.shown) for item in items[1:])
     words = words if len(words) <= _LONGEST else f"{words[:_LONGEST].rpartition(',')[0] or words[:_LONGEST]},..."
-    command = ["pads-lab", *_places(sweep, cfg, option), f"algo={option}", *choices, *changes]
-    command += [f"name={_value(stem)}"] if given else []
-    command += [*_data(point, reference), *_limits(cfg, reference)]
-    typed = [_shown(word, typed=True) for word in command]
-    line = None if any(_OBJECT.search(word) for word in typed) else shlex.join(typed)
-    return Label(stem, stem if given or not words else f"{stem}({words})", line)
+    others = [*([f"name={_value(stem)}"] if given else []), *_data(point, reference), *_limits(cfg, reference)]
+    command = command_line([*_places(sweep, cfg, option), *items, *(Override(word, sweep.options) for word in others)])
+    return Label(stem, stem if given or not words else f"{stem}({words})", command)
 
 
-def _shown(word: str, typed: bool = False) -> str:
-    """An override with each option that no file holds under its label, or as a command line gives it."""
-
-    def text(match: re.Match[str]) -> str:
-        option = objects.find(word.partition("=")[0], match[0])
-        return (option and (option.typed if typed else option.label)) or match[0]
-
-    return _OBJECT.sub(text, word)
+def command_line(words: Sequence[str]) -> str | None:
+    """The `pads-lab` command with these arguments; None if one of them holds a Python object."""
+    typed = [word.typed if isinstance(word, Override) else word for word in words]
+    return None if None in typed else shlex.join(["pads-lab", *filter(None, typed)])
 
 
 def _choices(sweep: Sweep, point: Point, algo: str) -> tuple[list[str], DictConfig]:
     """The options that replace the algorithm's own, and the config that has them and no other change."""
     cfg, stock = point.cfg, sweep.reference(algo)
-    chosen = {role: cfg.hydra.runtime.choices.get(role) for role in COMPONENTS if role != "operators"}
+    chosen = {
+        role: cfg.hydra.runtime.choices.get(role) for role in COMPONENTS if role not in ("operators", *cfg.shadowed)
+    }
     choices = [
         f"{role}={option if option and cfg[role] else 'null'}"
         for role, option in chosen.items()
         if (option if cfg[role] else None) != stock.hydra.runtime.choices.get(role) and (option or not cfg[role])
     ]
     own, usual = list(cfg.operators or ()), list(stock.operators or ())
-    typed = [text.replace(" ", "") for text in point.overrides if Override.parse(text)[:2] == ("", "operators")]
+    typed = [item.replace(" ", "") for item in point.overrides if (item.prefix, item.key) == ("", "operators")]
     only_removed = own and not typed and own == [name for name in usual if name in own]  # reads as `~operators.swap`
     if own != usual and not only_removed:
         with suppress(InputError):  # operators that no file of their name holds are spelled out as changes
@@ -79,7 +73,9 @@ def _choices(sweep: Sweep, point: Point, algo: str) -> tuple[list[str], DictConf
 
 def _settings(cfg: DictConfig) -> dict[str, Any]:
     # Unresolved, or a setting that follows `${time_limit}` would put the limit into the name.
-    settings: dict[str, Any] = {key: OmegaConf.to_container(cfg[key]) for key in ("algo", *COMPONENTS) if cfg[key]}
+    settings: dict[str, Any] = {
+        key: OmegaConf.to_container(cfg[key]) for key in ("algo", *COMPONENTS) if cfg[key] and key not in cfg.shadowed
+    }
     settings["algo"].pop("name", None)
     return settings
 
@@ -96,15 +92,8 @@ def _changes(old: dict[str, Any], new: dict[str, Any], place: str = "") -> Itera
 
 
 def _value(value: Any) -> str:
-    """In the grammar of overrides."""
-    if isinstance(value, dict):
-        return "{" + ",".join(f"{key}:{_value(item)}" for key, item in value.items() if key != "space") + "}"
-    if isinstance(value, list):
-        return f"[{','.join(map(_value, value))}]"
-    if not isinstance(value, str):
-        return "null" if value is None else str(value).lower()
-    bare = re.fullmatch(r"(?ai)(?!(null|true|false|inf|nan)$)([a-z_/][\w./-]*|\$\{[\w.]+\})", value)
-    return value if bare else quote(value)
+    """In the grammar of overrides, where an interpolation stays one."""
+    return re.sub(r"'\\(\$\{[\w.]+\})'", r"\1", as_typed(without_spaces(value)))
 
 
 def _places(sweep: Sweep, cfg: DictConfig, option: str) -> list[str]:
@@ -120,11 +109,10 @@ def _data(point: Point, reference: DictConfig) -> list[str]:
     chosen = {group: name for group, name in groups.items() if name != reference.hydra.runtime.choices.get(group)}
     if point.cfg.instance:
         chosen.pop("suite", None)
-    typed = [Override.parse(text) for text in point.overrides]
     settings = [
         f"{item.key}={_value(OmegaConf.select(point.cfg, item.key))}" if item.key in _PATHS else str(item)
-        for item in typed
-        if item.key.partition(".")[0] in _DATA and not groups.get(item.key) and item.value not in ("[]", "null")
+        for item in point.overrides
+        if item.group in _DATA and not groups.get(item.key) and item.value not in ("[]", "null")
     ]
     return [*(f"{group}={name}" for group, name in chosen.items() if name), *settings]
 
@@ -133,4 +121,5 @@ def _limits(cfg: DictConfig, reference: DictConfig) -> list[str]:
     changed = [
         key for key in ("patience", "target_score", "enumerate", "clock", "threads") if cfg[key] != reference[key]
     ]
-    return [f"{key}={_value(cfg[key])}" for key in ("time_limit" if cfg.iterations is None else "iterations", *changed)]
+    limit = next(key for key in LIMITS if key not in cfg.shadowed and (cfg[key] is not None or key == "time_limit"))
+    return [f"{key}={_value(cfg[key])}" for key in (limit, *changed)]

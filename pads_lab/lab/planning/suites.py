@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config import objects
 from pads_lab.lab.config.folders import Folders
+from pads_lab.lab.config.objects import Given
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.values import plain
 from pads_lab.problem.arguments import require_integer
@@ -54,15 +54,13 @@ def suite_entries(suite: Mapping[str, Any]) -> list[Entry]:
 
 def component_name(component: Mapping[str, Any]) -> str:
     """What a family, a demand or costs are called: their `name`, or else their class."""
-    target = str(component.get("_target_"))
-    kind = component["key"].rpartition("-")[0] if target == objects.RECALL else target.rpartition(".")[2]
+    target = component.get("_target_")
+    kind = target.kind if isinstance(target, Given) else str(target).rpartition(".")[2]
     return str(component.get("name") or kind.lower())
 
 
 def option(group: str, name: object) -> Entry:
     """The contents of one option of a config group, packaged or the user's."""
-    if made := objects.find(group, name):
-        return made.contents
     if contents := packaged_option(group, str(name)):
         return contents
     # Composing has put the user's config folders on the import path.

@@ -4,13 +4,15 @@ import os
 import re
 import shutil
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, final
 
 from pads_lab.errors import InfeasibleError, InputError, PluginError
 from pads_lab.formats.answer import read_answer
 from pads_lab.formats.contest import write_contest
+from pads_lab.lab.config.objects import with_leaves
+from pads_lab.lab.config.overrides import escape
 from pads_lab.lab.programs.inputs import fit
 from pads_lab.lab.programs.process import Exit, borrowed_monitor, describe_status
 from pads_lab.lab.programs.words import STOPS, Setting, Words
@@ -46,6 +48,14 @@ class Attempt(NamedTuple):
     outcome: Outcome | None
     error: str | None
     notices: list[str]
+
+    def result(self, notify: Callable[[str], None]) -> Outcome:
+        """Pass on the notices, and raise the error as a `PluginError` if there is one."""
+        for notice in self.notices:
+            notify(notice)
+        if self.outcome is None:
+            raise PluginError(self.error)
+        return self.outcome
 
 
 @final
@@ -139,6 +149,8 @@ class Program:
         Raises:
             InputError: If a word needs a limit that the run does not have.
         """
+        if limits.work is not None:
+            raise InputError(f"work= cannot limit {self._first}: the lab cannot count a program's work", key="work")
         notices = []
         for stop in STOPS:
             is_set, is_told = getattr(limits, stop) is not None, stop in self.words.places
@@ -156,12 +168,12 @@ class Program:
             InputError: If the program is missing, or the instance or the limits do not suit it.
             PluginError: If it fails. The message has the cause and the end of its standard error.
         """
-        attempt = self.attempt(distances, limits, seed, threads)
-        for notice in attempt.notices:
-            warnings.warn(notice, stacklevel=2)
-        if attempt.outcome is None:
-            raise PluginError(attempt.error)
-        return attempt.outcome
+        return self.attempt(distances, limits, seed, threads).result(warnings.warn)
+
+    @staticmethod
+    def most_seconds(limits: Limits, timeout: float | None) -> float:
+        """How long `attempt` can take, with the lab's own work around the program."""
+        return seconds_allowed(limits.time_limit, timeout) + SILENCE
 
     def attempt(
         self,
@@ -269,8 +281,4 @@ def _tail(stderr: str) -> str:
 
 def _literal(node: Any) -> Any:
     """A config would read `${...}` as an interpolation."""
-    if isinstance(node, dict):
-        return {key: _literal(item) for key, item in node.items()}
-    if isinstance(node, list):
-        return [_literal(item) for item in node]
-    return re.sub(r"(\\*)\$\{", r"\1\1\\${", node) if isinstance(node, str) else node
+    return with_leaves(node, lambda leaf: escape(leaf) if isinstance(leaf, str) else leaf)

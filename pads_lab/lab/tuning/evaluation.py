@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pads_lab.lab.build import algorithm_config, build_limits
-from pads_lab.lab.planning.spec import RunSpec
+from pads_lab.lab.build import algorithm_config, completed
+from pads_lab.lab.planning.naming import command_line
+from pads_lab.lab.planning.runs import PlannedRun
 from pads_lab.lab.runner import Runner
+from pads_lab.lab.spec import RunLimits, Spec
 from pads_lab.lab.store.store import Row
 from pads_lab.lab.tuning.guards import raise_if_interrupted
-from pads_lab.lab.tuning.spaces.objects import command_line
 from pads_lab.lab.tuning.spaces.space import Params, Space
 from pads_lab.lab.tuning.suites import Instances
 from pads_lab.problem.arrays import Float64s
@@ -37,16 +38,16 @@ class Evaluator:
         self, runner: Runner, space: Space, cfg: Mapping[Any, Any], arguments: Sequence[str], progress: Progress
     ) -> None:
         self.runner, self.space, self.progress = runner, space, progress
-        self._limits, self._threads = build_limits(cfg), cfg["threads"]
+        self._limits, self._timeout = RunLimits.of(cfg), cfg["timeout"]
         self._arguments = arguments
         self._variants: dict[str, tuple[dict[str, Any], str | None]] = {}
 
-    def spec(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> RunSpec:
+    def spec(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> PlannedRun:
         raise_if_interrupted()
         if (key := repr(candidate.params)) not in self._variants:
             self._variants[key] = self._variant(candidate.params)
         (config, command), name = self._variants[key], f"{self.space.algo}#{candidate.mark}"
-        return self.runner.spec(config, instance, seed, self._limits, self._threads, "tuning", name, command)
+        return self.runner.plan(Spec(config, self._limits, seed, self._timeout), instance, "tuning", name, command)
 
     def submit(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> Future[Row]:
         return self.runner.submit(self.spec(candidate, instance, seed))
@@ -71,7 +72,7 @@ class Evaluator:
     def _variant(self, params: Params) -> tuple[dict[str, Any], str | None]:
         config = algorithm_config(self.space.config(params))
         config["algo"]["name"] = self.space.algo
-        return config, command_line([*self._arguments, *self.space.overrides(params)])
+        return completed(config), command_line([*self._arguments, *self.space.overrides(params)])
 
 
 class Normaliser(NamedTuple):

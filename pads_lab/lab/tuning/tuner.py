@@ -11,12 +11,12 @@ import numpy as np
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import Override, find_folders, value_of
 from pads_lab.lab.config.values import plain
+from pads_lab.lab.planning.naming import command_line
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.tuning.database import open_database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Progress
 from pads_lab.lab.tuning.finals import Seeds
 from pads_lab.lab.tuning.guards import heeding_interrupts, quiet_optuna
-from pads_lab.lab.tuning.spaces.objects import command_line
 from pads_lab.lab.tuning.spaces.space import compose_space
 from pads_lab.lab.tuning.spaces.winner import winner_file
 from pads_lab.lab.tuning.study import Study
@@ -33,10 +33,10 @@ class Tuner:
         # The URL stays out of the config, and so out of all that is saved or shown.
         url = value_of("storage", overrides)
         self._url = None if url == "null" else url
-        items = [item for item in map(Override.parse, overrides) if item.key != "storage"]
+        items = [item for item in map(Override, overrides) if item.key != "storage"]
         if any(item.key in ("experiment", "variants") for item in items):
             raise InputError("tune takes one algorithm, not an experiment: use +algo=NAME, with suite= or families=")
-        self._typed = [str(item) for item in items]
+        self._typed = items
         default_suite = [] if any(item.key in ("instance", "suite") for item in items) else ["suite=train"]
         self.space = compose_space([*default_suite, *self._typed], config_dirs)
         self.cfg = cfg = self.space.compose()

@@ -7,16 +7,16 @@ import pytest
 import pads_lab
 from pads_lab.api import solving
 from pads_lab.errors import InputError
-from pads_lab.lab.build import algorithm_config, build_limits
+from pads_lab.lab.build import algorithm_config
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import PACKAGED
-from pads_lab.lab.config.precedence import COMPONENTS
 from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.experiment import planned
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.variants import resolve_variant
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.settings import solve_settings
+from pads_lab.lab.spec import RunLimits, Spec
 from tests.reference import random_instance
 
 GLOBAL = "# @package _global_\n"
@@ -63,10 +63,10 @@ def test_an_experiment_replaces_a_component_as_the_command_line_does():
 
 
 def test_a_typed_time_limit_beats_an_experiments_iterations():
-    assert build_limits(compose(["experiment=short"])).iterations == 70
-    limits = build_limits(compose(["experiment=short", "time_limit=0.1"]))
+    assert RunLimits.of(compose(["experiment=short"])).iterations == 70
+    limits = RunLimits.of(compose(["experiment=short", "time_limit=0.1"]))
     assert (limits.time_limit, limits.iterations) == (0.1, None)
-    assert build_limits(compose(["experiment=cooled", "iterations=5"])).iterations == 5
+    assert RunLimits.of(compose(["experiment=cooled", "iterations=5"])).iterations == 5
 
 
 def test_a_typed_suite_beats_an_experiments_instance():
@@ -107,33 +107,29 @@ def test_solve_a_run_and_the_api_resolve_the_same_config(seed, monkeypatch):
     keys = random_keys(random.Random(seed))
     overrides = [f"{key}={str(value).replace(' ', '')}".replace("'", "") for key, value in keys.items()]
 
-    def essence(config, limits):
-        config = {key: config[key] for key in ("algo", *COMPONENTS) if config.get(key)}
-        seconds = None if limits.iterations else limits.time_limit
-        return config | {"algo": config["algo"] | {"name": None}}, seconds, limits.iterations, limits.patience
+    def essence(spec):
+        return spec.algorithm | {"algo": spec.algorithm["algo"] | {"name": None}}, spec.limits
 
     def of_solve():
-        settings = solve_settings(overrides)
-        return essence(settings, build_limits(settings))
+        return essence(Spec.of(solve_settings(overrides)))
 
     def of_a_run():
         with planned(Sweep([*overrides, "instance=farm.txt"]), multirun=False) as plan:
-            (spec,) = plan.runs()
-        return essence(spec.variant.config, spec.limits)
+            (run,) = plan.runs()
+        return essence(run.spec)
 
     def of_the_api():
-        def stop(settings):
+        def stop(settings, _notify):
             raise Seen(settings)
 
         monkeypatch.setattr(solving, "Solver", stop)
         try:
             pads_lab.solve(random_instance(1), **keys)
         except Seen as seen:
-            return essence(seen.args[0], build_limits(seen.args[0]))
+            return essence(Spec.of(seen.args[0]))
 
     def of_a_variant():
-        resolved = resolve_variant(keys["algo"], overrides[1:])
-        return essence(resolved.algorithm, build_limits(resolved.cfg))
+        return essence(resolve_variant(keys["algo"], overrides[1:]).spec)
 
     def outcome(way):
         try:

@@ -5,7 +5,6 @@ import sys
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.lab.build import build_limits
 from pads_lab.lab.planning.code import code_of
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.variants import resolve_variant
@@ -71,14 +70,14 @@ def test_a_module_that_only_running_the_plug_in_finds_counts(user, reach):
 def test_the_name_of_a_variant_leads_back_to_it(user, name):
     resolved = resolve_variant(name)
     assert sorted(resolved.name) == sorted(name)
-    assert resolve_variant(resolved.name).algorithm == resolved.algorithm
+    assert resolve_variant(resolved.name).spec == resolved.spec
 
 
 def test_a_recorded_name_stands_for_its_config_until_the_code_changes(user):
     mine = resolve_variant(["algo=guess", "algo.pads=1", "name=single"], ["instance=farm.txt", "iterations=1"])
     with Runner(mine.cfg) as runner:
-        runner.run(runner.spec(mine.algorithm, instance_configs(mine.cfg)[0], 0, build_limits(mine.cfg), name="single"))
-    assert resolve_variant("single").algorithm == mine.algorithm
+        runner.run(runner.plan(mine.spec, instance_configs(mine.cfg)[0], name="single"))
+    assert resolve_variant("single").spec.algorithm == mine.spec.algorithm
     (user / "guess.py").write_text((user / "guess.py").read_text().replace("pads=3", "pads=4"))
     with pytest.raises(InputError, match="code of single has changed"):
         resolve_variant("single")

@@ -1,7 +1,6 @@
 """One entry of a `space`: a range of numbers, or a list of choices."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ from optuna import Trial
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.overrides import quote, unknown
+from pads_lab.lab.config.overrides import unknown
 from pads_lab.problem.arguments import require_number
 
 ENTRY_KEYS = ("low", "high", "log", "choices")
@@ -37,19 +36,19 @@ class Parameter:
         if isinstance(entry, Mapping):  # null takes back what a file says, so that choices can replace a range
             entry = {key: value for key, value in entry.items() if value is not None}
         if not isinstance(entry, Mapping) or not ("choices" in entry or {"low", "high"} <= entry.keys()):
-            raise InputError(f"{place} must be {{low: A, high: B}} or {{choices: [A, B]}}, not {entry!r}")
+            raise InputError(f"{place} must be {{low: A, high: B}} or {{choices: [A, B]}}, not {entry!r}", key=place)
         valid = ("choices",) if "choices" in entry else ("low", "high", "log")
         if wrong := [key for key in entry if key not in valid]:
             raise unknown("key", f"{place}.{wrong[0]}", [f"{place}.{key}" for key in valid])
         if "choices" in entry:
             if not isinstance(entry["choices"], list) or not entry["choices"]:
-                raise InputError(f"{place}.choices must be a list that is not empty")
+                raise InputError(f"{place}.choices must be a list that is not empty", key=place)
             return cls(name, path, default, tuple(entry["choices"]))
         low, high, log = entry["low"], entry["high"], entry.get("log", False)
         require_number(f"{place}.low", low)
         require_number(f"{place}.high", high, low)
         if not isinstance(log, bool) or (log and low <= 0):
-            raise InputError(f"{place}.log must be true or false, and a log scale needs low above 0")
+            raise InputError(f"{place}.log must be true or false, and a log scale needs low above 0", key=place)
         if isinstance(default, float):  # narrowing a weight to `low=1 high=3` does not make it whole
             low, high = float(low), float(high)
         return cls(name, path, default, (), low, high, log)
@@ -95,28 +94,18 @@ def label(value: Any) -> Any:
     return json.dumps(value, separators=(",", ":")).replace('"', "") if isinstance(value, list | dict) else value
 
 
-def as_typed(value: Any) -> str:
-    """A value in the grammar of overrides, which reads it back exactly."""
-    if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{as_typed(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{','.join(map(as_typed, value))}]"
-    if isinstance(value, str):
-        return value if re.fullmatch(r"(?ai)(?!(null|true|false|inf|nan)$)[a-z_]\w*", value) else quote(value)
-    return "null" if value is None else str(value).lower()
-
-
 def entries(node: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any, Any]]:
     """The path, default and entry of everything in the spaces of `node` and of the components inside it."""
     if not isinstance(node, Mapping):
         return
     place, space = ".".join(path), node.get("space") or {}
     if not isinstance(space, Mapping):
-        raise InputError(f"{place}.space must map settings to ranges, not {space!r}")
+        raise InputError(f"{place}.space must map settings to ranges, not {space!r}", key=f"{place}.space")
     for key, entry in _flattened(space, node).items():
         holder, last = holder_of(node, key)
         if not isinstance(holder, Mapping) or last not in holder:
-            raise InputError(f"{place}.space.{key} has no default: set {place}.{key}, or correct the name")
+            cause = f"{place}.space.{key} has no default: set {place}.{key}, or correct the name"
+            raise InputError(cause, key=f"{place}.space.{key}")
         if entry is not None:
             yield (*path, key), holder[last], entry
     for key, value in node.items():

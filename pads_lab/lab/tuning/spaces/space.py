@@ -1,5 +1,6 @@
 """An algorithm's search space, composed from the `space` keys of its components."""
 
+import re
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
@@ -12,11 +13,11 @@ from optuna import Trial
 from pads_lab.errors import InputError
 from pads_lab.lab.config import objects
 from pads_lab.lab.config.folders import ROLES, ConfigDirs
-from pads_lab.lab.config.overrides import Override, escape
+from pads_lab.lab.config.overrides import Override, as_typed, escape, unknown
 from pads_lab.lab.config.precedence import COMPONENTS
 from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.config.values import plain
-from pads_lab.lab.tuning.spaces.parameter import ENTRY_KEYS, Parameter, as_typed, entries, holder_of, label
+from pads_lab.lab.tuning.spaces.parameter import ENTRY_KEYS, Parameter, entries, holder_of, label
 
 Params = Mapping[str, Any]
 
@@ -25,7 +26,7 @@ VARIANT_KEYS = ("algo", *COMPONENTS)
 
 
 @dataclass(frozen=True)
-class Option:
+class Filling:
     """What can fill a slot: its name in its group (a list for operators), what to type for it, and its parameters."""
 
     name: Any
@@ -38,10 +39,10 @@ class Slot:
     """`algo`, `oracle` or a role. The first option is the default; `choice`, if any, picks among all of them."""
 
     key: str
-    options: tuple[Option, ...]
+    options: tuple[Filling, ...]
     choice: Parameter | None = None
 
-    def option(self, params: Params) -> Option:
+    def option(self, params: Params) -> Filling:
         name = self.choice.setting(params) if self.choice else self.options[0].name
         return next(option for option in self.options if option.name == name)
 
@@ -51,17 +52,19 @@ class Space:
     """`params`, here, are a trial's values by parameter name. What they leave out stays at its default.
 
     `given` are the overrides that all trials share, and `compose` gives the config of those and some more.
+    `made` are the options that no file holds.
     """
 
     slots: tuple[Slot, ...]
     pinned: tuple[str, ...]
     given: tuple[str, ...]
     compose: Callable[..., DictConfig]
+    made: Mapping[str, objects.Option]
 
     @property
     def algo(self) -> str:
         name = self.slots[0].options[0].name
-        return made.label if (made := objects.find("algo", name)) else name
+        return self.made[name].label if name in self.made else name
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -117,8 +120,8 @@ class Space:
             for parameter in slot.option(params).parameters
             if parameter.name in changes
         ]
-        items = {item.key: item for item in map(Override.parse, (*self.given, *self._choices(params), *settings))}
-        return [str(item) for key, item in items.items() if key.split(".")[0] in VARIANT_KEYS and not _is_range(key)]
+        items = {item.key: item for item in map(Override, (*self.given, *self._choices(params), *settings))}
+        return [item for key, item in items.items() if item.group in VARIANT_KEYS and "space" not in key.split(".")]
 
     def _choices(self, params: Params) -> list[str]:
         return [text for slot in self.slots for text in slot.option(params).overrides]
@@ -133,19 +136,53 @@ class Space:
 
 def escaped(node: Any) -> Any:
     """Resolved settings, made safe to put back into a config."""
-    if isinstance(node, dict):
-        return {key: escaped(value) for key, value in node.items()}
-    if isinstance(node, list):
-        return [escaped(item) for item in node]
-    return escape(node) if isinstance(node, str) else node
+    return objects.with_leaves(node, lambda leaf: escape(leaf) if isinstance(leaf, str) else leaf)
+
+
+def with_ranges(overrides: Sequence[str], space: Mapping[str, Any]) -> list[str]:
+    """`overrides`, and those that put each entry of `space` into the space of the component that has the setting."""
+    settings: dict[str, list[str]] = {}
+    ranges = []
+    for key, entry in space.items():
+        if not (match := re.fullmatch(r"(operators\.\w+|\w+)\.([\w.]+)", f"algo.{key}" if key in ROLES else str(key))):
+            raise InputError(
+                f"space takes the whole key of a setting, such as accept.start or algo.reward, not {key!r}"
+            )
+        settings.setdefault(match[1], []).append(match[2])
+        whole = dict.fromkeys(ENTRY_KEYS) | dict(entry) if isinstance(entry, Mapping) else entry
+        ranges.append(f"++{match[1]}.space.{match[2]}={as_typed(whole)}")
+    return [*(_showing(item, settings) for item in map(Override, overrides)), *ranges]
+
+
+def _showing(item: Override, settings: Mapping[str, list[str]]) -> Override:
+    """The override, with the attributes of its objects that are to be tuned as settings in their configs."""
+    for name, option in item.options.items():
+        contents = objects.with_leaves(option.contents, lambda leaf: leaf)
+        nodes = (
+            {f"operators.{own}": node for own, node in contents.items()}
+            if item.key == "operators"
+            else {item.key: contents}
+        )
+        for place, node in nodes.items():
+            for setting in settings.get(place, ()) if isinstance(node.get("_target_"), objects.Given) else ():
+                if not hasattr(held := node["_target_"].held, setting):
+                    if place == "algo" and setting in ROLES:  # a choice among components
+                        continue
+                    raise unknown(
+                        "setting", f"{place}.{setting}", (f"{place}.{own}" for own in dir(held) if own[0] != "_")
+                    )
+                node[setting] = getattr(held, setting)
+        shown = option._replace(contents=contents)
+        item = Override(item.replace(name, shown.name), item.options | {shown.name: shown})
+    return item
 
 
 def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: bool | None = None) -> Space:
     """The space of the algorithm that `overrides` describe. With `pin`, by default their own, what they set is kept."""
-    given = [_reaching_dotted_keys(Override.parse(text)) for text in overrides]
+    given = [_reaching_dotted_keys(Override(text)) for text in overrides]
     # Which component such an override is meant for is known only once the algorithm's space has been read.
-    of_roles = [item for item in given if "." in item.key and item.key.split(".")[0] in ROLES]
-    general = tuple(str(item) for item in given if item not in of_roles)
+    of_roles = [item for item in given if "." in item.key and item.group in ROLES]
+    general = tuple(item for item in given if item not in of_roles)
     sweep = Sweep(general, config_dirs, "tune")
     point = sweep.only()
 
@@ -157,9 +194,11 @@ def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: b
     if not isinstance(algo, Mapping):
         raise InputError("algo is not set: choose one with algo=NAME")
     pins = {item.key for item in given} if (point.cfg.pin if pin is None else pin) else set()
-    choices = {key: entry for key, entry in (algo.get("space") or {}).items() if key in ROLES and entry is not None}
+    choices = {
+        key: entry for key, entry in (algo.get("space") or {}).items() if _is_role(key, algo) and entry is not None
+    }
     slots, pinned = [], []
-    for key in VARIANT_KEYS:
+    for key in (key for key in VARIANT_KEYS if key not in point.cfg.shadowed):
         default = chosen.get(key) if key == "operators" else next(iter(chosen.get(key, ())), None)
         choice = None
         if key in choices and key not in pins:
@@ -178,10 +217,10 @@ def compose_space(overrides: Sequence[str], config_dirs: ConfigDirs = (), pin: b
                 for path, value, entry in found
                 if ".".join(path) not in pins
             )
-            options.append(Option(name, typed, tuple(parameters)))
+            options.append(Filling(name, typed, tuple(parameters)))
         slots.append(Slot(key, tuple(options), choice))
     kept = dict.fromkeys([*(key for key in choices if key in pins), *pinned])
-    space = Space(tuple(slots), tuple(kept), general, compose)
+    space = Space(tuple(slots), tuple(kept), general, compose, sweep.options)
     if not space.parameters:
         cause = f"all is pinned ({', '.join(space.pinned)})" if space.pinned else "none of its components has a `space`"
         raise InputError(f"algo={space.algo} has nothing to tune: {cause}")
@@ -192,11 +231,7 @@ def _reaching_dotted_keys(item: Override) -> Override:
     """Hydra finds no `settings.heat` in a space, as it splits at dots. So such an override adds a nested entry."""
     steps = item.key.partition(".space.")[2].split(".")
     dotted = len(steps) - (steps[-1] in ENTRY_KEYS) > 1
-    return item._replace(prefix="++") if dotted and item.prefix != "~" else item
-
-
-def _is_range(key: str) -> bool:
-    return "space" in key.split(".")
+    return item.replaced(prefix="++") if dotted and item.prefix != "~" else item
 
 
 def _options(
@@ -228,4 +263,9 @@ def _has(node: Any, item: Override) -> bool:
 
 
 def _without_role_choices(algo: dict[str, Any]) -> dict[str, Any]:
-    return algo | {"space": {key: entry for key, entry in (algo.get("space") or {}).items() if key not in ROLES}}
+    return algo | {"space": {key: entry for key, entry in (algo.get("space") or {}).items() if not _is_role(key, algo)}}
+
+
+def _is_role(key: str, algo: Mapping[str, Any]) -> bool:
+    """An engine may have a setting of its own by a role's name."""
+    return key in ROLES and key not in algo

@@ -9,8 +9,8 @@ from omegaconf import OmegaConf
 
 from pads_lab.errors import InputError
 from pads_lab.files import write_file
-from pads_lab.lab.config import objects
 from pads_lab.lab.config.folders import Folders, tuned_folder
+from pads_lab.lab.config.objects import is_given, objects_in
 from pads_lab.lab.planning.suites import option
 from pads_lab.lab.tuning.spaces.parameter import label
 from pads_lab.lab.tuning.spaces.space import Params, Space, escaped
@@ -29,10 +29,10 @@ def winner_file(name: str, results: Path, folders: Folders) -> Path:
 def write_winner(file: Path, space: Space, params: Params, remark: str) -> bool:
     """Whether it was written: no file can name a Python object."""
     config = space.config(params)
-    if any(objects.keys_in(config)):
+    if any(objects_in(config)):
         return False
     config["algo"]["name"] = file.stem
-    chosen = {slot.key: _of_files(slot.key, slot.option(params).name) for slot in space.slots[1:]}
+    chosen = {slot.key: _of_files(slot.option(params).name) for slot in space.slots[1:]}
     lines = [f"# {line}" for line in ("@package _global_", *textwrap.wrap(remark, 116))] + ["defaults:"]
     lines += [f"  - override /{key}: {label(name)}" for key, name in chosen.items() if name]
     for key, name in chosen.items():
@@ -46,11 +46,11 @@ def write_winner(file: Path, space: Space, params: Params, remark: str) -> bool:
     return True
 
 
-def _of_files(group: str, name: Any) -> Any:
+def _of_files(name: Any) -> Any:
     """`name` without the options that were given as dicts. The winner's file holds those whole."""
     if isinstance(name, list):
-        return [own for own in name if _of_files(group, own)]
-    return None if objects.find(group, name) else name
+        return [own for own in name if _of_files(own)]
+    return None if is_given(str(name)) else name
 
 
 def _without_repeats(node: Any, own: Any) -> Any:

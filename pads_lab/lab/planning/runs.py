@@ -1,4 +1,4 @@
-"""What a run is, and the hashes that identify it."""
+"""A planned run: its spec, its instance and its code, and the hashes that identify them."""
 
 import json
 from dataclasses import dataclass
@@ -7,43 +7,11 @@ from typing import Any, NamedTuple
 
 from pads_lab.lab.planning.code import Code
 from pads_lab.lab.planning.files import is_program
-from pads_lab.lab.planning.syntax import digest_of
+from pads_lab.lab.spec import RunLimits, Spec
+from pads_lab.lab.syntax import digest_of
 
-CLOCKS = ("search", "process")
-
-
-class RunLimits(NamedTuple):
-    """What a run may use. The first four fields and `enumerate` are those of `Limits`.
-
-    `clock` is what the time covers: the search alone, or a whole process with its start-up, reading and distances.
-    """
-
-    time_limit: float | None
-    iterations: int | None
-    patience: int | None
-    target_score: int | None
-    threads: int
-    enumerate: bool = True
-    clock: str = "search"
-
-    def identity(self) -> list[Any]:
-        """The fields that have a default count only when they differ from it, so stored runs keep their ids."""
-        changed = {
-            key: getattr(self, key) for key, usual in self._field_defaults.items() if getattr(self, key) != usual
-        }
-        return [*self[: -len(self._field_defaults)], *changed.items()]
-
-    def __str__(self) -> str:
-        pieces = [f"{self.time_limit:.15g} s" if self.iterations is None else f"{self.iterations} iterations"]
-        if self.patience is not None:
-            pieces.append(f"patience {self.patience}")
-        if self.target_score is not None:
-            pieces.append(f"target {self.target_score}")
-        if self.threads != 1:
-            pieces.append(f"{self.threads} threads")
-        if not self.enumerate:
-            pieces.append("no enumeration")
-        return ", ".join(pieces)
+# By variant, the algorithms of this process that hold Python objects, which their recorded configs only name.
+WITH_OBJECTS: dict[str, dict[str, Any]] = {}
 
 
 class Case(NamedTuple):
@@ -58,7 +26,7 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Variant:
-    """An algorithm's config with its code. `answer` is the content of the file that `construct.answer` names."""
+    """A spec's algorithm with its code. `answer` is the content of the file that `construct.answer` names."""
 
     config: dict[str, Any]
     code: Code
@@ -75,17 +43,24 @@ class Variant:
 
 
 @dataclass(frozen=True)
-class RunSpec:
-    """One run. `name`, `command` and `experiment` only label it."""
+class PlannedRun:
+    """One run. Its `spec` and its `variant` have one algorithm. `name`, `command` and `experiment` only label it."""
 
+    spec: Spec
     variant: Variant
     case: Case
-    seed: int
-    limits: RunLimits
     purpose: str
     name: str
     command: str | None = None
     experiment: str | None = None
+
+    @property
+    def seed(self) -> int:
+        return int(self.spec.seed)
+
+    @property
+    def limits(self) -> RunLimits:
+        return self.spec.limits
 
     @cached_property
     def run_id(self) -> str:
@@ -109,6 +84,7 @@ class RunSpec:
             "limit": str(self.limits),
             "time_limit": self.limits.time_limit,
             "iterations": self.limits.iterations,
+            "work": self.limits.work,
             "threads": self.limits.threads,
             "clock": self.limits.clock,
             "purpose": self.purpose,

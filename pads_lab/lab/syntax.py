@@ -14,11 +14,13 @@ class Syntax(NamedTuple):
     """`behaviour` is a digest that comments, docstrings and spacing do not change.
 
     `imports` are names that may be modules. With `is_dynamic`, only running the module tells what it imports.
+    With `reads_environment`, importing it may give other values when a variable of the environment changes.
     """
 
     behaviour: str
     imports: frozenset[str] = frozenset()
     is_dynamic: bool = False
+    reads_environment: bool = False
 
 
 def digest_of(content: bytes) -> str:
@@ -34,7 +36,7 @@ def read_syntax(source: bytes, package: str) -> Syntax:
     nodes: list[ast.AST] = []
     behaviour = digest_of(repr(_meaning(tree, nodes)).encode())
     imports = frozenset(name for node in nodes for name in _imported_by(node, package))
-    return Syntax(behaviour, imports, any(map(_is_dynamic, nodes)))
+    return Syntax(behaviour, imports, any(map(_is_dynamic, nodes)), b"environ" in source or b"getenv" in source)
 
 
 def _meaning(node: Any, nodes: list[ast.AST]) -> Any:

@@ -16,7 +16,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from pads_lab.lab.planning.spec import RunSpec
+from pads_lab.lab.planning.runs import PlannedRun
 from pads_lab.lab.store.store import Row
 from pads_lab.report.text import counted, listed, printable
 
@@ -97,7 +97,7 @@ class Bar:
         return {"text/plain": self._line(), "text/html": f"{bar} {html.escape(self._line())}"}
 
 
-def show_plan(specs: Sequence[RunSpec], names: Sequence[str], done: int) -> None:
+def show_plan(specs: Sequence[PlannedRun], names: Sequence[str], done: int) -> None:
     instances, seeds = {spec.case[:3] for spec in specs}, {spec.seed for spec in specs}
     limits = listed(list(dict.fromkeys(str(spec.limits) for spec in specs)))
     shape = f"{counted(len(names), 'variant')}, {counted(len(instances), 'instance')}, {counted(len(seeds), 'seed')}"
@@ -109,7 +109,7 @@ def show_plan(specs: Sequence[RunSpec], names: Sequence[str], done: int) -> None
 class SweepProgress:
     """A bar with the time left, and a line for each of the first failures."""
 
-    def __init__(self, pending: Sequence[RunSpec], workers: int) -> None:
+    def __init__(self, pending: Sequence[PlannedRun], workers: int) -> None:
         # Until the first run ends, only the limits tell how long the rest will take.
         self._weights = {spec.run_id: spec.limits.time_limit or 1.0 for spec in pending}
         self._total = self._left = sum(self._weights.values())

@@ -1,18 +1,23 @@
-import threading
+"""What `execute` does for every verb."""
+
+from dataclasses import replace
 
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.lab.solver import Solver, search_and_prove
+from pads_lab.lab.execute import Control, execute, execute_and_prove
+from pads_lab.lab.measuring import Measured
+from pads_lab.lab.spec import Spec
 from pads_lab.native.clock import process_time
 from tests.search.cases import assert_exact, farm, settings_of
 
 SMALL = {"intersections": 20, "sites": 8, "shipments": 30, "share": 0.4}
 
 
-def solve(algo, distances, on_best=None, notices=None, **keys):
-    solver = Solver(settings_of(algo) | {"iterations": 3000} | keys)
-    return solver.search(distances, process_time(), (notices if notices is not None else []).append, on_best=on_best)
+def solve(algo, distances, on_best=None, notices=None, how=execute, **keys):
+    control = Control((notices if notices is not None else []).append, process_time(), on_best=on_best)
+    outcome = how(Spec.of(settings_of(algo) | {"iterations": 3000} | keys), Measured(distances, distances), control)
+    return replace(outcome.solution, history=outcome.trace)
 
 
 @pytest.mark.parametrize(("algo", "threads"), [("sa", 1), ("sa", 2), ("greedy", 1), ("default", 1)])
@@ -45,7 +50,6 @@ def test_enumeration_says_so_when_it_skips_a_chosen_algorithm_and_can_be_turned_
 
 
 def test_search_and_prove_keeps_the_trace():
-    settings = settings_of("greedy") | {"iterations": 5000}
-    solution = search_and_prove(settings, farm(), process_time(), print, threading.Event())
+    solution = solve("greedy", farm(), how=execute_and_prove, iterations=5000)
     assert_exact(farm(), solution)
     assert solution.score == solution.trace.score.iloc[-1] <= solution.score_bound

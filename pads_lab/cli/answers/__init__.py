@@ -1,1 +1,0 @@
-"""The verbs about one answer to one instance: solve, check, bound and plot."""

@@ -1,1 +1,0 @@
-"""The verbs about the components themselves: listing, verifying and compiling them."""
