@@ -20,7 +20,7 @@ from pads_lab.lab.spec import Spec
 from pads_lab.native.clock import process_time
 from pads_lab.oracles.auto import AutoOracle
 from pads_lab.problem.instance import Instance
-from pads_lab.problem.solution import NewBest, Solution, feasible_sites
+from pads_lab.problem.solution import NewBest, Solution, TracePoint, feasible_sites
 
 
 class Solver:
@@ -45,7 +45,8 @@ class Solver:
         """Find the distances and search. With `proves`, part of the limit goes to a lower bound."""
         measured = measure(self._spec.algorithm, instance, self._spec.limits.threads, control.notify)
         outcome = (execute_and_prove if proves else execute)(self._spec, measured, control, self._engine)
-        return replace(outcome.solution, history=outcome.trace)
+        end = TracePoint(process_time() - (control.started or 0), outcome.iterations, outcome.solution.score)
+        return replace(outcome.solution, history=outcome.trace or (end,))
 
 
 @naming_files()

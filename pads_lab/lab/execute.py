@@ -26,7 +26,6 @@ ENUMERATED = (
     "this instance has so few answers that all were tried, so the algorithm and its components were never called; "
     "enumerate=false makes it search"
 )
-LATE = "start-up, reading and distances took more than time_limit, so the search is cut very short"
 
 _SECONDS_PER_ROW = 3e-7  # exact scoring and freeing memory grow with the roads and shipments
 # Once the limit is lost, a little more time buys an answer worth having.
@@ -78,7 +77,8 @@ def execute(spec: Spec, measured: Measured, control: Control, engine: Engine | N
         engine: What `spec.build` gave, for a caller that has built it before reading the instance.
 
     Returns:
-        The outcome. Its score is exact, its bound is proven, and its trace ends on its score.
+        The outcome. Its score is exact, its bound is proven, and its trace, if the engine keeps one, ends on
+        its score.
 
     Raises:
         PluginError: If outside code fails, hangs or returns something unusable.
@@ -93,7 +93,7 @@ def execute(spec: Spec, measured: Measured, control: Control, engine: Engine | N
         outcome = _search(engine, spec, measured.distances, replace(limits, interrupt=interrupt), control)
         outcome = _checked(engine, outcome, measured, control, began)
         if announce:  # an engine with a `run` of its own may have announced nothing
-            announce(outcome.solution.sites, outcome.trace[-1].iteration)
+            announce(outcome.solution.sites, outcome.iterations)
     # Whoever chose no algorithm and wrote no component wants the answer, and does not care how it is found.
     if outcome.enumerated and (spec.algorithm["algo"].get("name") != "default" or control.watchdog or _outside(engine)):
         control.notify(ENUMERATED)
@@ -129,7 +129,7 @@ def execute_and_prove(spec: Spec, measured: Measured, control: Control, engine: 
     )
     best = _scored(measured.exact, distances.numbers(proof.sites))
     best = replace(best, objective_bound=max(outcome.solution.objective_bound or 0, proof.objective_bound))
-    end = TracePoint(process_time() - started, outcome.trace[-1].iteration, best.score)
+    end = TracePoint(process_time() - started, outcome.iterations, best.score)
     return replace(outcome, solution=best, trace=exact_trace(outcome.trace, end))
 
 
@@ -140,7 +140,7 @@ def _limits_left(spec: Spec, distances: Distances, control: Control, on_best: An
         return limits
     allowed, spent = limits.time_limit, process_time() - control.started
     if spent >= allowed:
-        control.notify(LATE)
+        control.notify(f"set-up took more than time_limit={allowed:g}, so the search is cut very short")
         return replace(limits, time_limit=max(_LATE_SECONDS, _LATE_SHARE * spent))
     reserve = control.reserve + _SECONDS_PER_ROW * (len(instance.roads) + len(instance.shipments))
     return replace(limits, deadline=control.started + max(allowed - reserve, (spent + allowed) / 2))
@@ -200,9 +200,9 @@ def _checked(engine: Engine, outcome: Outcome, measured: Measured, control: Cont
             )
         solution = replace(solution, objective_bound=bound if is_proven else None)
     points = [(began + float(seconds), int(iteration), float(score)) for seconds, iteration, score in outcome.trace]
-    trace = exact_trace(points, TracePoint(began + float(outcome.seconds), int(outcome.iterations), solution.score))
+    end = TracePoint(began + float(outcome.seconds), int(outcome.iterations), solution.score)
     reason = "finished" if outcome.stopped_by == "optimal" and not solution.optimal else outcome.stopped_by
-    return replace(outcome, solution=solution, trace=trace, stopped_by=reason)
+    return replace(outcome, solution=solution, trace=exact_trace(points, end) if points else (), stopped_by=reason)
 
 
 def _scored(distances: Distances, sites: Any) -> Solution:

@@ -130,7 +130,7 @@ class Importer:
             if self._pinned or _top(name) in ("pads_lab", "__main__", *sys.stdlib_module_names):
                 return importlib.import_module(name)
             importlib.invalidate_caches()  # a notebook may have written a module since its last run
-            self._forget_moved([name])
+            self._forget_moved(name)
             with self.importing():
                 # Those that only running the importer finds come first.
                 for own in [own for own in (*self._hidden(name), *_users(follow([name]))) if self.is_outdated(own)]:
@@ -230,21 +230,17 @@ class Importer:
             sys.modules.pop(name, None)  # it is half old and half new
             raise
 
-    def _forget_moved(self, names: Iterable[str]) -> None:
-        """After a change of folder, the name of a module that the lab imported may stand for another file."""
-        for top in set(map(_top, names)):
-            spec, now = self._stamps.get(top, (None,))[0], PathFinder.find_spec(top)
-            if spec and isinstance(spec.loader, _Loader) and (now is None or now.origin != spec.origin):
-                folder = os.path.dirname(str(spec.origin)) + os.sep
-                for name, (own, _) in list(self._stamps.items()):
-                    if own and str(own.origin).startswith(folder):
-                        self._forget(name)
+    def _forget_moved(self, name: str) -> None:
+        """After a change of folder, the names of the modules that the lab imported may stand for other files."""
+        for own in filter(self._has_moved, list(self._stamps)) if self._has_moved(name) else ():
+            del sys.modules[own]
+            if getattr(sys.modules.get(parent := own.rpartition(".")[0]), "__file__", "") is None:
+                del sys.modules[parent]  # a folder without __init__.py
 
-    def _forget(self, name: str) -> None:
-        del self._stamps[name]
-        sys.modules.pop(name, None)
-        if getattr(sys.modules.get(parent := name.rpartition(".")[0]), "__file__", "") is None:
-            del sys.modules[parent]  # a folder without __init__.py
+    def _has_moved(self, name: str) -> bool:
+        spec = getattr(sys.modules.get(name), "__spec__", None)
+        is_ours = spec is not None and isinstance(spec.loader, _Loader)
+        return is_ours and getattr(find(name, sys.path), "origin", None) != getattr(spec, "origin", None)
 
 
 class _Loader(SourceFileLoader):

@@ -55,6 +55,11 @@ class Override(str):
         return self.key.partition(".")[0]
 
     @property
+    def is_choice(self) -> bool:
+        """Whether it picks an option of one of the lab's groups. A number is for a user's own key of that name."""
+        return self.key in GROUPS and not (self.key == "penalty" and re.match(r"[-+.\d]", self.value))
+
+    @property
     def shown(self) -> str:
         """The text with each of `options` under its label."""
         return self._naming({name: option.label for name, option in self.options.items()})
@@ -161,7 +166,7 @@ def translate(overrides: Sequence[str], folders: Folders) -> list[Override]:
     for item in map(Override, overrides):
         if item.prefix == "~":
             translated.append(item)
-        elif item.key in GROUPS:
+        elif item.is_choice:
             translated.extend(_choose(item.replaced(prefix=""), folders))
         elif item.key.startswith("read."):  # the reader knows its own keys, and a column may have any name
             translated.append(item.replaced("++", quote(unquote(item.value))))

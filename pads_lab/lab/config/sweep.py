@@ -243,6 +243,8 @@ class Sweep:
 
     def _load(self, overrides: list[Override]) -> DictConfig:
         self._defined = {item.key for item in overrides if item.prefix == "++"}
+        numbers = [item for item in overrides if item.key in GROUPS and not item.is_choice]  # Hydra would seek a file
+        overrides = [item for item in overrides if item not in numbers]
         try:
             cfg = self.loader.load_configuration(self.primary, list(overrides), RunMode.RUN)
         except HydraException:
@@ -252,9 +254,15 @@ class Sweep:
             refuse_unknown_overrides(files, [item for item in overrides if not self._picks_files(item)])
             raise
         OmegaConf.update(cfg, "shadowed", shadowed_keys(cfg, self._defined), force_add=True)
+        for item in numbers:
+            if item.key not in cfg.shadowed:
+                raise unknown(item.key, item.value, self.folders.options(item.key))
+            cfg[item.key] = self._parse(item).value()
         return cfg
 
     def _picks_files(self, item: Override) -> bool:
+        if item.key in GROUPS:
+            return item.is_choice
         return item.key in self._groups or item.key == "hydra.searchpath" or "/" in item.key or "@" in item.key
 
     def _is_plain(self, item: Override) -> bool:

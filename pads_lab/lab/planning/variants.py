@@ -70,7 +70,7 @@ def _resolve(overrides: list[str], config_dirs: ConfigDirs) -> Resolved:
 def _as_override(word: str) -> str:
     """A name leaves out the `algo.` of the engine's own settings."""
     item = Override(word)
-    is_whole = item.group in ("algo", *COMPONENTS) and not re.fullmatch(r"penalty=[-+.\d].*", item)
+    is_whole = item.group in ("algo", *COMPONENTS) and (item.is_choice or item.key != item.group)
     return f"{item.prefix or '+'}{'' if is_whole else 'algo.'}{item.removeprefix(item.prefix)}"
 
 

@@ -4,6 +4,8 @@ import shlex
 
 import pytest
 
+import pads_lab
+from pads_lab.api.keys import as_overrides
 from pads_lab.cli.arguments import take_config_dirs
 from pads_lab.errors import InputError
 from pads_lab.lab.config.folders import PACKAGED
@@ -124,3 +126,54 @@ def test_the_packaged_experiments_cover_what_they_promise():
 def test_bad_input_is_explained(override, message):
     with pytest.raises(InputError, match=message):
         plan("algo=guess", override, multirun=False)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ["seed=range(0,1000000000)"],
+        ["seed=range(1100)", "algo.pads=range(1100)"],
+        ["seed=range(200000)", "algo=guess,sa", "seeds=3"],
+        ["seed=range(200000)", "experiment=mine"],
+    ],
+)
+def test_a_sweep_is_counted_before_it_is_built(monkeypatch, overrides):
+    monkeypatch.setattr(Runner, "plan", None)
+    with pytest.raises(InputError, match="split the sweep"):
+        plan("algo=guess", *overrides)
+    with pytest.raises(InputError, match="split the sweep"):
+        pads_lab.run(seed=range(10**12))
+
+
+def test_more_workers_than_memory_holds_are_refused(monkeypatch):
+    monkeypatch.setattr("pads_lab.lab.runner.available_bytes", lambda: 1 << 30)
+    with pytest.raises(InputError, match=r"500 workers need over .* memory for 8"):
+        pads_lab.run(algo="guess", instance="farm.txt", seeds=600, workers=500)
+
+
+def test_programs_keep_their_names_and_their_words_as_typed(user):
+    for name in ("fast.sh", "slow.sh"):
+        (user / name).touch(0o755)
+    programs = [pads_lab.Program([f"./{name}"]) for name in ("fast.sh", "slow.sh")]
+    assert [run.name for run in plan(*as_overrides((), {"algo": programs}, sweeps=True))] == ["fast.sh", "slow.sh"]
+
+    words = ["./fast.sh", "1e6", "0110", "1.50", "0x1F", "1_000", "12:30", "no", "null", "7"]
+    text = f"_target_: pads_lab.Program\ncommand: [{', '.join(words)}, '{{mask}}{{heat}}']\n"
+    (user / "conf/algo/words.yaml").write_text(text + "settings: {mask: 0110, heat: 0.50}")
+    program = plan("algo=words")[0].spec.algorithm["algo"]
+    assert ([str(word) for word in program["command"][:-1]], program["settings"]) == (
+        words,
+        {"mask": "0110", "heat": 0.5},
+    )
+    typed = plan("algo=./slow.sh", "algo.command=[./slow.sh,1e6, 1.50,'a,1,b',1_000]")[0].spec.algorithm["algo"]
+    assert typed["command"] == ["./slow.sh", "1e6", "1.50", "a,1,b", "1_000"]
+
+
+@pytest.mark.parametrize("key", ["work", "penalty"])
+def test_a_user_s_own_key_with_a_newer_key_s_name_keeps_its_meaning(user, key):
+    text = f"# @package _global_\ndefaults: [sa, _self_]\n{key}: 0.125\naccept:\n  start: ${{{key}}}"
+    (user / "conf/algo/older.yaml").write_text(text)
+    for typed, start in (([], 0.125), ([f"{key}=0.25"], 0.25)):
+        with pytest.warns(UserWarning, match=f"rename it to use the lab's {key}="):
+            (run,) = plan("algo=older", "time_limit=2", *typed)
+        assert (run.spec.algorithm["accept"]["start"], str(run.limits)) == (start, "2 s")
