@@ -1,4 +1,4 @@
-"""Moves per second with an outside criterion and operator, compiled and as plain Python, against their built-in twins.
+"""Moves per second with outside components, compiled and as plain Python, against their built-in twins.
 
 Run it as `python -m pads_lab.experiments.plugins [--moves N] [--repeats N] [KEY=VALUE ...]`, such as `suite=smoke`.
 """
@@ -48,6 +48,7 @@ def engines(config: dict[str, Any]) -> dict[str, Engine]:
         "built in": {},
         "outside criterion": {"accept": outside_twin(criterion)},
         "outside operator": {"operators": config["operators"] | {"swap": outside_twin(operator)}},
+        "outside penalty": {"penalty": outside_twin(build_component(config["penalty"]))},
         "plain criterion": {"accept": plain_twin(criterion, "limit")},
         "plain operator": {"operators": config["operators"] | {"swap": plain_twin(operator, "move")}},
     }

@@ -6,6 +6,7 @@ defaults:
   - override /accept: metropolis
   - override /select: fixed
   - override /sites: learned
+  - override /penalty: adaptive
 
 algo:
   name: default

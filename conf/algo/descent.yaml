@@ -6,11 +6,12 @@ defaults:
   - override /accept: improving
   - override /select: fixed
   - override /sites: learned
+  - override /penalty: augmented
 
 algo:
   name: descent
   _target_: pads_lab.search.engines.walk.Walk
-  reward: 0.6
+  reward: 1.0
   stall: 50
   space:
     reward: {low: 0.0, high: 1.0}

@@ -6,11 +6,12 @@ defaults:
   - override /accept: metropolis
   - override /select: fixed
   - override /sites: learned
+  - override /penalty: augmented
 
 algo:
   name: ils
   _target_: pads_lab.search.engines.iterated.Iterated
-  reward: 0.6
+  reward: 1.0
   kicks: 1
   tries: 20
   space:

@@ -6,11 +6,12 @@ defaults:
   - override /accept: metropolis
   - override /select: fixed
   - override /sites: learned
+  - override /penalty: augmented
 
 algo:
   name: memetic
   _target_: pads_lab.search.engines.population.Population
-  reward: 0.6
+  reward: 1.0
   size: 4
   children: 12
   cooling: 0.2

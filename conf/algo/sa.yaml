@@ -6,11 +6,16 @@ defaults:
   - override /accept: metropolis
   - override /select: fixed
   - override /sites: learned
+  - override /penalty: augmented
 
 algo:
   name: sa
   _target_: pads_lab.search.engines.walk.Walk
-  reward: 0.6
+  reward: 1.0
   space:
     reward: {low: 0.0, high: 1.0}
     select: {choices: [fixed, roulette]}
+
+# The scale is measured on the construction's pads. Where they help in pairs, those of a good answer lose twice as much.
+accept:
+  start: 0.2

@@ -5,11 +5,12 @@ defaults:
   - override /operators: [swap, nearby, close, pair, close_pair]
   - override /select: fixed
   - override /sites: learned
+  - override /penalty: augmented
 
 algo:
   name: tabu
   _target_: pads_lab.search.engines.tabu.Tabu
-  reward: 0.6
+  reward: 1.0
   candidates: 200
   tenure: 2
   space:

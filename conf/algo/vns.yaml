@@ -6,11 +6,12 @@ defaults:
   - override /accept: improving
   - override /select: fixed
   - override /sites: learned
+  - override /penalty: augmented
 
 algo:
   name: vns
   _target_: pads_lab.search.engines.iterated.Iterated
-  reward: 0.6
+  reward: 1.0
   kicks: 1
   most_kicks: 4
   tries: 20

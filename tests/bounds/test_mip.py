@@ -2,18 +2,20 @@
 
 import csv
 import math
+from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 
 from pads_lab.bounds.branch import branch_of
 from pads_lab.bounds.highs import build_mip, model_size, run_highs
 from pads_lab.bounds.prove import solve_mip
-from pads_lab.errors import InputError
+from pads_lab.errors import InputError, PadsError
 from pads_lab.formats.read import read_instance
 from pads_lab.oracles.dense import DenseOracle
 from tests.bounds.cases import KINDS, case, some_answer
-from tests.reference import SHARED, needs_public_data, random_instance
+from tests.reference import SHARED, all_answers, needs_public_data, random_instance
 
 
 @pytest.mark.parametrize("table", [True, False])
@@ -85,3 +87,50 @@ def test_it_proves_published_p_median_optima(name):
         optimum = next(int(row[-1]) for row in csv.reader(file) if row[0].removesuffix(".txt") == name)
     proof = solve_mip(DenseOracle()(read_instance(SHARED / f"data/orlib/{name}.txt")), [], None)
     assert proof.objective == proof.objective_bound == optimum
+
+
+@pytest.mark.parametrize("seed", [134, 553, 560])
+def test_highs_proves_no_wrong_optimum_under_a_close_cutoff(seed):
+    """On these instances, highspy 1.14.0 gives a lower bound above the optimum."""
+    instance = random_instance(seed, sites=12, shipments=24, longest=4 * 10**6, dearest=400_000, share=0.3)
+    distances, optimum = DenseOracle()(instance), min(all_answers(instance).values())
+    cutoff = optimum + optimum // 100
+    assert run_highs(build_mip(distances, branch_of(distances), cutoff), cutoff, math.inf, None, bool)[1] == optimum
+
+
+def plain_model():
+    distances, answers = case("plain", 1)
+    return build_mip(distances, branch_of(distances), distances.baseline), distances.baseline, min(answers.values())
+
+
+def test_the_callers_own_use_of_highs_and_ours_leave_each_other_alone():
+    model, cutoff, optimum = plain_model()
+
+    def theirs():
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("threads", 3)
+        solver.addConstr(solver.addBinary() <= 1)
+        return solver.run()
+
+    def in_turn():
+        return [(run_highs(model, cutoff, math.inf, None, bool)[1], theirs()) for _ in range(2)]
+
+    with ThreadPoolExecutor(1) as pool:  # their workers end with this thread
+        assert pool.submit(in_turn).result() == [(optimum, highspy.HighsStatus.kOk)] * 2
+
+
+@pytest.mark.parametrize(
+    ("method", "result", "message"),
+    [
+        ("version", "1.14.0", "highspy 1.14.0 proves wrong optima"),
+        ("setOptionValue", highspy.HighsStatus.kError, "failed to set output_flag"),
+        ("passModel", highspy.HighsStatus.kError, "failed to read the model"),
+        ("run", highspy.HighsStatus.kError, "failed to solve the model"),
+    ],
+)
+def test_a_failure_of_highs_is_an_error(method, result, message, monkeypatch):
+    model, cutoff, _ = plain_model()
+    monkeypatch.setattr(highspy.Highs, method, lambda *_: result)
+    with pytest.raises(PadsError, match=message):
+        run_highs(model, cutoff, math.inf, None, bool)

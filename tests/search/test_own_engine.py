@@ -15,10 +15,13 @@ import pads_lab
 from pads_lab import plugin
 from pads_lab.errors import InputError, PluginError
 from pads_lab.lab.build import build_engine
+from pads_lab.moved import MOVED
 from pads_lab.plugin import Limits, below, close_pad, gain_of, open_pad, try_swap, undo
 from pads_lab.search.contract import Stepwise
-from pads_lab.search.engines import Tabu
+from pads_lab.search.engines import ConstructOnly, Tabu, Walk
 from pads_lab.search.engines.hosted import Hosted, default_components
+from pads_lab.search.engines.walk import walk
+from tests.reference import all_answers
 from tests.search import outside
 from tests.search.cases import assert_exact, engine_of, essence, farm
 
@@ -133,8 +136,8 @@ def test_a_component_that_fails_under_an_engine_gets_the_blame(kind):
         hosted(Stepwise(), operators={"mine": kind()}).run(farm(), Limits(iterations=100))
 
 
-def test_the_default_components_are_those_of_sa():
-    annealing = engine_of("sa")
+def test_the_default_components_are_those_that_the_manual_names():
+    annealing = engine_of("sa", accept="metropolis", penalty="adaptive")
     for role, component in default_components().items():
         ours, theirs = (
             one if role == "operators" else {role: one}
@@ -191,3 +194,46 @@ def test_each_folder_exports_its_components():
     assert isinstance(engine_of("tabu"), Tabu) and type(engine_of().accept) is accept.Metropolis
     assert select.__all__ == ["Fixed", "Roulette", "UpperConfidence"]
     assert dir(oracles) == ["AutoOracle", "DenseOracle", "ScipyOracle", "SparseOracle"]
+
+
+def test_a_bound_comes_only_from_the_proof_and_is_the_true_optimum():
+    distances = farm(3, intersections=20, sites=10, shipments=40, share=0.3)
+
+    def script(run):
+        state = run.start([0])
+        state.objective = 0.0  # a lie, which must not become a bound
+        run.offer(state)
+        run.prove()
+
+    solution = hosted(Scripted(script)).run(distances, Limits(iterations=10**6, enumerate=False)).solution
+    assert solution.objective >= solution.objective_bound == min(all_answers(distances.instance).values())
+
+
+@dataclass(eq=False)
+class TwoHalves(Walk):
+    """As written for the second release. `penalty` is a setting of its own."""
+
+    penalty: float = 2.0
+
+    def improve(self, search):
+        search.advance(walk, until=0.5)
+        search.state.search.run.spend(100)
+        super().improve(search)
+
+
+class Announcing(ConstructOnly):
+    def solve(self, run, distances):
+        self.sites = len(distances.sites)
+        super().solve(run, distances)
+
+
+def test_subclasses_of_earlier_releases_are_still_called():
+    outcome = TwoHalves(**default_components() | {"penalty": 3.0}).run(farm(), Limits(iterations=1000))
+    assert outcome.iterations == 1000 and sum(stats.calls for stats in outcome.operators) == 900
+    engine = Announcing(outside.Builds([0, 1]))
+    assert list(engine.run(farm(), Limits(1)).solution.sites) == farm().numbers([0, 1]) and engine.sites == 60
+
+
+@pytest.mark.parametrize("old", sorted(MOVED))
+def test_a_module_that_moved_is_found_by_its_old_path(old):
+    assert importlib.import_module(old) is importlib.import_module(MOVED[old])

@@ -78,7 +78,7 @@ class Search:
         reach.connect(REACHED, "reached")
         reach.connect(REASSIGN, "reassign")
         self._plugged = {REACHED: reach}
-        self._construction_share = 0.0
+        self._construction_share, self._reported = 0.0, math.inf
         self.relaxation: Relaxation | None = None  # set by the first component that asks for it
         state.search = weakref.proxy(self)  # a cycle would keep the oracle's table alive
 
@@ -129,7 +129,7 @@ class Search:
         if not len(wanted := np.array(sites if isinstance(sites, np.ndarray) else list(sites), dtype=np.int32)):
             self.model.clear(state)
         state.best_objective, state.best_count, state.iteration = state.baseline, 0, self.run.iteration
-        state.locked_until[:] = 0
+        state.locked_until[:], self._reported = 0, math.inf
         if self.distances.table is None:  # opened in the order of the map, each pad would take over a whole strip of it
             wanted = wanted[np.argsort(scatter(wanted))]
         count_work(STEPS, 20)
@@ -259,7 +259,9 @@ class Search:
     def report(self, ago: float = 0.0) -> None:
         """Give the run this search's best answer, found `ago` seconds ago, if it is better than the run's."""
         state = self.state
-        if state.best_objective < self.run.best_objective:
+        # Only once: a proof may since have found an answer that is better by less than the state's rounding errors.
+        if state.best_objective < min(self.run.best_objective, self._reported):
+            self._reported = state.best_objective
             numbers = (self.distances.sites[self.best_pads] + 1).tolist()
             self.run.offer(numbers, max(state.best_objective, 0.0), ago, state.best_iteration)
 

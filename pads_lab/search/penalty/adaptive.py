@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from pads_lab.native.jit import kernel
 from pads_lab.problem.arguments import require_positive
 from pads_lab.search.state import State
 
@@ -31,6 +32,11 @@ class Adaptive:
         require_positive("rate", self.rate)
 
     def steer(self, state: State) -> None:
-        step = min(self.rate * state.progress_step, LARGEST_STEP)
-        fine = state.fine * math.exp(step if state.spent > state.budget else -step)
-        state.fine = min(max(fine, 1e-3 * state.scale / state.budget), 1e3 * state.baseline)
+        adapt_price(state, self.rate)
+
+
+@kernel
+def adapt_price(state: State, rate: float) -> None:
+    step = min(rate * state.progress_step, LARGEST_STEP)
+    fine = state.fine * math.exp(step if state.spent > state.budget else -step)
+    state.fine = min(max(fine, 1e-3 * state.scale / state.budget), 1e3 * state.baseline)
