@@ -14,7 +14,7 @@ from pads_lab.lab.comparing.draws import Draws
 from pads_lab.lab.comparing.pairs import MAX_RUNS, Pair, StoppingRule, by_family, run_pairs
 from pads_lab.lab.comparing.sequential import Estimate, Verdict, pairs_to_settle
 from pads_lab.lab.config.origins import naming_files
-from pads_lab.lab.config.overrides import Override, unquote
+from pads_lab.lab.config.overrides import Override, unquote, value_of
 from pads_lab.lab.planning.variants import Resolved, resolve_variant
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store import as_frame
@@ -116,7 +116,7 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
     cfg, draws = variants[0].cfg, Draws(variants[0].cfg)
     if (draws.instances, cfg.seed) != (Draws(variants[1].cfg).instances, variants[1].cfg.seed):
         raise InputError("both variants must run on the same instances and seeds: give those keys once, for both")
-    if any(Override.parse(text).key == "seeds" for text in shared):
+    if value_of("seeds", shared) is not None:
         warn("seeds has no effect on compare, which takes as many as it needs; max_runs and min_runs count its pairs")
     rule = StoppingRule(**{"max_runs": max(MAX_RUNS, draws.fewest, given.get("min_runs", 0))} | given)
     with Runner(cfg, say) as runner, Bar("pairs at most", rule.max_runs) as bar:
@@ -140,11 +140,11 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
 def _take_rule(overrides: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
     """The keys that say when to stop, and the others."""
     values: dict[str, Any] = {}
-    others = []
-    for text in overrides:
-        key, value = Override(text).key, Override(text).value
+    others: list[str] = []
+    for item in map(Override, overrides):
+        key, value = item.key, item.value
         if key not in (field.name for field in fields(StoppingRule)):
-            others.append(text)
+            others.append(item)
             continue
         try:
             number = float(unquote(value))

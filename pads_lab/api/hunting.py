@@ -3,7 +3,6 @@
 import html
 import itertools
 import math
-import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
@@ -24,6 +23,7 @@ from pads_lab.lab.hunting.suite_file import SuiteFile, one_line
 from pads_lab.lab.planning.variants import resolve_variant
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store import as_frame
+from pads_lab.report.leaderboard.selection import split_list
 from pads_lab.report.phrases import evidence, points, reservations, uneven_race
 from pads_lab.report.progress import Bar, say
 from pads_lab.report.statistics import Difference, paired_difference
@@ -156,11 +156,11 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
 
 def _config_overrides(given: Sequence[str]) -> list[str]:
     """The overrides that go into the variants' configs."""
-    items = list(map(Override.parse, given))
+    items = list(map(Override, given))
     for item in items:
-        if item.key in _REFUSED_KEYS or item.key.partition(".")[0] in _REFUSED_KEYS:
+        if item.key in _REFUSED_KEYS or item.group in _REFUSED_KEYS:
             raise InputError(f"hunt draws its own instances and reuses its own runs, so it takes no {item.key}")
-    return [text for text, item in zip(given, items, strict=True) if item.key not in _OWN_KEYS]
+    return [item for item in items if item.key not in _OWN_KEYS]
 
 
 def _own(key: str, given: Sequence[str]) -> str | None:
@@ -177,7 +177,7 @@ def _trials(given: Sequence[str]) -> int:
 def _families(given: Sequence[str]) -> list[str] | None:
     if (value := _own("families", given)) is None:
         return None
-    if not (names := re.findall(r"""[^\[\],'"\s]+""", value)):
+    if not (names := split_list(value)):
         raise InputError("families must name at least one family")
     return list(dict.fromkeys(names))
 

@@ -134,7 +134,7 @@ def leaderboard(
     if not isinstance(results, str | os.PathLike | None):
         raise InputError(f"results must be a folder, not {type(results).__name__}")
     ranked = rank(overrides, {"results": results, **keys})
-    given = {Override.parse(text).key for text in overrides} | {key for key in keys if keys[key] is not None}
+    given = {Override(text).key for text in overrides} | {key for key in keys if keys[key] is not None}
     if given & {"output", "export"}:
         ranked.save()
     return ranked
@@ -142,7 +142,7 @@ def leaderboard(
 
 def rank(overrides: Sequence[str], keys: Mapping[str, Any]) -> Leaderboard:
     """`leaderboard`, but it never writes. Of a key that is typed twice, the last value counts."""
-    latest = {Override.parse(text).key: text for text in overrides}
+    latest = {Override(text).key: text for text in overrides}
     options = read_options(list(latest.values()), {**keys, "labels": None}, _KEYS)
     results, labels = take_folder(options), _labels(keys.get("labels") or options.get("labels") or {})
     formats = _formats(options["export"]) if "export" in options else []

@@ -97,12 +97,12 @@ class Bar:
         return {"text/plain": self._line(), "text/html": f"{bar} {html.escape(self._line())}"}
 
 
-def show_plan(specs: Sequence[PlannedRun], names: Sequence[str], done: int) -> None:
-    instances, seeds = {spec.case[:3] for spec in specs}, {spec.seed for spec in specs}
-    limits = listed(list(dict.fromkeys(str(spec.limits) for spec in specs)))
+def show_plan(runs: Sequence[PlannedRun], names: Sequence[str], done: int) -> None:
+    instances, seeds = {run.case[:3] for run in runs}, {run.seed for run in runs}
+    limits = listed(list(dict.fromkeys(str(run.limits) for run in runs)))
     shape = f"{counted(len(names), 'variant')}, {counted(len(instances), 'instance')}, {counted(len(seeds), 'seed')}"
-    todo = f"{done:,} already finished, {len(specs) - done:,} to run"
-    say(f"Plan: {counted(len(specs), 'run')} ({shape}) of {limits}; {todo}")
+    todo = f"{done:,} already finished, {len(runs) - done:,} to run"
+    say(f"Plan: {counted(len(runs), 'run')} ({shape}) of {limits}; {todo}")
     say(f"Variants: {listed(names, 24)}")
 
 
@@ -110,10 +110,11 @@ class SweepProgress:
     """A bar with the time left, and a line for each of the first failures."""
 
     def __init__(self, pending: Sequence[PlannedRun], workers: int) -> None:
-        # Until the first run ends, only the limits tell how long the rest will take.
-        self._weights = {spec.run_id: spec.limits.time_limit or 1.0 for spec in pending}
+        # Until the first run ends, only the limits tell how long the rest will take. A unit of work is about a second.
+        seconds = {run.run_id: run.limits.time_limit or run.limits.work for run in pending}
+        self._weights = {run_id: limit or 1.0 for run_id, limit in seconds.items()}
         self._total = self._left = sum(self._weights.values())
-        self._guess = self._total / workers if all(spec.limits.time_limit for spec in pending) else None
+        self._guess = self._total / workers if all(seconds.values()) else None
         self._count, self._failed = len(pending), 0
         self._started = time.monotonic()
         self._bar = Bar("runs", self._count, self._status())

@@ -94,7 +94,7 @@ def by_family(pairs: Iterable[Pair], margin: float, fewest: int) -> dict[str, Es
     return dict(sorted(found.items(), key=lambda item: (-item[1].gain, item[0])))
 
 
-def pair_specs(
+def plan_pair(
     runner: Runner, variants: Sequence[Resolved], draw: Draw, purpose: str = "experiment"
 ) -> list[PlannedRun]:
     """Each variant's run on the draw, under its own limits."""
@@ -116,22 +116,22 @@ def _in_order(runner: Runner, variants: Sequence[Resolved], draws: Iterable[Draw
     under_way: deque[list[Future[Row]]] = deque()
     checked = False
     for number, draw in enumerate(draws):
-        specs = _specs(runner, variants, draw)
-        if not checked and any(spec.run_id not in runner.finished([spec]) for spec in specs):
-            runner.check(specs)
+        runs = _planned(runner, variants, draw)
+        if not checked and any(run.run_id not in runner.finished([run]) for run in runs):
+            runner.check(runs)
             checked = True
         # They take turns to go first, so that a change in the machine's load falls on both alike.
         turn = -1 if number % 2 else 1
-        under_way.append(runner.submit_all(specs[::turn])[::turn])
+        under_way.append(runner.submit_all(runs[::turn])[::turn])
         while under_way and (len(under_way) >= ahead or all(future.done() for future in under_way[0])):
             yield _finished(under_way.popleft())
     yield from map(_finished, under_way)
 
 
-def _specs(runner: Runner, variants: Sequence[Resolved], draw: Draw) -> list[PlannedRun]:
+def _planned(runner: Runner, variants: Sequence[Resolved], draw: Draw) -> list[PlannedRun]:
     """A sweep's run where one is recorded, and otherwise a run of the comparison's own."""
-    swept = pair_specs(runner, variants, draw)
-    own = [replace(spec, purpose=PURPOSE) for spec in swept]
+    swept = plan_pair(runner, variants, draw)
+    own = [replace(run, purpose=PURPOSE) for run in swept]
     if variants[0].cfg.rerun:  # which must not set a sweep's runs aside
         return own
     recorded = runner.finished([*swept, *own])

@@ -120,7 +120,7 @@ def _options(group: str, cfg: Mapping[Any, Any], overrides: Sequence[str], folde
         return {name: _option(group, name, file, []) for name, file in files.items() if "_target_" in file}
     if (name := value_of(group, overrides)) not in names or "_target_" not in cfg[group]:
         raise InputError(f"a hunt writes a suite of generated instances, so {group}= must name a generator's YAML file")
-    typed = [item.key.split(".") for item in map(Override.parse, overrides) if item.prefix != "~"]
+    typed = [item.key.split(".") for item in map(Override, overrides) if item.prefix != "~"]
     pinned = [path[1] for path in typed if path[0] == group and path[1:2] not in ([], ["space"])]
     return {name: _option(group, name, plain(cfg[group]), pinned)}
 

@@ -17,7 +17,7 @@ from optuna.trial import TrialState
 
 from pads_lab.errors import InputError, PadsError, PluginError
 from pads_lab.lab.comparing.draws import Draw
-from pads_lab.lab.comparing.pairs import cause_of, pair_specs
+from pads_lab.lab.comparing.pairs import cause_of, plan_pair
 from pads_lab.lab.hunting.space import KindSpace
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.suites import Entry
@@ -72,13 +72,13 @@ class Duel:
     def _submit(self, kind: Entry, seed: int) -> list[Future[Row]] | PadsError:
         (instance,) = instance_configs({"suite": {"instances": [kind | {"seed": seed}]}})
         try:
-            specs = pair_specs(self._runner, self._variants, Draw(instance, seed), PURPOSE)
+            runs = plan_pair(self._runner, self._variants, Draw(instance, seed), PURPOSE)
         except (InputError, PluginError) as error:  # ranges that are each valid may not fit together
             return error
         if not self._checked:
-            self._runner.check([spec for spec in specs if not self._runner.finished([spec])])
+            self._runner.check([run for run in runs if not self._runner.finished([run])])
             self._checked = True
-        return self._runner.submit_all(specs)
+        return self._runner.submit_all(runs)
 
     def _loss(self, pair: list[Future[Row]] | PadsError) -> float:
         if isinstance(pair, PadsError):

@@ -42,7 +42,7 @@ class Evaluator:
         self._arguments = arguments
         self._variants: dict[str, tuple[dict[str, Any], str | None]] = {}
 
-    def spec(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> PlannedRun:
+    def plan(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> PlannedRun:
         raise_if_interrupted()
         if (key := repr(candidate.params)) not in self._variants:
             self._variants[key] = self._variant(candidate.params)
@@ -50,7 +50,7 @@ class Evaluator:
         return self.runner.plan(Spec(config, self._limits, seed, self._timeout), instance, "tuning", name, command)
 
     def submit(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> Future[Row]:
-        return self.runner.submit(self.spec(candidate, instance, seed))
+        return self.runner.submit(self.plan(candidate, instance, seed))
 
     def scores(
         self, stage: str | None, candidates: Sequence[Candidate], instances: Instances, seeds: range
@@ -59,8 +59,8 @@ class Evaluator:
 
         The candidates take turns, so that a change in the machine's load falls on all alike.
         """
-        specs = [self.spec(candidate, item, seed) for item in instances for seed in seeds for candidate in candidates]
-        futures = self.runner.submit_all(specs)
+        runs = [self.plan(candidate, item, seed) for item in instances for seed in seeds for candidate in candidates]
+        futures = self.runner.submit_all(runs)
         for done, _ in enumerate(as_completed(futures), 1):
             raise_if_interrupted()
             if stage:

@@ -65,7 +65,7 @@ def meet_default(
 ) -> list[dict[str, Any]]:
     """One row an instance, with both mean scores and the best of any run. A failed run scores 0, and is counted."""
     scores = evaluator.scores(stage, [DEFAULT, candidate], instances, seeds)
-    cases = [evaluator.spec(DEFAULT, instance, 0).case for instance in instances]
+    cases = [evaluator.plan(DEFAULT, instance, 0).case for instance in instances]
     rows = []
     for case, own in zip(cases, scores.transpose(1, 0, 2), strict=True):
         default, tuned = np.nan_to_num(own).mean(axis=1).tolist()

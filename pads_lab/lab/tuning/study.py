@@ -51,7 +51,7 @@ class Study:
         self.seeds = Seeds.starting_at(cfg["seed"], cfg["seeds"])
         self._cfg, self._place, space = cfg, database.place, evaluator.space
         self._train, self._test = (
-            [evaluator.spec(DEFAULT, item, 0).case.digest for item in suite] for suite in (suites.train, suites.test)
+            [evaluator.plan(DEFAULT, item, 0).case.digest for item in suite] for suite in (suites.train, suites.test)
         )
         if shared := set(self._train) & set(self._test):
             raise InputError(
@@ -59,13 +59,15 @@ class Study:
             )
         # One candidate for each component, so that a wrong config, or a change in the code of any, is noticed now.
         samples = [Candidate("", {slot.key: label(option.name)}) for slot in space.slots for option in slot.options]
-        specs = [evaluator.spec(candidate, suites.train[0], 0) for candidate in samples]
-        evaluator.runner.check(specs)
-        self._limit = specs[0].limits
+        runs = [evaluator.plan(candidate, suites.train[0], 0) for candidate in samples]
+        evaluator.runner.check(runs)
+        self._limit = runs[0].limits
+        # Stored studies keep their names only if an unset `work` is left out.
+        limit = [value for key, value in self._limit._asdict().items() if key != "work" or value is not None]
         identity = [
-            [spec.variant.digest for spec in specs],
+            [run.variant.digest for run in runs],
             [asdict(parameter) for parameter in space.parameters.values()],
-            [self._train, self._limit, cfg["seed"], cfg["seeds"], plain(cfg["sampler"]), plain(cfg["pruner"])],
+            [self._train, limit, cfg["seed"], cfg["seeds"], plain(cfg["sampler"]), plain(cfg["pruner"])],
         ]
         self._own_name, stored = f"{name}-{_digest(identity)}", optuna.get_all_study_names(database.storage)
         wanted = self._own_name if cfg["study"] is None else str(cfg["study"])
@@ -147,7 +149,7 @@ class Study:
     def variant_names(self, record: Mapping[str, Any]) -> dict[str, str]:
         """What to call the default and the record's winner, by the column `variant` of their runs."""
         named = ((winner_of(record["finalists"]), self.name), (DEFAULT, record["algo"]))
-        return {self.evaluator.spec(each, self.suites.test[0], 0).variant.digest: name for each, name in named}
+        return {self.evaluator.plan(each, self.suites.test[0], 0).variant.digest: name for each, name in named}
 
     def _require_fit(self, name: str) -> None:
         """Refuse to add trials to a study whose earlier ones could not be compared with them."""

@@ -13,6 +13,7 @@ from pads_lab.lab.config.overrides import Override, find_folders, value_of
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.planning.naming import command_line
 from pads_lab.lab.runner import Runner
+from pads_lab.lab.spec import RunLimits
 from pads_lab.lab.tuning.database import open_database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Progress
 from pads_lab.lab.tuning.finals import Seeds
@@ -23,7 +24,7 @@ from pads_lab.lab.tuning.study import Study
 from pads_lab.lab.tuning.suites import choose_suites, family_of, named_families
 from pads_lab.problem.arguments import require_choice
 
-_IN_A_RUN = ("iterations", "patience", "target_score", "enumerate", "clock", "threads", "results")
+_IN_A_RUN = ("patience", "target_score", "enumerate", "clock", "threads", "results")
 
 
 class Tuner:
@@ -54,8 +55,9 @@ class Tuner:
         folders = find_folders(self._typed, config_dirs)
         self.files = {name: winner_file(name, self.results, folders) for name in self.suites}
         self._places = [word for folder in config_dirs for word in ("--config-dir", folder)]
-        limit = [f"time_limit={plain(cfg.time_limit)}"] if cfg.iterations is None else []
-        self._arguments = [*self._places, *limit, *(str(item) for item in items if item.key in _IN_A_RUN)]
+        key = RunLimits.of(cfg).key
+        limit = f"{key}={plain(cfg[key])}"
+        self._arguments = [*self._places, limit, *(item for item in items if item.key in _IN_A_RUN)]
 
     @contextmanager
     def running(self, progress: Progress, notify: Callable[[str], None]) -> Iterator[None]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pads_lab.errors import InputError
 from pads_lab.lab.comparing.pairs import PURPOSE
-from pads_lab.lab.config.overrides import unknown
+from pads_lab.lab.config.overrides import split_commas, unknown
 from pads_lab.report.text import listed, printable
 
 _NUMBERS = ("seed", "time_limit", "work", "iterations", "threads")
@@ -76,14 +76,7 @@ def split_list(value: str) -> list[str]:
     """The items of `a,b` or `[a,b]`. A comma in brackets, as in `sa(x=1,y=2)`, is part of its item."""
     if value.startswith("[") and value.endswith("]"):
         value = value[1:-1]
-    items, depth = [""], 0
-    for character in value:
-        depth += (character in "([{") - (character in ")]}")
-        if character == "," and depth <= 0:
-            items.append("")
-        else:
-            items[-1] += character
-    return [item[1:-1] if len(item) > 1 and item[0] == item[-1] in "'\"" else item for item in map(str.strip, items)]
+    return [item[1:-1] if len(item) > 1 and item[0] == item[-1] in "'\"" else item for item in split_commas(value)]
 
 
 def _passing(runs: pd.DataFrame, key: str, value: str) -> pd.Series:

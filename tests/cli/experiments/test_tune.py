@@ -111,6 +111,14 @@ def test_an_undecided_test_goes_on_with_unseen_instances_and_a_score_of_zero_is_
     assert len(trained_on) and not trained_on.isin(tuned.test["instance_digest"]).any()
 
 
+def test_work_is_a_limit_of_its_own_with_a_study_of_its_own(tmp_path):
+    keys = {"trials": 2, "finalists": 1, "test_instances": 0, "results": tmp_path}
+    short, long = (pads_lab.tune("sa", *SMALL_GRIDS, work=work, **keys).record for work in (0.001, 0.002))
+    assert (short["limit"], long["limit"]) == ("0.001 work", "0.002 work") and short["study"] != long["study"]
+    for row in load_runs(tmp_path).itertuples():
+        assert f"work={row.work}" in row.command and "time_limit" not in row.command
+
+
 def test_a_winner_that_only_takes_more_time_gets_a_note(tmp_path):
     @dataclass
     class Slow:
