@@ -28,7 +28,7 @@ class Printed:
 
 def read_options(overrides: Sequence[str], keys: Mapping[str, Any], known: Collection[str]) -> dict[str, str]:
     """KEY=VALUE strings and keyword arguments as one mapping. A list becomes `[a,b]`, and None is left out."""
-    parsed = [Override.parse(text) for text in overrides]
+    parsed = map(Override, overrides)
     given = [(item.key, "" if item.prefix == "~" else unquote(item.value)) for item in parsed]
     given += [(key, _as_text(value)) for key, value in keys.items() if value is not None]
     options: dict[str, str] = {}

@@ -10,10 +10,10 @@ from typing import Any
 
 from pads_lab.api.keys import as_overrides
 from pads_lab.errors import InputError
+from pads_lab.lab.build import modules_named
 from pads_lab.lab.config.folders import tuned_folder
 from pads_lab.lab.config.overrides import Override, is_override, value_of
 from pads_lab.lab.config.values import without_spaces
-from pads_lab.lab.planning.code import targets_in
 from pads_lab.lab.planning.instances import load_instance
 from pads_lab.lab.planning.suites import component_name, option
 from pads_lab.lab.store.instances import kept_instance
@@ -66,10 +66,10 @@ def _require_known_generators(config: Mapping[str, Any]) -> None:
     if "graph" not in config:
         raise InputError("the row does not say how its instance was made. Name its file with file=PATH")
     for group, part in _components(config).items():
-        if not all(module.startswith(_PACKAGED) for module in targets_in(part)):
+        if not all(module.startswith(_PACKAGED) for module in modules_named(part)):
             own = _flat(option(group, component_name(part)))
             for key, target in _flat(part).items():
-                if (key.endswith("_target_") or targets_in(target)) and own.get(key) != target:
+                if (key.endswith("_target_") or modules_named(target)) and own.get(key) != target:
                     raise InputError(
                         f"its {group} was made by {target}, which {group}={component_name(part)} does not name"
                     )
@@ -99,7 +99,7 @@ def repeat_command(row: Row, results: Path) -> tuple[str | None, list[str]]:
 
 
 def _without(words: list[str], keys: tuple[str, ...]) -> list[str]:
-    return [word for word in words if not is_override(word) or Override.parse(word).key.partition(".")[0] not in keys]
+    return [word for word in words if not is_override(word) or Override(word).group not in keys]
 
 
 def _instance_keys(config: Mapping[str, Any]) -> Iterator[str]:

@@ -36,6 +36,14 @@ def test_a_run_of_format_1_shows_its_answer_on_its_instance(old):
     assert shown.command == "pads-lab algo=greedy instance=grid instance.intersections=200 iterations=300 seed=1"
 
 
+def test_one_run_of_a_sweep_over_work_is_picked_and_repeated(user):
+    pads_lab.run(algo="sa", instance="grid", work=[0.002, 0.004], **{"instance.intersections": 200})
+    shown = pads_lab.show(work=0.004, picture=False)
+    assert f"{shown.row['work_done']:.3g} work, stopped by" in str(shown) and shown.command.count("work=") == 1
+    assert main([*shlex.split(shown.command)[1:], "results=again"]) == 0
+    assert load_runs("again")[["run_id", "score"]].to_numpy().tolist() == [[shown.row["run_id"], shown.row["score"]]]
+
+
 def test_a_failure_shows_its_cause(old):
     shown = pads_lab.show(status="failed", picture=False)
     assert shown.row["run_id"].startswith(FAILED) and shown.figure is None

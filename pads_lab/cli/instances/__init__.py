@@ -1,1 +1,0 @@
-"""The verbs that make, convert and describe instances."""

@@ -1,1 +1,0 @@
-"""The verbs that look after recorded runs."""
