@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from pads_lab.problem.instance import Instance
     from pads_lab.problem.solution import Solution
     from pads_lab.search.outcome import Engine
-    from pads_lab.search.protocols import Construction, Criterion, Operator, Selector, SiteSource
+    from pads_lab.search.protocols import Construction, Criterion, Operator, Penalty, Selector, SiteSource
 
 __version__ = "0.1.0"
 
@@ -49,6 +49,7 @@ __all__ = [
     "Operator",
     "Oracle",
     "PadsError",
+    "Penalty",
     "PluginError",
     "Program",
     "Selector",
@@ -99,7 +100,7 @@ _HOMES = {
     "problem.instance": ("Instance",),
     "problem.solution": ("Solution",),
     "search.outcome": ("Engine",),
-    "search.protocols": ("Construction", "Criterion", "Operator", "Selector", "SiteSource"),
+    "search.protocols": ("Construction", "Criterion", "Operator", "Penalty", "Selector", "SiteSource"),
 }
 
 

@@ -156,7 +156,8 @@ def test_the_first_calls_may_come_from_several_threads():
         "solve = lambda algo: pads_lab.solve(farm, algo, iterations=300, patience=[None, 10**6][algo == 'sa']).score\n"
         "print(*futures.ThreadPoolExecutor(6).map(solve, ['default', 'default', 'sa', 'sa', 'tabu', 'ils']))"
     )
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["857143"] * 6
+    optimum = pads_lab.solve(pads_lab.read("farm.txt"), "exact").score
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == [str(optimum)] * 6
 
 
 class CountsThreads:

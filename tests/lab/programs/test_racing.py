@@ -13,12 +13,16 @@ from pads_lab.lab.build import algorithm_config
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.planning.code import code_of
 from pads_lab.lab.runner import Runner
+from pads_lab.lab.spec import RunLimits, Spec
 from pads_lab.lab.store.store import load_traces
-from pads_lab.search.limits import Limits
 from tests.sweeps import finish, start, wait_until
 
 FARM = {"path": "farm.txt", "budget": None}
 ORACLE = {"_target_": "pads_lab.oracles.auto.AutoOracle"}
+
+
+def plan(runner, algorithm, seed, limits=None, **labels):
+    return runner.plan(Spec(algorithm, RunLimits.of(limits or {"time_limit": 1}), seed), FARM, **labels)
 
 
 def config(*command, **options):
@@ -52,11 +56,11 @@ def test_a_rebuilt_program_is_a_new_variant_and_planned_runs_keep_the_old_one(de
     desk.write("table", "one")
     cfg, said = compose([]), []
     with Runner(cfg, said.append) as runner, Runner(compose(["clock=process"])) as later:
-        old = [runner.spec(config("./mine"), FARM, seed, Limits(1), name="mine") for seed in range(2)]
-        declaring = runner.spec(config("./mine", files=["table"]), FARM, 0, Limits(1))
+        old = [plan(runner, config("./mine"), seed, name="mine") for seed in range(2)]
+        declaring = plan(runner, config("./mine", files=["table"]), 0)
         rows = [runner.run(old[0])]
         desk.write("mine", answering(3))
-        rows += [runner.run(old[1]), runner.run(later.spec(config("./mine"), FARM, 0, Limits(1), name="mine"))]
+        rows += [runner.run(old[1]), runner.run(plan(later, config("./mine"), 0, name="mine"))]
         assert [row["sites"] for row in rows] == [[1, 2], [1, 2], [3]]
         assert [row["algo"] for row in rows] == ["mine", "mine", f"mine@{rows[2]['variant'][:6]}"]
         assert all(row["clock"] == "process" and row["peak_mb"] < 30 for row in rows)
@@ -65,7 +69,7 @@ def test_a_rebuilt_program_is_a_new_variant_and_planned_runs_keep_the_old_one(de
         desk.write("table", "two")
         assert "table is not the file that the run was planned with" in runner.run(declaring)["error"]
 
-        failed = runner.run(runner.spec(config(desk.program, "status"), FARM, 0, Limits(1)))
+        failed = runner.run(plan(runner, config(desk.program, "status"), 0))
         assert (failed["status"], failed["score"]) == ("failed", None) and failed["seconds"] > 0
         assert failed["error"].endswith("last words")
 
@@ -78,7 +82,7 @@ def test_a_program_and_its_files_travel_to_dask_workers_that_lack_them(desk):
     desk.write("my tools/sites", "1 2\n")
     algorithm = config("my tools/mine", f"--sites={desk.folder}/my tools/sites", files=["my tools/count"])
     with Runner(compose(["executor=dask"])) as runner:
-        spec = runner.spec(algorithm, FARM, 0, Limits(1))
+        spec = plan(runner, algorithm, 0)
         shutil.rmtree("my tools")
         row = runner.run(spec)
     assert (row["error"], row["sites"]) == (None, [1, 2])
@@ -88,9 +92,9 @@ def test_a_plug_in_declares_files(user):
     (user / "weights.csv").write_text("1")
     cfg = compose(["algo=guess", "+algo.files=[weights.csv]"])
     with Runner(cfg) as runner, Runner(cfg) as later:
-        old = runner.spec(algorithm_config(cfg), FARM, 0, Limits(iterations=1))
+        old = plan(runner, algorithm_config(cfg), 0, {"iterations": 1})
         (user / "weights.csv").write_text("2")
-        new = later.spec(algorithm_config(cfg), FARM, 0, Limits(iterations=1))
+        new = plan(later, algorithm_config(cfg), 0, {"iterations": 1})
         assert new.run_id != old.run_id and runner.run(new)["error"] is None
         assert "weights.csv is not the file" in runner.run(old)["error"]
 
