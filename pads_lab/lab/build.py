@@ -8,7 +8,8 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import nullcontext, suppress
+from functools import cache
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -136,7 +137,8 @@ def build_component(node: Any, place: str = "", /, **extra: Any) -> Any:
     arguments = {key: _build_value(value, f"{label}.{key}") for key, value in given.items()} | extra
     _check_arguments(node, target, arguments, label)
     try:
-        with _importing(target):
+        # An outside constructor may import modules of its own choosing.
+        with nullcontext() if _is_ours(target) or _is_object(node) else IMPORTER.importing():
             return _changed(target, arguments) if _is_object(node) else target(**arguments)
     except ValueError as error:  # how components refuse their arguments
         if type(error) not in (InputError, ValueError):
@@ -182,8 +184,20 @@ def _is_object(node: Config) -> bool:
 def _parameters(node: Config, target: Any) -> Mapping[str, inspect.Parameter]:
     """What building passes on. An object is built already, and a built-in may not say."""
     with suppress(ValueError):
-        return {} if _is_object(node) else inspect.signature(target).parameters
+        return {} if _is_object(node) else _signature(target).parameters
     return {}
+
+
+def _signature(target: Any) -> inspect.Signature:
+    """Reading one takes longer than building a component, so those that cannot change are remembered."""
+    return (_packaged_signature if _is_ours(target) else inspect.signature)(target)
+
+
+_packaged_signature = cache(inspect.signature)
+
+
+def _is_ours(target: Any) -> bool:
+    return str(getattr(target, "__module__", "")).startswith("pads_lab.")
 
 
 def _usable_roles(node: Config, target: Any) -> list[str]:
@@ -205,7 +219,7 @@ def _config_of(component: Any) -> dict[str, Any]:
     if isinstance(component, Mapping):
         return {name: _config_of(one) for name, one in component.items()}
     kind = type(component)
-    settings = {key: getattr(component, key) for key in inspect.signature(kind).parameters}
+    settings = {key: getattr(component, key) for key in _signature(kind).parameters}
     return {"_target_": f"{kind.__module__}.{kind.__name__}", **settings}
 
 
@@ -260,7 +274,7 @@ def _check_arguments(node: Config, target: Any, arguments: Config, label: str) -
     known, cause = [name for name in dir(target) if not name.startswith("__")], None
     if not _is_object(node):
         try:
-            inspect.signature(target).bind(**arguments)
+            _signature(target).bind(**arguments)
             return
         except ValueError:  # a built-in that does not say what it takes
             return
@@ -308,13 +322,7 @@ def _locate(node: Any, place: str) -> Callable[..., Any]:
     return target
 
 
-def _importing(target: Any) -> AbstractContextManager[None]:
-    """An outside constructor may import modules of its own choosing."""
-    is_ours = str(getattr(target, "__module__", "")).startswith("pads_lab.")
-    return nullcontext() if is_ours else IMPORTER.importing()
-
-
 def _load_if_users(name: str) -> None:
-    if not name.startswith("pads_lab") and (module := follow([name]).get(name)) and module.source is not None:
+    if (module := follow([name]).get(name)) and module.source is not None:
         with suppress(Exception, SystemExit):  # the function that imports it may expect that
             IMPORTER.load(name)

@@ -3,7 +3,7 @@
 import os
 import threading
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,7 +42,7 @@ def launch(sweep: Sweep, plan: Plan, pending: Collection[str]) -> list[Row]:
     callbacks = Callbacks(plan.cfg)
     launcher = Plugins.instance().instantiate_launcher(
         hydra_context=HydraContext(config_loader=sweep.loader, callbacks=callbacks),
-        task_function=_Task(plan.settings, [runs for _, runs in jobs], os.getpid()),
+        task_function=_Task(plan.settings, [runs for _, runs in jobs], plan.runner.cases.configs, os.getpid()),
         config=plan.cfg,
     )
     try:
@@ -58,6 +58,7 @@ def launch(sweep: Sweep, plan: Plan, pending: Collection[str]) -> list[Row]:
 class _Task:
     settings: dict[str, Any]
     jobs: list[list[PlannedRun]]
+    instances: dict[str, Mapping[str, Any]]
     parent: int
 
     def __call__(self, _cfg: DictConfig) -> list[Row]:
@@ -65,6 +66,7 @@ class _Task:
             _runners[key] = Runner(self.settings)
             if os.getppid() == self.parent:
                 threading.Thread(target=_die_with, args=(self.parent,), daemon=True).start()
+        _runners[key].cases.configs.update(self.instances)
         try:
             return [future.result() for future in _runners[key].submit_all(self.jobs[HydraConfig.get().job.num])]
         except BaseException:

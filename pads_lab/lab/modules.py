@@ -42,7 +42,7 @@ class Module(NamedTuple):
 def follow(names: Iterable[str], packages: Collection[str] = ()) -> dict[str, Module]:
     """These modules and all that they import, each after its imports, read without running any.
 
-    Of the installed libraries, only pads_lab and those in `packages` are followed.
+    Of the installed libraries, only those in `packages` are followed, and the same goes for pads_lab.
     """
     found: dict[str, Module] = {}
     seen: set[str] = set()
@@ -50,7 +50,7 @@ def follow(names: Iterable[str], packages: Collection[str] = ()) -> dict[str, Mo
     def visit(name: str) -> None:
         if (name := MOVED.get(name, name)) not in seen:
             seen.add(name)
-            if module := _read_ours(name) if _top(name) == "pads_lab" else _read(name, packages):
+            if module := _read(name, packages):
                 for imported in (*sorted(module.syntax.imports), name.rpartition(".")[0]):
                     visit(imported)
                 found[name] = module
@@ -89,7 +89,9 @@ def _read_ours(name: str) -> Module | None:
 
 
 def _read(name: str, packages: Collection[str]) -> Module | None:
-    if _top(name) in ("", "__main__", *sys.stdlib_module_names) or not (spec := find(name)):
+    if _top(name) == "pads_lab":
+        return _read_ours(name) if "pads_lab" in packages else None
+    if _top(name) in ("", "__main__") or _top(name) in sys.stdlib_module_names or not (spec := find(name)):
         return None
     path = spec.origin or next(iter(spec.submodule_search_locations or ()), "")
     if (installed := is_installed(path)) and _top(name) not in packages:
@@ -127,8 +129,10 @@ class Importer:
     def load(self, name: str) -> ModuleType:
         """`importlib.import_module`, but never an outdated module."""
         with self._guard:
-            if self._pinned or _top(name) in ("pads_lab", "__main__", *sys.stdlib_module_names):
+            if self._pinned or _top(name) in ("pads_lab", "__main__") or _top(name) in sys.stdlib_module_names:
                 return importlib.import_module(name)
+            if name in self._stamps and name in sys.modules and not (self._has_moved(name) or self.is_outdated(name)):
+                return sys.modules[name]
             importlib.invalidate_caches()  # a notebook may have written a module since its last run
             self._forget_moved(name)
             with self.importing():

@@ -56,7 +56,7 @@ class Runner:
         self._local_workers = workers if isinstance(self._executor, LocalExecutor) else 0
         self._room = available_bytes()
         self._cache_bytes = int(cache_mb * 2**20)
-        self._cases = Cases(notify)
+        self.cases = Cases(notify)
         self._notify = notify or (lambda _message: None)
         self._said: set[str] = set()
         self._kept: set[str] = set()  # the digests of instances
@@ -89,7 +89,7 @@ class Runner:
         experiment: str | None = None,
     ) -> PlannedRun:
         """The run of a spec on one of the `instance_configs`. The default name is like `sa@3fa2c1`."""
-        variant, case, limits = self._variant(spec.algorithm), self._cases.case(instance), spec.limits
+        variant, case, limits = self._variant(spec.algorithm), self.cases.case(instance), spec.limits
         if limits.work is not None and variant.digest not in self._countable:
             self._build(spec)
             self._countable.add(variant.digest)
@@ -97,7 +97,7 @@ class Runner:
             limits = limits._replace(clock="process")  # it has no other
             program.check_limits(limits.for_engine())
             if not program.inexact:
-                self._cases.require_exact(case)
+                self.cases.require_exact(case)
         name = name or f"{spec.algorithm['algo'].get('name', 'algo')}@{variant.digest[:6]}"
         spec = replace(spec, algorithm=variant.config, limits=limits)
         return PlannedRun(spec, variant, case, purpose, name, command, experiment)
@@ -189,7 +189,7 @@ class Runner:
 
     def _keep(self, case: Case) -> None:
         if case.digest not in self._kept and not is_recipe(case):
-            self.store.keep_instance(self._cases.instance(case))
+            self.store.keep_instance(self.cases.instance(case))
             self._kept.add(case.digest)
 
     def _variant(self, algorithm: dict[str, Any]) -> Variant:
@@ -218,7 +218,7 @@ class Runner:
         describe = not self.store.has_instance(run.case.digest)
         job = Job(run.spec, run.variant, run.case, self._setup_timeout, self._cache_bytes, describe)
         try:
-            return self._executor.run(job, lambda: self._cases.pickled(run.case, as_text=job.needs_new_process))
+            return self._executor.run(job, lambda: self.cases.pickled(run.case, as_text=job.needs_new_process))
         except InputError as error:  # the instance can no longer be read
             return Report(error=str(error))
 

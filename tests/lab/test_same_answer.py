@@ -81,6 +81,13 @@ def test_solve_and_runs_give_the_same_sites(executor):
                 assert instance.points is None or len(solution.sites) >= 6
 
 
+def test_objects_pass_through_a_launcher(grid):
+    pytest.importorskip("joblib")
+    keys = {"algo": "sa", "accept": Warm(0.1), "iterations": 300}
+    rows = pads_lab.run("hydra/launcher=joblib", "hydra.launcher.n_jobs=2", instance=grid, seed=[0, 1], **keys)
+    assert list(map(tuple, rows["sites"])) == [pads_lab.solve(grid, seed=seed, **keys).sites for seed in (0, 1)]
+
+
 def by_variant(algos, instances, executor, keys):
     rows = pads_lab.run(algo=algos, instance=instances, workers=2, executor=executor, **keys)
     return [rows[rows["algo"] == name].set_index("instance") for name in rows["algo"].unique()]

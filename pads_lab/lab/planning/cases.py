@@ -59,7 +59,7 @@ class Cases:
     def __init__(self, notify: Callable[[str], None] | None) -> None:
         self._notify = notify
         self._cases: dict[str, Case] = {}
-        self._configs: dict[str, Mapping[str, Any]] = {}  # with the Python objects that their JSON only names
+        self.configs: dict[str, Mapping[str, Any]] = {}  # with the Python objects that their JSON only names
         self._pickles: Lru[bytes] = Lru(_KEPT_BYTES, len)
         self._exact: set[str] = set()
         self._guard = threading.RLock()
@@ -68,7 +68,7 @@ class Cases:
         key = json.dumps(config, default=str)
         with self._guard:
             if key not in self._cases:
-                if "graph" in self._configs.setdefault(key, config):
+                if "graph" in self.configs.setdefault(key, config):
                     instance, optimum = generate_instance(config)
                 else:
                     instance, optimum = load_instance(config, self._notify), None
@@ -100,7 +100,7 @@ class Cases:
         return pickle.dumps(write_contest(fitted).encode()) if fitted.digest == case.digest else self.pickled(case)
 
     def _read_again(self, case: Case) -> bytes:
-        instance = load_instance(self._configs[case.config])
+        instance = load_instance(self.configs[case.config])
         if instance.digest != case.digest:
             raise InputError(f"the instance {case.name} has changed since its runs were planned")
         return pickle.dumps(instance)

@@ -96,7 +96,9 @@ def code_of(algorithm: Mapping[str, Any]) -> Code:
     """What a spec's algorithm needs: its files, the live values of its plug-ins, and the modules behind them."""
     files, found = read_files(files_in(algorithm)), plug_ins(algorithm)
     named = modules_named(algorithm)
-    packages = {name.partition(".")[0] for name in (*named, *(variable.module for variable in found.variables))}
+    packages = {
+        name.partition(".")[0] for name in ("pads_lab", *named, *(variable.module for variable in found.variables))
+    }
     is_ours = str(algorithm.get("algo", {}).get("_target_")).startswith("pads_lab.")
     named |= {*_ALWAYS, *([] if is_ours else [_HOST])}
     modules, values = follow(named | found.modules, packages), found.digest
