@@ -264,7 +264,12 @@ def _read_code(code: CodeType) -> _Code:
     inner = [_read_code(step.argval) for step in steps if isinstance(step.argval, CodeType)]
     listing = [(step.opname, place[step.argval] if step.opcode in _JUMPS else _operand(step.argval)) for step in steps]
     names = [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
-    imports = [(steps[at - 2].argval, step.argval) for at, step in enumerate(steps) if step.opname == "IMPORT_NAME"]
+    imports = [
+        (steps[at - 2].argval, f"{step.argval}.{taken}".strip("."))  # what is taken from a package may be a module
+        for at, step in enumerate(steps)
+        if step.opname == "IMPORT_NAME"
+        for taken in ("", *(steps[at - 1].argval or ()))
+    ]
     return _Code(
         _digest((code.co_varnames[: code.co_argcount + code.co_kwonlyargcount], listing)),
         tuple(itertools.chain(names, *(own.globals for own in inner))),
@@ -283,7 +288,7 @@ def _resource(value: object) -> str | None:
     """The name of a library's object that belongs to its process, as the library's own global or a connection does."""
     import cloudpickle
 
-    for name, own in vars(sys.modules.get(type(value).__module__, sys)).items():
+    for name, own in list(vars(sys.modules.get(type(value).__module__, sys)).items()):
         if own is value and name != "_":
             return f"{type(value).__module__}.{name}"
     try:

@@ -46,6 +46,7 @@ class Bench:
     def __init__(self, fetch: Callable[[], bytes], pulse: Callable[[float, str], None]) -> None:
         self._fetch, self._pulse = fetch, pulse
         self._measured: Lru[Measured] = Lru(0, _size_of)
+        self._adopted: str | None = None  # the digest of the last run's code
 
     def make(self, job: Job) -> Report:
         """Make a run. Whatever goes wrong is in the report."""
@@ -68,7 +69,10 @@ class Bench:
     def _make(self, job: Job, control: Control, cleanup: ExitStack) -> Report:
         spec = _with_local_files(job, cleanup)
         with _phase(max(spec.timeout or 0, SILENCE), "importing and building the algorithm took over {:g} s (timeout)"):
-            job.variant.code.adopt(spec.algorithm)
+            if self._adopted != job.variant.code.digest:  # as in the caller, a module may keep a cache for its next run
+                self._adopted = None
+                job.variant.code.adopt(spec.algorithm)
+                self._adopted = job.variant.code.digest
             engine = spec.build()
         reset_peak_memory()
         self._measured.capacity = job.cache_bytes

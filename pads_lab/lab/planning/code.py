@@ -1,11 +1,12 @@
 """A snapshot of all that a variant runs: it identifies the variant, and makes a worker see what the caller sees."""
 
 import inspect
+import math
 import os
 import pickle
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
@@ -16,7 +17,7 @@ from pads_lab.lab.build import build_engine, modules_named, plug_ins
 from pads_lab.lab.modules import IMPORTER, Module, find, follow
 from pads_lab.lab.planning.files import File, files_in, read_files
 from pads_lab.lab.syntax import digest_of
-from pads_lab.native.fingerprint import Fingerprint, Value, Variable, fingerprint
+from pads_lab.native.fingerprint import Fingerprint, Variable, fingerprint
 from pads_lab.native.seeding import seeded
 
 _ALWAYS = ("pads_lab.oracles.distances", "pads_lab.search.limits")  # they score and stop every run
@@ -27,17 +28,13 @@ _confirmed: set[tuple[Variable, str]] = set()  # in a worker: values that could 
 
 
 class Held(NamedTuple):
-    """A variable as the caller has it. `pickled` is None if it cannot travel.
+    """Variables that travel in one pickle, so that they share in a worker what they share in the caller.
 
-    With `is_exact`, `digest` covers the instructions of its functions, as it must for a module that is `edited`.
+    `digests` are exact for a module that is `edited`. `pickled` is None if they cannot travel.
     """
 
-    digest: str
-    is_exact: bool
+    digests: dict[Variable, str]
     pickled: bytes | None
-
-    def matches(self, value: Value | None) -> bool:
-        return value is not None and self.digest == (value.exact if self.is_exact else value.digest)
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ class Code:
     """
 
     modules: Mapping[str, Module]
-    variables: Mapping[Variable, Held] = field(default_factory=dict)
+    variables: Sequence[Held] = ()
     values: str = ""
     edited: frozenset[str] = frozenset()
     files: Mapping[str, File] = field(default_factory=dict)
@@ -76,20 +73,19 @@ class Code:
         IMPORTER.pin(self.modules)
         if not self.variables:
             return
-        own = plug_ins(algorithm).variables
-        wanted = {name: held for name, held in self.variables.items() if (name, held.digest) not in _confirmed}
-        differing = {name: held for name, held in wanted.items() if not held.matches(own.get(name))}
-        lost = [name for name, held in differing.items() if not _set(name, held.pickled)]
-        now = plug_ins(algorithm).variables if differing else own
-        for name, held in differing.items():
-            # A function or a class is pickled by its name, which gives this worker's own again.
-            is_unchanged = name in now and now[name].exact == own.get(name, now[name]).exact
-            if not held.matches(now.get(name)) and (name in lost or is_unchanged):
-                raise _unseen(name, held.pickled is None)
-        for name in now.keys() - self.variables.keys():
-            if name.module in self.edited and inspect.isfunction(now[name].held):  # only the edited file has it
+        before, own = _digests(found := plug_ins(algorithm), self.edited), found.variables
+        for name in own.keys() - {name for held in self.variables for name in held.digests}:
+            if name.module in self.edited and inspect.isfunction(own[name].held):  # only the edited file has it
                 raise _unseen(name, False)
-        _confirmed.update((name, held.digest) for name, held in wanted.items() if held.pickled is None)
+        differing = [held for held in self.variables if held.digests.items() - before.items()]
+        lost = [held for held in differing if not _set(held)]
+        after = _digests(plug_ins(algorithm), self.edited) if differing else before
+        for held in differing:
+            for name, _ in held.digests.items() - after.items() - _confirmed:
+                # A function or a class is pickled by its name, which gives this worker's own again.
+                if held in lost or (name in after and after[name] == before.get(name, after[name])):
+                    raise _unseen(name, held.pickled is None)
+        _confirmed.update(entry for held in self.variables if held.pickled is None for entry in held.digests.items())
 
 
 def code_of(algorithm: Mapping[str, Any]) -> Code:
@@ -114,8 +110,7 @@ def code_of(algorithm: Mapping[str, Any]) -> Code:
             stacklevel=1,
         )
     edited = frozenset(filter(IMPORTER.is_outdated, found.modules))
-    variables = {name: _held(value, name.module in edited) for name, value in found.variables.items()}
-    return Code(modules, variables, values, edited, files, os.getcwd())
+    return Code(modules, _packed(found, edited), values, edited, files, os.getcwd())
 
 
 def _built(algorithm: Mapping[str, Any]) -> Fingerprint:
@@ -135,21 +130,35 @@ def _warn_of_lost_imports(modules: Mapping[str, Module]) -> None:
             )
 
 
-def _held(value: Value, is_exact: bool) -> Held:
+def _digests(found: Fingerprint, edited: frozenset[str]) -> dict[Variable, str]:
+    return {name: value.exact if name.module in edited else value.digest for name, value in found.variables.items()}
+
+
+def _packed(found: Fingerprint, edited: frozenset[str]) -> list[Held]:
+    """All data goes together. Code goes alone, since a worker should keep its own where that is the same."""
     import cloudpickle
 
-    digest = value.exact if is_exact else value.digest
-    with suppress(Exception):
-        if len(pickled := cloudpickle.dumps(value.held)) <= _CARRIED_BYTES:
-            return Held(digest, is_exact, pickled)
-    return Held(digest, is_exact, None)
+    def pack(names: list[Variable], most: float) -> Held:
+        with suppress(Exception):
+            if len(pickled := cloudpickle.dumps([found.variables[name].held for name in names])) <= most:
+                return Held({name: digests[name] for name in names}, pickled)
+        return Held({name: digests[name] for name in names}, None)
+
+    digests = _digests(found, edited)
+    alone = {name: pack([name], _CARRIED_BYTES) for name in digests}
+    is_code = {
+        name: callable(held := value.held) or hasattr(held, "__get__") for name, value in found.variables.items()
+    }
+    data = [name for name in alone if alone[name].pickled and not is_code[name] and name not in found.generators]
+    return [*(held for name, held in alone.items() if name not in data), *([pack(data, math.inf)] if data else [])]
 
 
-def _set(variable: Variable, pickled: bytes | None) -> bool:
-    """Whether the variable could be given this value."""
-    *above, last = variable.path.split(".")
+def _set(held: Held) -> bool:
+    """Whether the variables could be given these values."""
     with suppress(Exception):
-        setattr(reduce(getattr, above, IMPORTER.load(variable.module)), last, pickle.loads(pickled or b""))
+        for variable, value in zip(held.digests, pickle.loads(held.pickled or b""), strict=True):
+            *above, last = variable.path.split(".")
+            setattr(reduce(getattr, above, IMPORTER.load(variable.module)), last, value)
         return True
     return False
 

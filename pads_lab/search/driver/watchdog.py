@@ -128,7 +128,7 @@ class Watchdog:
 
     def _named(self, call: Call) -> tuple[float, str]:
         left, complaint = self._left(call)
-        name = name_of(component) if (component := call.component()) else "the search"
+        name = "the search" if (component := call.component()) is None else name_of(component)
         return left, call.complaint or f"{name} {complaint}"
 
     def _left(self, call: Call) -> tuple[float, str]:

@@ -167,3 +167,15 @@ def test_a_python_program_counts_with_the_local_modules_that_it_imports(user, wo
     assert code_of(algorithm).digest == before
     edit(user / "tools/deep.py", "1", "2")
     assert code_of(algorithm).digest != before
+
+
+def test_what_two_modules_share_in_the_caller_they_share_in_a_worker(picks):
+    (picks / "picks_settings.py").write_text("BOX = {}\ndef read():\n    return BOX['site']")
+    (picks / "picks.py").write_text(
+        "from picks_settings import BOX, read\nfrom pads_lab.plugin import Outcome\nclass Picks:\n"
+        "    def run(self, distances, limits, seed=0, threads=1):\n        BOX['site'] = seed + 1\n"
+        "        return Outcome(distances.evaluate([read()]), 0.0, 1, 'finished')"
+    )
+    importlib.import_module("picks").BOX["site"] = 3
+    rows = pads_lab.run(algo=["picks", "greedy"], instance="farm.txt", iterations=1, seeds=2).query("algo == 'picks'")
+    assert [list(sites) for sites in rows["sites"]] == [[1], [2]]
