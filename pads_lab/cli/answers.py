@@ -25,8 +25,12 @@ if TYPE_CHECKING:
 
 _EXIT_SECONDS = 0.17  # kept back for printing, for leaving, and for a busy machine
 _SUFFIXES = (".png", ".svg", ".pdf")
+_READING = """\
+  budget=AMOUNT     replaces the instance's budget
+  read.KEY=VALUE    how the file is read, such as read.count=volume
+  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances"""
 
-SOLVE = """
+SOLVE = f"""
 usage: pads-lab solve [FILE] [--json] [KEY=VALUE ...]
 
 Answers one instance, from standard input if there is no FILE. Only the answer goes to standard output.
@@ -38,9 +42,7 @@ Ctrl-C prints the best answer so far.
   iterations=N      the same by a count of moves
   seed=0            seeds the search
   threads=1         threads for distances and search
-  budget=AMOUNT     replaces the instance's budget
-  read.KEY=VALUE    how the file is read, such as read.count=volume
-  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances
+{_READING}
   tables=FOLDER     also write the answer as pads.csv and shipments.csv
   instance=FAMILY   a generated instance, in place of FILE
   --json            print the answer and its totals as JSON, in the input's names and units
@@ -68,21 +70,19 @@ def solve(arguments: list[str]) -> int:
     return 0
 
 
-BOUND = """
+BOUND = f"""
 usage: pads-lab bound FILE [--json] [KEY=VALUE ...]
 
 Finds an answer, then proves an upper bound on the score of every answer. Prints `score` and `score_bound`.
 It ends early once the answer is proven optimal, and Ctrl-C prints what is proven so far.
 
   time_limit=4      seconds for the whole process; more time gives a tighter bound
-  work=W            replaces the clock: W for the search, and 100 W nodes for the proof
+  work=W            replaces the clock by a count of effort, and makes the result repeatable
   iterations=N      replaces the clock: N for the search, and a node of the proof for every 1000
   +algo=NAME        the algorithm that finds the answer (default: default)
   seed=0            seeds the search
   threads=1         threads for distances and search
-  budget=AMOUNT     replaces the instance's budget
-  read.KEY=VALUE    how the file is read, such as read.count=volume
-  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances
+{_READING}
   tables=FOLDER     also write the answer as pads.csv and shipments.csv
   --json            print the answer, its totals and the bound as JSON
 """
@@ -134,16 +134,14 @@ def _answer(parsed: Arguments, verb: str, ctrl_c: CtrlC) -> tuple[Instance, Solu
     return instance, solver.answer(instance, control, proves=verb == "bound")
 
 
-CHECK = """
+CHECK = f"""
 usage: pads-lab check FILE ANSWER [--json] [KEY=VALUE ...]
 
 Checks an answer and scores it exactly. Exits with 1 and the reason if it is infeasible.
 FILE or ANSWER may be - for standard input.
 
-  budget=AMOUNT     replaces the instance's budget
   oracle=NAME       how distances are found; oracle=scipy shares no code with the fast ones
-  read.KEY=VALUE    how the file is read, such as read.count=volume
-  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances
+{_READING}
   tables=FOLDER     also write the answer as pads.csv and shipments.csv
   --json            print JSON, in the input's names and units
 """
@@ -183,7 +181,7 @@ def check(arguments: list[str]) -> int:
     return 0
 
 
-PLOT = """
+PLOT = f"""
 usage: pads-lab plot FILE [ANSWER] [KEY=VALUE ...]
 
 Draws the roads, the pads and the area that each serves, beside the demand, and prints the picture's path.
@@ -192,9 +190,7 @@ FILE or ANSWER may be - for standard input.
 
   output=PATH       a .png, .svg or .pdf file (default: results/plots/NAME.png)
   instance=FAMILY   a generated instance with its coordinates, in place of FILE; its keys are those of generate
-  budget=AMOUNT     replaces the instance's budget
-  read.KEY=VALUE    how the file is read, such as read.count=volume
-  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances
+{_READING}
   oracle=NAME       how distances are found
 """
 

@@ -51,11 +51,7 @@ def completed(config: Config) -> dict[str, Any]:
 
             # Its constructor may have other defaults for the roles that it names.
             config = {role: _config_of(one) for role, one in default_components().items() if role not in own} | config
-        elif (
-            "penalty" in config
-            and "penalty" not in own
-            and config["algo"].get("name") not in Folders(()).options("algo")
-        ):
+        elif "penalty" in config and "penalty" not in own and not (_is_ours(target) and _is_packaged(config["algo"])):
             # A file that builds on a packaged one has its penalty without asking for it.
             warnings.warn(f"algo={config['algo'].get('name')} takes no penalty, so that is left out", stacklevel=1)
             del config["penalty"]
@@ -200,12 +196,16 @@ def _is_ours(target: Any) -> bool:
     return str(getattr(target, "__module__", "")).startswith("pads_lab.")
 
 
+def _is_packaged(algo: Config) -> bool:
+    return algo.get("name") in Folders(()).options("algo")
+
+
 def _usable_roles(node: Config, target: Any) -> list[str]:
-    """Those that an engine's constructor names. A number under the name of a role is a setting of its own."""
+    """Those that an engine's constructor names. An engine may have had a setting `penalty` before that was a role."""
     parameters = _parameters(node, target)
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    settings = {key: parameter.default for key, parameter in parameters.items()} | dict(node)
-    return [role for role in ROLES if (takes_any or role in parameters) and not isinstance(settings.get(role), Real)]
+    is_setting = "penalty" in node or isinstance(getattr(parameters.get("penalty"), "default", None), Real | str)
+    return [role for role in ROLES if (takes_any or role in parameters) and not (role == "penalty" and is_setting)]
 
 
 def _refuse_unusable(name: str, engine: str, given: list[str], usable: list[str]) -> None:

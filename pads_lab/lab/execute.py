@@ -12,6 +12,7 @@ from pads_lab.lab.measuring import Measured
 from pads_lab.lab.spec import Spec
 from pads_lab.native.clock import process_time
 from pads_lab.native.seeding import seeded
+from pads_lab.native.work import Tally, counting
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.solution import NewBest, Solution, TracePoint
 from pads_lab.search.driver.blame import Stuck, failure, is_outside, name_of
@@ -33,7 +34,6 @@ _LATE_SECONDS = 0.1
 _LATE_SHARE = 0.1
 
 _ITERATIONS_PER_NODE = 1000
-_NODES_PER_WORK = 100
 _LEAST_SECONDS = 0.15  # for the proof, even if set-up has used up the limit
 _EXIT_SECONDS, _SECONDS_PER_SHIPMENT = 0.15, 2e-6  # kept back for the proof's last step, and for leaving
 
@@ -108,29 +108,35 @@ def execute_and_prove(spec: Spec, measured: Measured, control: Control, engine: 
     started = process_time() if control.started is None else control.started
     spent = process_time() - started
     if limits.time_limit is not None and (left := limits.time_limit - spent) > 0:
-        spec = replace(spec, limits=limits._replace(time_limit=spent + min(0.5 * left, 1.5 + 0.12 * left)))
+        spec = replace(spec, limits=limits._replace(time_limit=spent + _for_the_search(left)))
+    elif limits.work is not None:
+        spec = replace(spec, limits=limits._replace(work=_for_the_search(limits.work)))
     outcome = execute(spec, measured, control, engine)
     if outcome.solution.optimal:
         return outcome
 
-    deadline, seconds, nodes = math.inf, None, None
+    deadline, allowed = math.inf, None if limits.work is None else max(0.0, limits.work - (outcome.work or 0))
     if limits.time_limit is not None:
         reserve = _EXIT_SECONDS + _SECONDS_PER_SHIPMENT * len(distances.direct)
         deadline = max(started + limits.time_limit - reserve, process_time() + _LEAST_SECONDS)
-        seconds = deadline - process_time()
-    else:
-        nodes = (limits.iterations or 0) // _ITERATIONS_PER_NODE + int((limits.work or 0) * _NODES_PER_WORK)
-    proof = prove(
-        distances,
-        distances.sites_of(outcome.solution.sites),
-        seconds,
-        stop=lambda: control.interrupt.is_set() or process_time() >= deadline,
-        nodes=nodes,
-    )
+        allowed = deadline - process_time()
+    with counting(Tally(is_clock=limits.work is not None)):
+        proof = prove(
+            distances,
+            distances.sites_of(outcome.solution.sites),
+            allowed,
+            stop=lambda: control.interrupt.is_set() or process_time() >= deadline,
+            nodes=None if limits.iterations is None else limits.iterations // _ITERATIONS_PER_NODE,
+        )
     best = _scored(measured.exact, distances.numbers(proof.sites))
     best = replace(best, objective_bound=max(outcome.solution.objective_bound or 0, proof.objective_bound))
     end = TracePoint(process_time() - started, outcome.iterations, best.score)
     return replace(outcome, solution=best, trace=exact_trace(outcome.trace, end))
+
+
+def _for_the_search(seconds: float) -> float:
+    """An answer settles within a few seconds, while a bound goes on rising."""
+    return min(0.5 * seconds, 1.5 + 0.12 * seconds)
 
 
 def _limits_left(spec: Spec, distances: Distances, control: Control, on_best: Any) -> Limits:

@@ -53,3 +53,10 @@ def test_search_and_prove_keeps_the_trace():
     solution = solve("greedy", farm(), how=execute_and_prove, iterations=5000)
     assert_exact(farm(), solution)
     assert solution.score == solution.trace.score.iloc[-1] <= solution.score_bound
+
+
+def test_a_proof_under_work_repeats_and_gains_from_more():
+    first, again, more = (
+        solve("sa", farm(), how=execute_and_prove, iterations=None, work=w) for w in (0.01, 0.01, 0.2)
+    )
+    assert first == again and first.objective_bound <= more.objective_bound <= more.objective

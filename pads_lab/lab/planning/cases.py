@@ -12,7 +12,7 @@ from pads_lab.formats.contest import write_contest
 from pads_lab.lab.build import modules_named
 from pads_lab.lab.planning.instances import generate_instance, load_instance
 from pads_lab.lab.planning.runs import Case
-from pads_lab.lab.programs.inputs import fit
+from pads_lab.lab.programs.program import fit
 from pads_lab.problem.instance import Instance
 
 _KEPT_BYTES = 256 << 20

@@ -1,4 +1,4 @@
-"""A command that reads the contest format and prints an answer, as an engine."""
+"""A command that reads the contest format and prints an answer, as an engine, and the instance as it gets it."""
 
 import os
 import re
@@ -8,17 +8,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, final
 
+import numpy as np
+
 from pads_lab.errors import InfeasibleError, InputError, PluginError
 from pads_lab.formats.answer import read_answer
 from pads_lab.formats.contest import write_contest
+from pads_lab.formats.fitting import fit_contest
 from pads_lab.lab.config.objects import with_leaves
 from pads_lab.lab.config.overrides import escape
-from pads_lab.lab.programs.inputs import fit
 from pads_lab.lab.programs.process import Exit, borrowed_monitor, describe_status
 from pads_lab.lab.programs.words import STOPS, Setting, Words
 from pads_lab.native.clock import process_time
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arguments import require_number
+from pads_lab.problem.arrays import Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, TracePoint
 from pads_lab.search.limits import Limits
@@ -282,3 +285,36 @@ def _tail(stderr: str) -> str:
 def _literal(node: Any) -> Any:
     """A config would read `${...}` as an interpolation."""
     return with_leaves(node, lambda leaf: escape(leaf) if isinstance(leaf, str) else leaf)
+
+
+class Fit(NamedTuple):
+    """`instance` is what the contest format holds, and `changes` say how it differs.
+
+    With `is_exact`, every answer has the same score on it as on the original.
+    """
+
+    instance: Instance
+    changes: tuple[str, ...]
+    is_exact: bool
+
+    def require_exact(self) -> None:
+        if not self.is_exact:
+            raise InputError(
+                f"the contest format cannot hold {self.instance.name} exactly: {'; '.join(self.changes)}. With "
+                "`inexact: true` (+algo.inexact=true), a program reads that version and is scored on the true one"
+            )
+
+
+def fit(instance: Instance) -> Fit:
+    changes: list[str] = []
+    fitted = fit_contest(instance, changes.append)
+    if free := int((instance.costs == 0).sum()):
+        changes.append(f"existing pads ({free}) are sites of cost 0, which count only if the answer lists them")
+    pairs = (instance.lengths, fitted.lengths), (instance.weights, fitted.weights)
+    is_scaled = all(np.array_equal(_reduced(given), _reduced(written)) for given, written in pairs)
+    return Fit(fitted, tuple(changes), is_scaled and not instance.padding)
+
+
+def _reduced(values: Int64s) -> Int64s:
+    """The same for any multiple of the values."""
+    return values // max(1, int(np.gcd.reduce(values)))

@@ -11,7 +11,7 @@ import pytest
 
 import pads_lab
 from pads_lab import InputError, PluginError, Program
-from pads_lab.lab.programs.inputs import fit
+from pads_lab.lab.programs.program import fit
 from pads_lab.oracles.auto import AutoOracle
 from pads_lab.search.limits import Limits
 from tests.reference import EXAMPLE
