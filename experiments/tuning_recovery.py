@@ -6,12 +6,9 @@ are in iterations, so the table is the same on a busy machine.
 
 import argparse
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate
 from pads_lab.lab.tuning.spaces.space import compose_space
-from pads_lab.lab.tuning.study import Study
 from pads_lab.lab.tuning.tuner import Tuner
 
 SMALL = ["suite.intersections=500", "iterations=2000"]
@@ -24,31 +21,22 @@ BAD_STARTS = {
 }
 
 
-@contextmanager
-def study_of(overrides: Sequence[str]) -> Iterator[Study]:
-    """A study of `sa` that starts from the values in `overrides`."""
-    tuner = Tuner(["algo=sa", "pin=false", "storage=memory", *overrides])
-    with tuner.running(lambda *_: None, print):
-        yield tuner.study(tuner.name)
-
-
-def shipped() -> Candidate:
-    return Candidate("shipped", compose_space(["algo=sa"]).defaults)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3, help="studies from each bad start")
     parser.add_argument("overrides", nargs="*")
     options = parser.parse_intermixed_args()
+    shipped = Candidate("shipped", compose_space(["algo=sa"]).defaults)
     print("| start | seed | shipped score | bad score | tuned score | points lost | recovered |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
     for start, settings in BAD_STARTS.items():
         for seed in range(options.seeds):
             with tempfile.TemporaryDirectory() as results:
                 keys = [*settings, *SMALL, f"seed={100 * seed}", f"results={results}", *options.overrides]
-                with study_of(keys) as study:
-                    candidates = [shipped(), DEFAULT, Candidate("winner", study.record()["params"])]
+                tuner = Tuner(["algo=sa", "pin=false", "storage=memory", *keys])
+                with tuner.running(lambda *_: None, print):
+                    study = tuner.study(tuner.name)
+                    candidates = [shipped, DEFAULT, Candidate("winner", study.record()["params"])]
                     scores = study.evaluator.scores("test", candidates, study.suites.test, study.seeds.test)
             good, bad, tuned = scores.mean(axis=(1, 2))
             figures = (

@@ -20,9 +20,12 @@ from pads_lab.lab.runner import Runner
 from pads_lab.lab.store import as_frame
 from pads_lab.report import comparison as words
 from pads_lab.report.leaderboard.runs import with_references
+from pads_lab.report.leaderboard.selection import as_number
 from pads_lab.report.phrases import too_easy, uneven_race
-from pads_lab.report.progress import Bar, say
+from pads_lab.report.progress import Bar, resumable, say
 from pads_lab.report.summary import Summary
+
+_OWN_KEYS = [field.name for field in fields(StoppingRule)]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -111,7 +114,9 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
         InputError: If a variant or a key is wrong.
         PadsError: If a run fails, with its cause.
     """
-    given, shared = _take_rule(as_overrides(overrides, keys))
+    typed = list(map(Override, as_overrides(overrides, keys)))
+    given = {item.key: as_number(item.key, unquote(item.value)) for item in typed if item.key in _OWN_KEYS}
+    shared = [item for item in typed if item.key not in _OWN_KEYS]
     variants = [resolve_variant(as_variant(variant), shared, config_dirs(config_dir)) for variant in (a, b)]
     cfg, draws = variants[0].cfg, Draws(variants[0].cfg)
     if (draws.instances, cfg.seed) != (Draws(variants[1].cfg).instances, variants[1].cfg.seed):
@@ -119,7 +124,7 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
     if value_of("seeds", shared) is not None:
         warn("seeds has no effect on compare, which takes as many as it needs; max_runs and min_runs count its pairs")
     rule = StoppingRule(**{"max_runs": max(MAX_RUNS, draws.fewest, given.get("min_runs", 0))} | given)
-    with Runner(cfg, say) as runner, Bar("pairs at most", rule.max_runs) as bar:
+    with resumable(), Runner(cfg, say) as runner, Bar("pairs at most", rule.max_runs) as bar:
         found, pairs = run_pairs(runner, variants, draws, rule, lambda now: bar.update(now.pairs, words.running(now)))
 
     names, families = _names(variants, pairs[0]), by_family(pairs, rule.margin, draws.fewest)
@@ -135,23 +140,6 @@ def compare(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **key
     ]
     scope = words.scope(names, [row["limit"] for row in pairs[0]], draws, found.pairs)
     return Comparison(*found, names[0], names[1], rule.margin, families, scope, sentences, notes, runs)
-
-
-def _take_rule(overrides: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
-    """The keys that say when to stop, and the others."""
-    values: dict[str, Any] = {}
-    others: list[str] = []
-    for item in map(Override, overrides):
-        key, value = item.key, item.value
-        if key not in (field.name for field in fields(StoppingRule)):
-            others.append(item)
-            continue
-        try:
-            number = float(unquote(value))
-        except ValueError:
-            raise InputError(f"{key} must be a number, not {value!r}") from None
-        values[key] = int(number) if number.is_integer() else number
-    return values, others
 
 
 def _names(variants: Sequence[Resolved], pair: Pair) -> list[str]:

@@ -23,9 +23,9 @@ from pads_lab.lab.hunting.suite_file import SuiteFile, one_line
 from pads_lab.lab.planning.variants import resolve_variant
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.store import as_frame
-from pads_lab.report.leaderboard.selection import split_list
+from pads_lab.report.leaderboard.selection import as_number, split_list
 from pads_lab.report.phrases import evidence, points, reservations, uneven_race
-from pads_lab.report.progress import Bar, say
+from pads_lab.report.progress import Bar, resumable, say
 from pads_lab.report.statistics import Difference, paired_difference
 from pads_lab.report.text import counted, printable
 
@@ -114,19 +114,15 @@ def hunt(a: Any, b: Any, *overrides: str, config_dir: ConfigDir = None, **keys: 
     shared, dirs = _config_overrides(given), config_dirs(config_dir)
     first, second = (resolve_variant(as_variant(variant), shared, dirs) for variant in (a, b))
     cfg, folders = first.cfg, find_folders(shared, dirs)
-    stages = Stages(_trials(given), cfg.seeds, cfg.seed)
+    stages = Stages(as_number("trials", str(value_of("trials", given)), "a whole number"), cfg.seeds, cfg.seed)
     space, done = KindSpace(cfg, shared, folders, _families(given)), itertools.count(1)
     with Runner(cfg, say) as runner:
         names = [first.name, second.name]
         suite = SuiteFile(_own("name", given), names, Path(cfg.results).expanduser(), folders)
         runner.prepare()
-        try:
-            with Bar("pairs of runs", stages.pairs) as bar:
-                duel = Duel(runner, first, second, lambda: bar.update(next(done)))
-                findings = stages.run(space, duel)
-        except KeyboardInterrupt:
-            say("the finished runs are kept, and the same command resumes from them")
-            raise
+        with resumable(), Bar("pairs of runs", stages.pairs) as bar:
+            duel = Duel(runner, first, second, lambda: bar.update(next(done)))
+            findings = stages.run(space, duel)
     if duel.failures:
         warn(f"left out {counted(len(duel.failures), 'pair')} that failed. The first: {duel.failures[0]}")
     measured = findings.losses[~np.isnan(findings.losses)]
@@ -165,13 +161,6 @@ def _config_overrides(given: Sequence[str]) -> list[str]:
 
 def _own(key: str, given: Sequence[str]) -> str | None:
     return None if (value := value_of(key, given)) == "null" else value
-
-
-def _trials(given: Sequence[str]) -> int:
-    try:
-        return int(text := str(value_of("trials", given)))
-    except ValueError:
-        raise InputError(f"trials must be a whole number, not {text!r}") from None
 
 
 def _families(given: Sequence[str]) -> list[str] | None:

@@ -20,7 +20,7 @@ from pads_lab.problem.arguments import require_number
 from pads_lab.report.leaderboard import export, words
 from pads_lab.report.leaderboard.board import MIN_SHARED, Board, build_board
 from pads_lab.report.leaderboard.gallery import Captioned, gallery
-from pads_lab.report.leaderboard.selection import FILTERS, split_list
+from pads_lab.report.leaderboard.selection import FILTERS, as_number, split_list
 from pads_lab.report.leaderboard.tables import build_tables, main_tables
 from pads_lab.report.summary import UNLIMITED_WIDTH, Summary, open_console
 
@@ -146,7 +146,8 @@ def rank(overrides: Sequence[str], keys: Mapping[str, Any]) -> Leaderboard:
     options = read_options(list(latest.values()), {**keys, "labels": None}, _KEYS)
     results, labels = take_folder(options), _labels(keys.get("labels") or options.get("labels") or {})
     formats = _formats(options["export"]) if "export" in options else []
-    min_shared = _share(options["min_shared"]) if "min_shared" in options else MIN_SHARED
+    min_shared = as_number("min_shared", options.get("min_shared", str(MIN_SHARED)), "a number from 0 to 1")
+    require_number("min_shared", min_shared, 0, 1)
     board = build_board(results, {key: value for key, value in options.items() if key in FILTERS}, min_shared, labels)
     return Leaderboard(board, Path(options.get("output", results)).expanduser(), formats)
 
@@ -157,15 +158,6 @@ def _formats(value: str) -> list[str]:
         if name not in (*export.FORMATS, "all"):
             raise unknown("export format", name, (*export.FORMATS, "all"))
     return list(export.FORMATS) if "all" in names else names
-
-
-def _share(value: str) -> float:
-    try:
-        share = float(value)
-    except ValueError:
-        raise InputError(f"min_shared must be a number from 0 to 1, not {value!r}") from None
-    require_number("min_shared", share, 0, 1)
-    return share
 
 
 def _labels(given: Any) -> dict[str, str]:

@@ -18,7 +18,7 @@ from pads_lab.lab.tuning.study import Study
 from pads_lab.lab.tuning.tuner import Tuner
 from pads_lab.report.leaderboard.runs import with_references
 from pads_lab.report.phrases import uneven_race
-from pads_lab.report.progress import TuneProgress, say
+from pads_lab.report.progress import TuneProgress, resumable, say
 from pads_lab.report.summary import Summary
 from pads_lab.report.tuning import families_page, families_summary, judge, study_page, study_summary, transfer_table
 
@@ -160,20 +160,16 @@ def run_tuning(
     notify(f"tuning {tuner.space.algo}: {', '.join(tuner.space.parameters)}")
     if tuner.space.pinned:
         notify(f"pinned: {', '.join(tuner.space.pinned)} (with pin=false, tuning would only start from there)")
-    try:
-        with TuneProgress() as progress, tuner.running(progress, notify):
-            if not tuner.cfg.per_family:
-                return _finish(tuner, tuner.name)
-            studies = {}
-            for number, name in enumerate(tuner.suites, 1):
-                progress.close()
-                notify(f"study {number} of {len(tuner.suites)}: {name}")
-                studies[name] = _finish(tuner, name)
-            records = [tuned.record for tuned in studies.values()]
-            gains = tuner.transfer(records)
-    except KeyboardInterrupt:
-        notify("the finished trials are kept, and the same command resumes from them")
-        raise
+    with resumable(notify), TuneProgress() as progress, tuner.running(progress, notify):
+        if not tuner.cfg.per_family:
+            return _finish(tuner, tuner.name)
+        studies = {}
+        for number, name in enumerate(tuner.suites, 1):
+            progress.close()
+            notify(f"study {number} of {len(tuner.suites)}: {name}")
+            studies[name] = _finish(tuner, name)
+        records = [tuned.record for tuned in studies.values()]
+        gains = tuner.transfer(records)
     page = tuner.results / "tuning" / f"{tuner.name}-by-family.html"
     write_file(page, families_page(records, transfer_table(gains)))
     return TunedFamilies(studies, pd.DataFrame.from_dict(gains, orient="index"), page)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pads_lab.lab.comparing.draws import Draws
 from pads_lab.lab.comparing.sequential import Estimate
-from pads_lab.report.phrases import points, tally, unseen
+from pads_lab.report.phrases import evidence, points, unseen
 from pads_lab.report.table import Column, Table
 from pads_lab.report.text import counted, listed
 
@@ -42,9 +42,7 @@ def verdict(names: Sequence[str], found: Estimate, margin: float, fewest: int, n
         "equal": f"{a} and {b} are equal within {within}.",
         "undecided": f"{a} against {b} is undecided after {counted(found.pairs, 'pair')}.",
     }
-    interval = f"95% interval {points(found.low)} to {points(found.high)}; " if found.bounded else ""
-    counts = tally(found.wins, found.ties, found.losses)
-    sentences = [headlines[found.verdict], f"{a} scores {points(found.gain)} points against {b} ({interval}{counts})."]
+    sentences = [headlines[found.verdict], f"{a} scores {points(found.gain)} points against {b} ({evidence(found)})."]
     if found.verdict == "undecided":
         return [*sentences, _outlook(found.pairs, fewest, needed)]
     if found.verdict != "equal":

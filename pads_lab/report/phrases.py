@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from pads_lab.lab.comparing.sequential import ALPHA, FEWEST_PAIRS, rarest_seen
+from pads_lab.lab.comparing.sequential import ALPHA, FEWEST_PAIRS, Estimate, rarest_seen
 from pads_lab.problem.solution import FULL_SCORE
 from pads_lab.report.statistics import Difference
 from pads_lab.report.text import counted, listed
@@ -37,19 +37,14 @@ def p_is(value: float) -> str:
     return "p < 0.0001" if value < 0.0001 else f"p = {p_value(value)}"
 
 
-def tally(wins: int, ties: int, losses: int) -> str:
-    return f"{counted(wins, 'win')}, {counted(ties, 'tie')} and {counted(losses, 'loss', 'losses')}"
-
-
-def evidence(found: Difference) -> str:
-    """The figures that the outcome rests on."""
-    counts = tally(found.wins, found.ties, found.losses)
-    if math.isnan(found.low):
-        return counts
+def evidence(found: Difference | Estimate) -> str:
+    """The figures that a verdict rests on."""
+    tally = f"{counted(found.wins, 'win')}, {counted(found.ties, 'tie')} and {counted(found.losses, 'loss', 'losses')}"
+    figures = f"95% interval {points(found.low)} to {points(found.high)}; {tally}"
+    if isinstance(found, Estimate):
+        return figures if found.bounded else tally
     adjusted = "" if found.adjusted_p_value == found.p_value else "adjusted "
-    return (
-        f"95% interval {points(found.low)} to {points(found.high)}; {counts}; {adjusted}{p_is(found.adjusted_p_value)}"
-    )
+    return tally if math.isnan(found.low) else f"{figures}; {adjusted}{p_is(found.adjusted_p_value)}"
 
 
 def unseen(count: int, unit: str) -> str:

@@ -5,8 +5,8 @@ import shlex
 import sys
 import time
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from statistics import fmean
 from typing import Any, Self
@@ -36,6 +36,16 @@ _UNITS = {
 def say(line: str) -> None:
     """Tell the user something that is no part of the output. It stands above any bar."""
     print(printable(line), file=sys.stdout if in_notebook() else sys.stderr, flush=True)  # there, stderr is red
+
+
+@contextmanager
+def resumable(notify: Callable[[str], None] = say) -> Iterator[None]:
+    """Around work that loses nothing to Ctrl-C, which the user is then told."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        notify("the finished runs are kept, and the same command resumes from them")
+        raise
 
 
 def in_notebook() -> bool:

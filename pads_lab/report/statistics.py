@@ -98,13 +98,6 @@ class PairTest(NamedTuple):
     holm_p_value: float
     difference: Difference
 
-    @property
-    def better(self) -> int | None:
-        """The column that the ranks favour, or None unless the tests tell the two apart."""
-        if not self.difference.significant:
-            return None
-        return self.first if self.difference.ranks_favour > 0 else self.second
-
 
 @dataclass(frozen=True)
 class PairwiseTests:
@@ -112,6 +105,10 @@ class PairwiseTests:
 
     friedman: Friedman | None
     pairs: tuple[PairTest, ...]
+
+    @property
+    def told_apart(self) -> int:
+        return sum(pair.difference.significant for pair in self.pairs)
 
     def groups(self, order: list[int]) -> list[list[int]]:
         """The longest stretches of `order`, of two variants or more, in which no two can be told apart."""
@@ -134,24 +131,14 @@ def mean_intervals(columns: ArrayLike) -> list[Interval]:
     if rows < 2:
         return [Interval(float(column[0]) if rows else math.nan, math.nan, math.nan) for column in values.T]
 
-    def means(picks: np.ndarray, axis: int) -> np.ndarray:
+    rng, batch, means = np.random.default_rng(0), max(1, _VALUES_PER_BATCH // rows), []
+    for start in range(0, RESAMPLES, batch):
+        picks = rng.integers(0, rows, (min(batch, RESAMPLES - start), rows))
         # Counting how often each row was drawn turns the means of all columns into one matrix product.
-        batch = np.atleast_2d(picks)
-        cells = batch + rows * np.arange(len(batch))[:, None]
-        counts = np.bincount(cells.ravel(), minlength=batch.size).reshape(batch.shape).astype(float)
-        return (counts @ values).T.reshape(-1, *picks.shape[:axis]) / rows
-
-    ends = stats.bootstrap(
-        (np.arange(rows),),
-        means,
-        axis=-1,
-        n_resamples=RESAMPLES,
-        batch=max(1, _VALUES_PER_BATCH // rows),
-        confidence_level=1 - ALPHA,
-        method="percentile",
-        rng=np.random.default_rng(0),
-    ).confidence_interval
-    return [Interval(*row) for row in np.column_stack([values.mean(axis=0), ends.low, ends.high]).tolist()]
+        counts = np.bincount((picks + rows * np.arange(len(picks))[:, None]).ravel(), minlength=picks.size)
+        means.append(counts.reshape(picks.shape).astype(float) @ values / rows)
+    low, high = np.quantile(np.vstack(means), [ALPHA / 2, 1 - ALPHA / 2], axis=0)
+    return [Interval(*row) for row in np.column_stack([values.mean(axis=0), low, high]).tolist()]
 
 
 def paired_difference(first: ArrayLike, second: ArrayLike) -> Difference:

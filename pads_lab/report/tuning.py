@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from pads_lab.lab.comparing.sequential import MARGIN, Estimate, Verdict, estimate
 from pads_lab.report.figures.tuning import Record, bars, history, slices
-from pads_lab.report.phrases import evidence, points, reservations, tally, too_easy, unseen
+from pads_lab.report.phrases import evidence, points, reservations, too_easy, unseen
 from pads_lab.report.statistics import Difference, instances_needed, paired_difference
 from pads_lab.report.summary import Summary, render_page
 from pads_lab.report.table import Column, Table
@@ -64,11 +64,11 @@ def _difference(rows: Sequence[Record]) -> Difference:
     return paired_difference([row["tuned"] for row in rows], [row["default"] for row in rows])
 
 
-def _headline(record: Record, decision: Verdict, gain: float, figures: str) -> str:
+def _headline(record: Record, decision: Verdict, found: Difference | Estimate) -> str:
     opening = {"better": "Tuning helped", "undecided": "Whether tuning helped is undecided"}
     return (
         f"{opening.get(decision, 'Tuning did not help')}: on {counted(len(record['test']), 'unseen instance')}, "
-        f"{record['name']} scores {points(gain)} points against {record['algo']} ({figures})."
+        f"{record['name']} scores {points(found.gain)} points against {record['algo']} ({evidence(found)})."
     )
 
 
@@ -76,7 +76,7 @@ def _first_verdict(record: Record, found: Difference) -> list[str]:
     name, algo = record["name"], record["algo"]
     if not record["finalists"]:
         return [f"Tuning did not help: no trial but the default gave a result, so {name} is the same as {algo}."]
-    sentences = [_headline(record, _DECISIONS[found.leader], found.gain, evidence(found))]
+    sentences = [_headline(record, _DECISIONS[found.leader], found)]
     if found.instances < (needed := instances_needed(2)):
         return [*sentences, f"That is too little data: a difference can only show from {needed} instances on."]
     if found.leader:
@@ -86,7 +86,6 @@ def _first_verdict(record: Record, found: Difference) -> list[str]:
 
 
 def _sequential_verdict(record: Record, found: Estimate) -> list[str]:
-    figures = f"95% interval {points(found.low)} to {points(found.high)}; {tally(found.wins, found.ties, found.losses)}"
     conclusion = {
         "better": "Its mean score is higher.",
         "worse": f"It is worse, so keep {record['algo']}.",
@@ -94,7 +93,7 @@ def _sequential_verdict(record: Record, found: Estimate) -> list[str]:
         "undecided": "The two cannot be told apart yet: a higher test_instances goes on.",
     }
     rare = [] if found.verdict == "undecided" else [unseen(found.pairs, "instance")]
-    return [_headline(record, found.verdict, found.gain, figures), conclusion[found.verdict], *rare]
+    return [_headline(record, found.verdict, found), conclusion[found.verdict], *rare]
 
 
 def scope(record: Record) -> str:

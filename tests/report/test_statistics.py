@@ -80,7 +80,7 @@ def test_the_p_value_that_decides_allows_for_the_friedman_test():
     comparison = pairwise_tests(scores)
     pair = comparison.pairs[0]
     assert pair.holm_p_value < 0.05 < pair.difference.adjusted_p_value == comparison.friedman.p_value
-    assert pair.better is None
+    assert not pair.difference.significant
 
 
 def test_many_ties_do_not_make_four_wins_significant():
@@ -135,12 +135,15 @@ def test_one_instance_has_a_mean_and_no_interval():
 def test_a_clean_sweep_counts_from_the_stated_number_of_instances(variants, needed):
     sweep = np.outer(np.arange(1, needed + 1), np.arange(variants))
     assert instances_needed(variants) == needed
-    assert all(pair.better == pair.second for pair in pairwise_tests(sweep).pairs)
-    assert not any(pair.better is not None for pair in pairwise_tests(sweep[1:]).pairs)
+    assert all(pair.difference.leader == -1 for pair in pairwise_tests(sweep).pairs)
+    assert not pairwise_tests(sweep[1:]).told_apart
 
 
-def test_the_better_variant_is_the_one_that_usually_wins_whatever_one_outlier_does_to_the_mean():
-    assert pairwise_tests(np.column_stack([np.zeros(20), [-10_000, *range(1, 20)]])).pairs[0].better == 1
+def test_the_one_that_usually_wins_is_said_to_whatever_one_outlier_does_to_the_mean():
+    assert (
+        pairwise_tests(np.column_stack([np.zeros(20), [-10_000, *range(1, 20)]])).pairs[0].difference.outcome
+        == "loses more often"
+    )
 
 
 def test_all_ties_differ_nowhere():
@@ -165,7 +168,7 @@ def share_called_different(variants, instances, trials, advantage=0.0):
         noise = random.uniform(100, 3000, (instances, 1, 1))
         runs = level - noise * random.exponential(size=(instances, variants, 3))
         runs[:, :1] += advantage * noise
-        called += any(pair.better is not None for pair in pairwise_tests(runs.round().mean(axis=2)).pairs)
+        called += pairwise_tests(runs.round().mean(axis=2)).told_apart > 0
     return called / trials
 
 

@@ -2,7 +2,7 @@
 
 import json
 
-from pads_lab.cli.arguments import notify, parse_arguments
+from pads_lab.cli.arguments import parse_arguments
 
 USAGE = """
 usage: pads-lab compare A B [--json] [KEY=VALUE ...]
@@ -27,11 +27,7 @@ def main(arguments: list[str]) -> int:
     from pads_lab.api.comparing import compare
 
     a, b = parsed.files
-    try:
-        comparison = compare(a, b, *parsed.overrides, config_dir=parsed.config_dirs)
-    except KeyboardInterrupt:
-        notify("the finished runs are kept, and the same command resumes from them")
-        raise
+    comparison = compare(a, b, *parsed.overrides, config_dir=parsed.config_dirs)
     if parsed.flags:
         print(json.dumps(comparison.as_dict(), allow_nan=False))
     else:

@@ -1,10 +1,13 @@
-"""One study from end to end."""
+"""One study from end to end.
+
+After the trials, the best few race again, the winner meets the default on unseen instances, and is taken apart.
+"""
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import optuna
@@ -17,7 +20,6 @@ from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.values import plain
 from pads_lab.lab.tuning.database import Database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser
-from pads_lab.lab.tuning.finals import Seeds, hold_finals, meet_default, winner_of
 from pads_lab.lab.tuning.importance import importances
 from pads_lab.lab.tuning.spaces.parameter import label
 from pads_lab.lab.tuning.suites import Instances, Suites
@@ -25,6 +27,27 @@ from pads_lab.lab.tuning.trials import PRUNED, Race, SharedStudy, pairs_by_task
 from pads_lab.problem.arguments import require_integer
 
 _NORMALISER = "yardstick"  # the user attribute, as stored studies have it
+_ABLATION_STEPS = 6
+
+Rows = list[dict[str, Any]]
+
+
+class Seeds(NamedTuple):
+    """No stage that judges shares a seed with a stage that chose."""
+
+    trials: range
+    default: range
+    final: range
+    ablation: range
+    test: range
+
+    @classmethod
+    def starting_at(cls, first: int, count: int) -> "Seeds":
+        default = range(first, first + max(count, 3))
+        final = range(default.stop, default.stop + max(count, 2))
+        ablation = range(final.stop, final.stop + count)
+        test = range(ablation.stop, ablation.stop + max(count, 3))
+        return cls(range(first, first + count), default, final, ablation, test)
 
 
 class Study:
@@ -86,21 +109,18 @@ class Study:
         """The Optuna study. It stays usable after the database's context has ended."""
         return self._shared.loaded()
 
-    def race(self) -> list[FrozenTrial]:
-        """Run the trials that are still missing, and return all of them."""
-        race = Race(self._shared, self.evaluator, self.suites.train, self.seeds.trials, self._normaliser())
-        race.run(self._cfg["trials"], self._cfg["workers"])
-        return self._shared.finished()
-
     def record(self) -> dict[str, Any]:
         """Finish the study, and return what reports are made from. docs/reference/tuning.md lists the keys."""
-        trials, space, finalists = self.race(), self.evaluator.space, self._cfg["finalists"]
+        normaliser, space = Normaliser(*self._shared.once(_NORMALISER, self._measure)), self.evaluator.space
+        race = Race(self._shared, self.evaluator, self.suites.train, self.seeds.trials, normaliser)
+        race.run(self._cfg["trials"], self._cfg["workers"])
+        trials = self._shared.finished()
         shares, unexplained = self._shared.once(f"importance-{len(trials)}", lambda: importances(trials))
         finals = self._shared.once(
-            f"finals-{_digest([len(trials), finalists, self._test, self._own_name])}",
-            lambda: hold_finals(self.evaluator, trials, finalists, self.suites, self.seeds, self._normaliser(), shares),
+            f"finals-{_digest([len(trials), self._cfg['finalists'], self._test, self._own_name])}",
+            lambda: self._finals(trials, normaliser, shares),
         )
-        winner = winner_of(finals["finalists"]).params
+        winner = _winner(finals["finalists"]).params
         return {
             "name": self.name,
             "algo": space.algo,
@@ -121,22 +141,22 @@ class Study:
             "unexplained": unexplained,
         }
 
-    def further_test(self, record: Mapping[str, Any]) -> list[dict[str, Any]]:
+    def further_test(self, record: Mapping[str, Any]) -> Rows:
         """More rows for the record's test, on fresh instances, until `compare`'s rule decides or `test_instances` ends.
 
         Instances come in whole passes over the test's recipes, so that each recipe weighs the same. There are none if
         the test has files, or the rule could not decide within the cap.
         """
-        winner, tested, redrawn = winner_of(record["finalists"]), record["test"], self.suites.redrawn
+        winner, tested, redrawn = _winner(record["finalists"]), record["test"], self.suites.redrawn
         passes = self._cfg["test_instances"] // len(tested)
         if redrawn is None or passes * len(tested) < FEWEST_PAIRS:
             return []
 
-        def run() -> list[dict[str, Any]]:
+        def run() -> Rows:
             rows, seen = list(tested), {*self._train, *self._test}
             for number in range(1, passes):
                 self.evaluator.progress("further", len(rows), passes * len(tested), "")
-                drawn = meet_default(self.evaluator, None, winner, redrawn(number), self.seeds.test[:1])
+                drawn = self._meet_default(None, winner, redrawn(number), self.seeds.test[:1])
                 rows += [row for row in drawn if row["instance_digest"] not in seen]
                 seen.update(row["instance_digest"] for row in drawn)
                 if estimate([row["tuned"] - row["default"] for row in rows]).verdict != "undecided":
@@ -148,7 +168,7 @@ class Study:
 
     def variant_names(self, record: Mapping[str, Any]) -> dict[str, str]:
         """What to call the default and the record's winner, by the column `variant` of their runs."""
-        named = ((winner_of(record["finalists"]), self.name), (DEFAULT, record["algo"]))
+        named = ((_winner(record["finalists"]), self.name), (DEFAULT, record["algo"]))
         return {self.evaluator.plan(each, self.suites.test[0], 0).variant.digest: name for each, name in named}
 
     def _require_fit(self, name: str) -> None:
@@ -168,19 +188,72 @@ class Study:
         if cause:
             raise InputError(f"study={name} cannot be resumed, as {cause}: give the keys that it began with")
 
-    def _normaliser(self) -> Normaliser:
-        stored = self._shared.once(_NORMALISER, lambda: _measure(self.evaluator, self.suites.train, self.seeds.default))
-        return Normaliser(*stored)
+    def _measure(self) -> Normaliser:
+        scores = self.evaluator.scores("default", [DEFAULT], self.suites.train, self.seeds.default)[0]
+        for instance, own in zip(self.suites.train, scores, strict=True):
+            if np.isnan(own).all():
+                row = self.evaluator.submit(DEFAULT, instance, self.seeds.default[0]).result()
+                cause = f": {cause_of(row)}" if row["error"] else ", though not every time"
+                raise PadsError(f"nothing can be compared with the default, as it fails on {row['instance']}{cause}")
+        return Normaliser.of(scores)
+
+    def _finals(
+        self, trials: Sequence[FrozenTrial], normaliser: Normaliser, shares: dict[str, float]
+    ) -> dict[str, Any]:
+        """The finalists, winner first, with the test's scores and the ablation, as plain data."""
+        best = self._best_few(trials)
+        candidates = [Candidate(str(trial.number), trial.params) for trial in best]
+        values = map(
+            normaliser.mean_value, self.evaluator.scores("final", candidates, self.suites.train, self.seeds.final)
+        )
+        finalists: list[dict[str, Any]] = [
+            {"trial": trial.number, "value": trial.value, "final_value": value, "params": trial.params}
+            for trial, value in zip(best, values, strict=True)
+        ]
+        finalists.sort(key=lambda finalist: -finalist["final_value"])
+        test = self._meet_default("test", winner := _winner(finalists), self.suites.test, self.seeds.test)
+        return {"finalists": finalists, "test": test, "ablation": self._ablation(winner, shares, normaliser)}
+
+    def _best_few(self, trials: Sequence[FrozenTrial]) -> list[FrozenTrial]:
+        """Distinct settings other than the default. A pruned trial ranks below those that lasted longer."""
+        rated = [trial for trial in trials if trial.value is not None]
+        distinct: dict[str, FrozenTrial] = {}
+        for trial in sorted(rated, key=lambda trial: (len(trial.intermediate_values), trial.value), reverse=True):
+            if changes := self.evaluator.space.changes(trial.params):
+                distinct.setdefault(repr(changes), trial)
+        return list(distinct.values())[: self._cfg["finalists"]]
+
+    def _meet_default(self, stage: str | None, winner: Candidate, instances: Instances, seeds: range) -> Rows:
+        """One row an instance, with both mean scores and the best of any run. A failed run counts as a score of 0."""
+        scores, rows = self.evaluator.scores(stage, [DEFAULT, winner], instances, seeds), []
+        for instance, own in zip(instances, scores.transpose(1, 0, 2), strict=True):
+            case = self.evaluator.plan(DEFAULT, instance, 0).case
+            default, tuned = np.nan_to_num(own).mean(axis=1).tolist()
+            names = {"instance": case.name, "family": case.family, "instance_digest": case.digest}
+            best, failed = float(np.nan_to_num(own).max()), int(np.isnan(own).sum())
+            rows.append(names | {"default": default, "tuned": tuned, "best_known": best, "failed": failed})
+        return rows
+
+    def _ablation(self, winner: Candidate, shares: dict[str, float], normaliser: Normaliser) -> Rows:
+        """The winner's changes, added to the default one at a time: choices of components first, then by importance."""
+        components = {slot.key for slot in self.evaluator.space.slots}
+        changes = self.evaluator.space.changes(winner.params)
+        if not (names := sorted(changes, key=lambda name: (name not in components, -shares.get(name, 0)))):
+            return []
+        counts = [*range(min(len(names), _ABLATION_STEPS)), len(names)]
+        between = [
+            Candidate(f"{winner.mark}/{count}", {name: winner.params[name] for name in names[:count]})
+            for count in counts[1:-1]
+        ]
+        scores = self.evaluator.scores("ablation", [DEFAULT, *between, winner], self.suites.train, self.seeds.ablation)
+        return [
+            {"changes": names[before:count], "value": normaliser.mean_value(own), "score": float(own.mean())}
+            for before, count, own in zip([0, *counts], counts, np.nan_to_num(scores), strict=False)
+        ]
 
 
-def _measure(evaluator: Evaluator, instances: Instances, seeds: range) -> Normaliser:
-    scores = evaluator.scores("default", [DEFAULT], instances, seeds)[0]
-    for instance, own in zip(instances, scores, strict=True):
-        if np.isnan(own).all():
-            row = evaluator.submit(DEFAULT, instance, seeds[0]).result()
-            cause = f": {cause_of(row)}" if row["error"] else ", though not every time"
-            raise PadsError(f"nothing can be compared with the default, as it fails on {row['instance']}{cause}")
-    return Normaliser.of(scores)
+def _winner(finalists: Rows) -> Candidate:
+    return Candidate(str(finalists[0]["trial"]), finalists[0]["params"]) if finalists else DEFAULT
 
 
 def _summary(trial: FrozenTrial) -> dict[str, Any]:

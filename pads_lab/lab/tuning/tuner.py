@@ -16,11 +16,10 @@ from pads_lab.lab.runner import Runner
 from pads_lab.lab.spec import RunLimits
 from pads_lab.lab.tuning.database import open_database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Progress
-from pads_lab.lab.tuning.finals import Seeds
 from pads_lab.lab.tuning.guards import heeding_interrupts, quiet_optuna
 from pads_lab.lab.tuning.spaces.space import compose_space
 from pads_lab.lab.tuning.spaces.winner import winner_file
-from pads_lab.lab.tuning.study import Study
+from pads_lab.lab.tuning.study import Seeds, Study
 from pads_lab.lab.tuning.suites import choose_suites, family_of, named_families
 from pads_lab.problem.arguments import require_choice
 

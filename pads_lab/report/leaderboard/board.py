@@ -85,7 +85,7 @@ class Board:
         """For each position in `names`, the others that the tests cannot tell from it."""
         level: list[list[int]] = [[] for _ in self.names]
         for pair in self.comparison.pairs if self.comparison else ():
-            if pair.better is None:
+            if not pair.difference.significant:
                 level[pair.first].append(pair.second)
                 level[pair.second].append(pair.first)
         return level
@@ -114,11 +114,12 @@ def build_board(
     selected = labelled(select(recorded, filters), labels or {}, recorded)
     by_limit = dict(iter(selected.groupby("limit")))
     shared = {limit: shared_runs(runs, min_shared) for limit, runs in by_limit.items()}
+    sizes = {limit: _size(runs["algo"].nunique(), runs["instance"].nunique()) for limit, runs in shared.items()}
     # The index is the order in which the runs ended, so the latest limit wins a tie.
-    order = sorted(shared, key=lambda limit: (shared[limit].size, by_limit[limit].index.max()), reverse=True)
+    order = sorted(shared, key=lambda limit: (sizes[limit], by_limit[limit].index.max()), reverse=True)
     limits = pd.DataFrame([_limit_row(limit, by_limit[limit]) for limit in order])
     others = {} if "purpose" in filters else recorded["purpose"].value_counts().drop(selected["purpose"].iloc[0])
-    return Board(results, filters, order[0], by_limit[order[0]], shared[order[0]].runs, limits, dict(others))
+    return Board(results, filters, order[0], by_limit[order[0]], shared[order[0]], limits, dict(others))
 
 
 def _limit_row(limit: str, runs: pd.DataFrame) -> dict[str, object]:
@@ -132,27 +133,15 @@ def _limit_row(limit: str, runs: pd.DataFrame) -> dict[str, object]:
     }
 
 
-@dataclass(frozen=True)
-class Shared:
-    """`runs` has one finished run of each of `variants` on each instance and seed that all of them finished."""
-
-    variants: list[str]
-    runs: pd.DataFrame
-
-    @property
-    def size(self) -> tuple[bool, int, int]:
-        return _size(len(self.variants), self.runs["instance"].nunique())
-
-
-def shared_runs(runs: pd.DataFrame, min_shared: float = MIN_SHARED) -> Shared:
-    """The largest comparison among these runs of one limit.
+def shared_runs(runs: pd.DataFrame, min_shared: float = MIN_SHARED) -> pd.DataFrame:
+    """The largest comparison among these runs of one limit: those on the instances and seeds that all finished.
 
     Variants join for as long as the share `min_shared` of the instances stays common to all. So one that has run
     almost nothing is set aside, instead of cutting everybody down to that. If no two share a run, nobody is compared.
     """
     finished = runs[runs["ok"]]
     if finished.empty:
-        return Shared([], finished)
+        return finished
     variant, names = pd.factorize(finished["algo"], sort=True)
     cell = finished.groupby(["instance", "seed"]).ngroup().to_numpy()
     done = np.zeros((len(names), cell.max() + 1), bool)
@@ -170,8 +159,8 @@ def shared_runs(runs: pd.DataFrame, min_shared: float = MIN_SHARED) -> Shared:
     )
     compared = np.isin(pattern_of, joined)
     if compared.sum() == 1 < len(names):
-        return Shared([], finished[:0])
-    return Shared(names[compared].tolist(), finished[compared[variant] & shared[cell]])
+        return finished[:0]
+    return finished[compared[variant] & shared[cell]]
 
 
 def _grow(patterns: np.ndarray, start: int, instance_of: np.ndarray, min_shared: float) -> tuple[list[int], np.ndarray]:

@@ -10,6 +10,7 @@ import pandas as pd
 from pads_lab.errors import InputError
 from pads_lab.lab.comparing.pairs import PURPOSE
 from pads_lab.lab.config.overrides import split_commas, unknown
+from pads_lab.problem.arguments import require_number
 from pads_lab.report.text import listed, printable
 
 _NUMBERS = ("seed", "time_limit", "work", "iterations", "threads")
@@ -79,6 +80,16 @@ def split_list(value: str) -> list[str]:
     return [item[1:-1] if len(item) > 1 and item[0] == item[-1] in "'\"" else item for item in split_commas(value)]
 
 
+def as_number(key: str, text: str, wanted: str = "a number") -> Any:
+    """The value of a key that no config holds. A whole number is an `int`."""
+    try:
+        number = int(text) if text.isdecimal() else float(text)
+        require_number(key, number)
+    except (ValueError, OverflowError):
+        raise InputError(f"{key} must be {wanted}, not {text!r}") from None
+    return int(number) if number == int(number) else number
+
+
 def _passing(runs: pd.DataFrame, key: str, value: str) -> pd.Series:
     column = runs["experiments"].explode() if key == "experiment" else runs["algo" if key == "name" else key]
     recorded = column.dropna().unique().tolist()
@@ -87,7 +98,7 @@ def _passing(runs: pd.DataFrame, key: str, value: str) -> pd.Series:
     chosen = []
     # A name that only looks like a list, such as `a,b`, is taken whole.
     for item in [value] if value in recorded else split_list(value):
-        if not (found := _matches(_number(key, item) if key in _NUMBERS else item, spellings)):
+        if not (found := _matches(_spelled(as_number(key, item)) if key in _NUMBERS else item, spellings)):
             known = listed([printable(_spelled(option)) for option in sorted(recorded)], 20) or "none"
             raise InputError(f"no run has {key}={printable(item)}. Recorded: {known}")
         chosen += found
@@ -116,10 +127,3 @@ def _algorithm(config: Any) -> list[str]:
 
 def _spelled(option: Any) -> str:
     return option if isinstance(option, str) else str(int(option) if option == int(option) else option)
-
-
-def _number(key: str, item: str) -> str:
-    try:
-        return _spelled(int(item) if item.isdecimal() else float(item))
-    except (ValueError, OverflowError):
-        raise InputError(f"{key} must be a number, not {item!r}") from None

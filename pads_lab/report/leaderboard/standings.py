@@ -73,12 +73,6 @@ def instance_summary(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def seed_statistics(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The `best`, `mean` and sample `deviation` of the scores over the seeds, each as instances by variants."""
-    scores = runs.groupby(["instance", "algo"])["score"]
-    return {"best": scores.max().unstack(), "mean": scores.mean().unstack(), "deviation": scores.std().unstack()}
-
-
 def operator_summary(runs: pd.DataFrame, operators: pd.DataFrame) -> pd.DataFrame:
     """One row for each variant and operator: what it did in a mean run, and its shares of the variant's totals."""
     used = operators.merge(runs[["run_id", "algo"]], on="run_id")

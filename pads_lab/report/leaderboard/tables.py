@@ -13,7 +13,6 @@ from pads_lab.report.leaderboard.standings import (
     instance_summary,
     late,
     missing,
-    seed_statistics,
 )
 from pads_lab.report.phrases import p_value, points
 from pads_lab.report.summary import least_width
@@ -89,7 +88,9 @@ def _results(board: Board) -> Table:
     """The table of the field's papers: instances by variants."""
     if not (names := board.names[:MOST_DRAWN]):
         return Table("results", "", (), pd.DataFrame())
-    statistics, known = seed_statistics(board.runs), instance_summary(board.runs).set_index("instance")
+    scores = board.runs.groupby(["instance", "algo"])["score"]
+    statistics = {"best": scores.max().unstack(), "mean": scores.mean().unstack(), "deviation": scores.std().unstack()}
+    known = instance_summary(board.runs).set_index("instance")
     several = known["seeds"].max() > 1
     data, columns = {"best_known": known["best_known"]}, [_INSTANCE, Column("best_known", "Best known", _WHOLE)]
     for name in names:

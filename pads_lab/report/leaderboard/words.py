@@ -76,7 +76,7 @@ def _outcome(board: Board, comparison: PairwiseTests) -> list[str]:
     everybody = listed(names) if len(names) <= 4 else f"The {len(names)} variants"
     if board.scores.nunique(axis=1).eq(1).all():
         return [f"{everybody} cannot be told apart: they have the same mean score on every instance."]
-    if all(pair.better is None for pair in comparison.pairs):
+    if not comparison.told_apart:
         return [f"{everybody} cannot be told apart. That {names[0]} comes first may be chance."]
 
     rivals = defaultdict(list)
@@ -103,10 +103,10 @@ def _overall(comparison: PairwiseTests) -> list[str]:
     if (test := comparison.friedman) is None:
         return []
     meaning = "the variants are not all alike" if test.p_value <= ALPHA else "no evidence that any variant differs"
-    if test.p_value <= ALPHA and all(pair.better is None for pair in comparison.pairs):
+    if test.p_value <= ALPHA and not comparison.told_apart:
         meaning += ", but the pairwise tests cannot say which differ"
     sentences = [f"Friedman test: {meaning} (chi-squared = {test.statistic:.1f}, {p_is(test.p_value)})."]
-    if apart := sum(pair.better is not None for pair in comparison.pairs):
+    if apart := comparison.told_apart:
         sentences.append(f"The tests tell {apart:,} of the {len(comparison.pairs):,} pairs apart.")
     return sentences
 

@@ -61,6 +61,7 @@ def test_it_says_so_when_it_finds_no_loss(user):
         ("sa tabuu", "Did you mean tabu"),
         ("sa tabu trials=0", "trials"),
         ("sa tabu trials=many", "trials must be a whole number"),
+        ("sa tabu trials=2.5", "trials must be a whole number"),
         ("sa tabu suite=hard", "takes no suite"),
         ("sa tabu families=[stra]", "Did you mean star"),
         ("sa tabu families=[]", "at least one"),

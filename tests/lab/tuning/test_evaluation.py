@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pads_lab.lab.tuning.evaluation import Normaliser
-from pads_lab.lab.tuning.finals import Seeds
+from pads_lab.lab.tuning.study import Seeds
 
 
 def test_a_value_follows_its_formula():
