@@ -7,24 +7,17 @@ a random graph and a grid of the contest's full size.
 import argparse
 import statistics
 import time
-from collections.abc import Iterator
 
+import pads_lab
 from pads_lab.errors import InputError
-from pads_lab.formats.read import read_instance
+from pads_lab.experiments import print_header, print_row
 from pads_lab.lab.build import build_oracle
 from pads_lab.lab.config.folders import Folders
-from pads_lab.lab.planning.instances import load_instance
 from pads_lab.lab.settings import solve_settings
 from pads_lab.oracles.distances import Oracle
 from pads_lab.problem.instance import Instance
 
 PATIENCE = 5.0  # seconds after which an oracle is not timed again
-
-
-def generated(family: str, intersections: int) -> Instance:
-    return load_instance(
-        solve_settings([f"instance={family}", f"instance.intersections={intersections}"])["instances"][0]
-    )
 
 
 def measure(oracle: Oracle, instance: Instance, threads: int, repeat: int) -> tuple[float, int]:
@@ -37,20 +30,6 @@ def measure(oracle: Oracle, instance: Instance, threads: int, repeat: int) -> tu
     return statistics.median(seconds), baseline
 
 
-def rows(instances: list[Instance], names: list[str], repeat: int) -> Iterator[str]:
-    oracles = {name: build_oracle(solve_settings([f"oracle={name}"])) for name in names}
-    for oracle in oracles.values():
-        oracle(generated("grid", 100), 1)
-    yield "| instance | oracle | 1 thread, s | 2 threads, s | speed-up | baseline |"
-    yield "| --- | --- | ---: | ---: | ---: | ---: |"
-    for instance in instances:
-        for name, oracle in oracles.items():
-            one, baseline = measure(oracle, instance, 1, repeat)
-            two = None if name == "scipy" else measure(oracle, instance, 2, repeat)[0]
-            threaded = f"{two:.3f} | {one / two:.2f}" if two else "- | -"
-            yield f"| {instance.name} | {name} | {one:.3f} | {threaded} | {baseline} |"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     choices = sorted(Folders(()).options("oracle"))
@@ -59,11 +38,17 @@ def main() -> None:
     parser.add_argument("--repeat", type=int, default=7, help="runs of each oracle; the table has their median")
     options = parser.parse_args()
     try:
-        given = [read_instance(file) for file in options.files]
-        for row in rows(given or [generated("random", 8000), generated("grid", 8000)], options.oracles, options.repeat):
-            print(row, flush=True)
+        instances = [pads_lab.read(file) for file in options.files]
     except InputError as error:
         parser.error(str(error))
+    print_header("instance", "oracle", "1 thread, s", "2 threads, s", "speed-up", "baseline", names=2)
+    for instance in instances or [pads_lab.generate(family, intersections=8000) for family in ("random", "grid")]:
+        for name in options.oracles:
+            oracle = build_oracle(solve_settings([f"oracle={name}"]))
+            oracle(pads_lab.generate("grid", intersections=100), 1)  # loads its kernels
+            one, baseline = measure(oracle, instance, 1, options.repeat)
+            two = None if name == "scipy" else measure(oracle, instance, 2, options.repeat)[0]
+            print_row(instance.name, name, f"{one:.3f}", f"{two:.3f} | {one / two:.2f}" if two else "- | -", baseline)
 
 
 if __name__ == "__main__":

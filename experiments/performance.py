@@ -11,6 +11,7 @@ import sys
 import tempfile
 
 import pads_lab
+from pads_lab.experiments import print_header, print_row
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.planning.instances import instance_configs, load_instance
 
@@ -30,8 +31,7 @@ def main() -> None:
         sys.exit(failed["error"].iloc[0])
     table = runs.pivot_table("score", "instance", "algo", sort=False)[names].astype(float)
     best = runs.groupby("instance")["score"].max()
-    _row("instance", "best score", *["proven gap"] * bool(options.bound), *names)
-    _row("---", *["---:"] * (1 + bool(options.bound) + len(names)))
+    print_header("instance", "best score", *["proven gap"] * bool(options.bound), *names)
     proven = []
     for instance in map(load_instance, instance_configs(compose(keys))):
         if options.bound:
@@ -39,12 +39,14 @@ def main() -> None:
             best[instance.name] = max(best[instance.name], proof.score)
             proven.append(proof.score_bound - best[instance.name])
         gaps = best[instance.name] - table.loc[instance.name]
-        _row(instance.name, best[instance.name], *proven[-1:], *(f"{gap:.0f}" for gap in gaps))
+        print_row(instance.name, best[instance.name], *proven[-1:], *(f"{gap:.0f}" for gap in gaps))
     blank, means = [""] * bool(proven), table.rsub(best, axis=0).mean()
-    _row("**mean**", "", *(f"{sum(proven) / len(proven):.0f}" for _ in blank), *(f"**{gap:.1f}**" for gap in means))
+    print_row(
+        "**mean**", "", *(f"{sum(proven) / len(proven):.0f}" for _ in blank), *(f"**{gap:.1f}**" for gap in means)
+    )
     most = runs.groupby("algo")[["seconds", "peak_mb"]].max().loc[names]
-    _row("slowest run, s", "", *blank, *(f"{seconds:.2f}" for seconds in most["seconds"]))
-    _row("peak memory, MB", "", *blank, *(f"{megabytes:.0f}" for megabytes in most["peak_mb"]))
+    print_row("slowest run, s", "", *blank, *(f"{seconds:.2f}" for seconds in most["seconds"]))
+    print_row("peak memory, MB", "", *blank, *(f"{megabytes:.0f}" for megabytes in most["peak_mb"]))
 
 
 def _options() -> argparse.Namespace:
@@ -63,10 +65,6 @@ def _program(name: str, command: str) -> pads_lab.Program:
     words = shlex.split(command)
     ours = [*PADS_LAB, *words, "seed={seed}", "time_limit={time_limit}"]
     return pads_lab.Program(ours if words[0] == "solve" else words, name=name)
-
-
-def _row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 if __name__ == "__main__":

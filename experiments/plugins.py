@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from pads_lab.experiments import print_header, print_row
 from pads_lab.lab.build import algorithm_config, build_component, build_engine, build_oracle
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.planning.instances import instance_configs, load_instance
@@ -84,12 +85,10 @@ def main() -> None:
     chosen = any(override.lstrip("+").startswith(("suite=", "instance=")) for override in options.overrides)
     cfgs = [compose(["algo=sa", *keys, *options.overrides]) for keys in ([[]] if chosen else DEFAULT_INSTANCES)]
     rivals, oracle = engines(algorithm_config(cfgs[0])), build_oracle(algorithm_config(cfgs[0]))
-    lines = [f"| instance | moves per second, {' | '.join(rivals)} |", f"| --- |{' ---: |' * len(rivals)}"]
+    print_header("instance", f"moves per second, {next(iter(rivals))}", *list(rivals)[1:])
     for config in (config for cfg in cfgs for config in instance_configs(cfg)):
         distances = oracle(load_instance(config), 1)
-        cells = compare(rivals, distances, options.moves, options.repeats)
-        lines.append(f"| {distances.instance.name} | {' | '.join(cells)} |")
-    print("\n".join(lines))
+        print_row(distances.instance.name, *compare(rivals, distances, options.moves, options.repeats))
 
 
 if __name__ == "__main__":

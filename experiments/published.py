@@ -22,6 +22,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
 
+from pads_lab.experiments import print_header, print_row
 from pads_lab.experiments.scale import measure
 
 SAVING_PER_PROFIT = 200_000
@@ -57,13 +58,11 @@ def main() -> None:
         parser.error("no row has the columns points,p,objective or folder,budget,profit and a name that was asked for")
     subprocess.run([sys.executable, "-m", "pads_lab", "warmup"], check=True, capture_output=True)
     rival = ["FasterPAM behind"] * (options.fasterpam and name == "points")
-    print(f"| {' | '.join([name, size, 'published', 'ours', 'behind', 'proven gap', 's', 'MB', *rival])} |")
-    print("| --- |" + " ---: |" * (7 + len(rival)))
+    print_header(name, size, "published", "ours", "behind", "proven gap", "s", "MB", *rival)
     results = []
     for row in rows:
-        results.append(
-            found := _solve(options.table.parent, row, [f"time_limit={options.seconds}", *options.overrides])
-        )
+        found = _solve(options.table.parent, row, [f"time_limit={options.seconds}", *options.overrides])
+        results.append(found)
         cells = [row[name], row[size], f"{found.published:.10g}", f"{found.ours:.10g}", f"{found.behind:.4%}"]
         cells += [f"{found.proven:.4%}", f"{found.seconds:.1f}", f"{found.megabytes:.0f}"]
         if rival:  # in a process of its own, since a child's peak memory starts from its parent's
@@ -71,7 +70,7 @@ def main() -> None:
                 file_name = options.table.parent / f"{row[name]}.tsp"
                 theirs = pool.submit(fasterpam, file_name, int(row[size]), options.seconds).result()
             cells.append(f"{theirs / found.published - 1:.4%}")
-        print(f"| {' | '.join(cells)} |", flush=True)
+        print_row(*cells)
     behind = [result.behind for result in results]
     print(
         f"\nReached {sum(share <= 0 for share in behind)} of {len(behind)}. Behind by {mean(behind):.4%} on average, "

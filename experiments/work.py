@@ -8,6 +8,7 @@ import argparse
 import numpy as np
 from scipy.optimize import nnls
 
+from pads_lab.experiments import print_header
 from pads_lab.lab.build import algorithm_config, build_engine
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.planning.instances import instance_configs, load_instance
@@ -39,9 +40,7 @@ def main() -> None:
             counts.append(run.tally.counts)
             seconds.append(cpu_time() - began)
     shares = np.array(counts) * WEIGHTS / PICOSECONDS / np.array(seconds)[:, None]
-    print(
-        "| algorithm | median seconds | seconds per work: lowest tenth | highest tenth |\n| --- | ---: | ---: | ---: |"
-    )
+    print_header("algorithm", "median seconds", "seconds per work: lowest tenth", "highest tenth")
     for number, name in enumerate(ALGORITHMS):
         own = slice(number, None, len(ALGORITHMS))
         low, high = np.quantile(1 / shares[own].sum(axis=1), [0.1, 0.9])

@@ -19,7 +19,7 @@ _HOMES = {
     "oracles.direct": ["oracles.bidirectional.balls", "oracles.bidirectional.meeting"],
     "oracles.graph.contraction": ["oracles.graph.hierarchy"],
     "oracles.graph.phast": ["oracles.phast.batches", "oracles.phast.settle", "oracles.phast.sweep"],
-    "oracles.lists": ["oracles.nearest.lists", "oracles.nearest.table"],
+    "oracles.lists": ["oracles.graph.dijkstra", "oracles.nearest.lists", "oracles.nearest.table"],
     "oracles.metric": ["oracles.points.metric", "oracles.points.tree"],
     "oracles.preparation": ["oracles.outline"],
     "search.contract": ["search.checks.contract", "search.checks.rehearsal", "search.warmup"],
@@ -37,7 +37,8 @@ _HOMES = {
     "search.protocols": ["search.parts"],
     "search.reaching": ["search.reach.choice", "search.reach.graph", "search.reach.points", "search.reach.table"],
     "search.rng": ["search.chance"],
-    "search.scan": ["search.reach.scan"],
+    "search.hooks": ["search.reach.scan", "search.scan"],
+    "search.tools": ["search.construct.fill"],
     "search.stepping": ["search.pace"],
 }
 MOVED = {f"pads_lab.{old}": f"pads_lab.{home}" for home, paths in _HOMES.items() for old in paths}

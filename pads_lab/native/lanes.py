@@ -9,24 +9,14 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic
+
+from pads_lab.native.vectors import Vector, shuffle
 
 SOURCES = 32
 NARROW_FAR = 2**32 - 1
 
 _INDEX = ir.IntType(32)
-
-
-class _Lanes(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
-
-
-@register_model(_Lanes)
-class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: _Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), SOURCES))
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, at: int, width: int = SOURCES) -> Any:
@@ -37,16 +27,12 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, at: int
     return builder.bitcast(start, ir.VectorType(context.get_value_type(signature.args[at].dtype), width).as_pointer())
 
 
-def _shuffle(builder: Any, a: Any, b: Any, picks: list[int]) -> Any:
-    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INDEX, len(picks)), picks))
-
-
 @intrinsic
 def load(_typing: Any, block: Any, row: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments, 0), align=4)
 
-    return _Lanes(block.dtype)(block, row), build
+    return Vector(block.dtype, SOURCES)(block, row), build
 
 
 @intrinsic
@@ -86,7 +72,7 @@ def far(_typing: Any, block: Any) -> Any:
         value = NARROW_FAR if block.dtype == types.uint32 else float("inf")
         return ir.Constant(context.get_value_type(signature.return_type), [value] * SOURCES)
 
-    return _Lanes(block.dtype)(block), build
+    return Vector(block.dtype, SOURCES)(block), build
 
 
 @intrinsic
@@ -96,7 +82,7 @@ def plus(_typing: Any, lanes: Any, length: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         value = arguments[0]
         single = builder.insert_element(value.type(ir.Undefined), arguments[1], _INDEX(0))
-        spread = _shuffle(builder, single, single, [0] * SOURCES)
+        spread = shuffle(builder, single, single, [0] * SOURCES)
         if lanes.dtype == types.float64:
             return builder.fadd(value, spread)
         kind = ir.FunctionType(value.type, [value.type] * 2)
@@ -104,15 +90,6 @@ def plus(_typing: Any, lanes: Any, length: Any) -> Any:
         return builder.call(add, [value, spread])
 
     return lanes(lanes, lanes.dtype), build
-
-
-@intrinsic
-def least(_typing: Any, a: Any, b: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        compare = builder.icmp_unsigned if a.dtype == types.uint32 else builder.fcmp_ordered
-        return builder.select(compare("<", *arguments), *arguments)
-
-    return a(a, b), build
 
 
 @intrinsic
@@ -152,7 +129,7 @@ def transpose(_typing: Any, target: Any, target_row: Any, source: Any, source_ro
             for step, low, high in rounds:
                 for row in (row for row in range(8) if not row & step):
                     pair = square[row], square[row + step]
-                    square[row], square[row + step] = _shuffle(builder, *pair, low), _shuffle(builder, *pair, high)
+                    square[row], square[row + step] = shuffle(builder, *pair, low), shuffle(builder, *pair, high)
             for value, row in zip(square, (0, 2, 1, 3, 4, 6, 5, 7), strict=True):
                 builder.store(value, piece(write, across.index, row, down.index), align=4)
 

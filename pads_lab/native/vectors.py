@@ -18,15 +18,15 @@ _I32 = ir.IntType(32)
 
 
 class Vector(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"Vector({dtype})")
+    def __init__(self, dtype: Any, width: int = LANES) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(f"Vector({dtype} x {width})")
 
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), LANES))
+        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.width))
 
 
 _FLOATS = Vector(types.float32)
@@ -36,12 +36,15 @@ def _element(context: Any, builder: Any, array_type: Any, array: Any, index: Any
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
 
 
-def _shuffle(builder: Any, vector: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_I32, len(lanes)), lanes))
+def shuffle(builder: Any, a: Any, b: Any, lanes: list[int]) -> Any:
+    """Emit the vector of these lanes, where those of `b` are numbered after those of `a`."""
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_I32, len(lanes)), lanes))
 
 
 def _compare(builder: Any, relation: str, vector: Vector, a: Any, b: Any) -> Any:
-    return (builder.fcmp_ordered if vector == _FLOATS else builder.icmp_signed)(relation, a, b)
+    if isinstance(vector.dtype, types.Float):
+        return builder.fcmp_ordered(relation, a, b)
+    return (builder.icmp_signed if vector.dtype.signed else builder.icmp_unsigned)(relation, a, b)
 
 
 @intrinsic
@@ -89,7 +92,7 @@ def splat(_typing: Any, number: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         empty = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
-        return _shuffle(builder, builder.insert_element(empty, args[0], _I32(0)), [0] * LANES)
+        return shuffle(builder, builder.insert_element(empty, args[0], _I32(0)), empty, [0] * LANES)
 
     return Vector(dtype)(dtype), emit
 
@@ -101,7 +104,7 @@ def total(_typing: Any, vector: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         sums, width = args[0], LANES
         while width := width // 2:
-            halves = (_shuffle(builder, sums, list(range(start, start + width))) for start in (0, width))
+            halves = (shuffle(builder, sums, sums, list(range(start, start + width))) for start in (0, width))
             sums = builder.fadd(*halves)
         return builder.extract_element(sums, _I32(0))
 

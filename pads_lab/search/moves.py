@@ -7,8 +7,7 @@ from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES, equal_mask, gather, load, lowest_bit, minimum, splat, total
 from pads_lab.native.work import ASSIGNMENTS, BLOCKS, LOOKUPS, STOPS, VECTORS
 from pads_lab.problem.arrays import Int32s
-from pads_lab.search.hooks import reached, reassign
-from pads_lab.search.scan import BLOCK, remaining
+from pads_lab.search.hooks import BLOCK, reached, reassign, remaining
 from pads_lab.search.state import NONE, State
 
 

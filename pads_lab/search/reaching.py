@@ -9,7 +9,7 @@ from pads_lab.oracles.distances import Distances
 from pads_lab.oracles.graph.heap import pop, push
 from pads_lab.oracles.metric import Metric, PointDistances, between, fill_row
 from pads_lab.problem.arrays import Float32s
-from pads_lab.search.scan import BLOCK, listed_second, remaining, scan_row, slices_in_reach
+from pads_lab.search.hooks import BLOCK, listed_second, remaining, scan_row, slices_in_reach
 from pads_lab.search.state import NONE, SLICES, State
 
 WORTH_PER_ROW = 200  # scanning a row beats a search that reaches more than one stop in this many

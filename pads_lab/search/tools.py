@@ -1,6 +1,7 @@
 """Tools for `build` and `prepare`. They run in Python, on the limit of the run that the state belongs to."""
 
-from collections.abc import Iterable
+import heapq
+from collections.abc import Callable, Iterable
 
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.native.work import STEPS, count_work
@@ -9,8 +10,9 @@ from pads_lab.problem.arrays import Int32s
 from pads_lab.search.driver.relax import by_lp_value, relax
 from pads_lab.search.driver.search import search_of
 from pads_lab.search.flipping import END, HOT_START, Annealer, full_width
+from pads_lab.search.moves import open_pad
 from pads_lab.search.protocols import Construction
-from pads_lab.search.state import State
+from pads_lab.search.state import NONE, State
 from pads_lab.search.stepping import open_sampled
 
 
@@ -79,3 +81,28 @@ def anneal_by_flips(
     search = search_of(state)
     run, annealer = search.run, Annealer(search.model, search.pads, width or full_width(search.model, state.pad_count))
     return list(annealer.anneal(run, search.pads, run.used + share * (1 - run.used), start, end).tolist())
+
+
+def fill_lazily(state: State, gain: Callable[[State, int], float], most_pads: int | None = None) -> None:
+    """Open the site with the highest gain / cost that fits, until none gains or `most_pads` are open.
+
+    A site is priced again only when its old ratio is the highest (Minoux, 1978). If the run's time ends first, the
+    rest of the budget is spent by sampling.
+    """
+    costs, left = state.costs.tolist(), state.budget - state.spent
+    queue = [(-float("inf"), site) for site in range(state.site_count) if state.slot[site] == NONE]
+    priced = 0
+    while queue and state.pad_count != most_pads:
+        site = heapq.heappop(queue)[1]
+        if costs[site] > left:
+            continue
+        priced += 1
+        if priced % 8 == 0 and out_of_time(state):
+            fill_by_sampling(state, 2)
+            return
+        ratio = gain(state, site) / costs[site]
+        if queue and -ratio > queue[0][0]:
+            heapq.heappush(queue, (-ratio, site))
+        elif ratio > 0:
+            open_pad(state, site)
+            left -= costs[site]

@@ -237,3 +237,9 @@ def test_subclasses_of_earlier_releases_are_still_called():
 @pytest.mark.parametrize("old", sorted(MOVED))
 def test_a_module_that_moved_is_found_by_its_old_path(old):
     assert importlib.import_module(old) is importlib.import_module(MOVED[old])
+
+
+def test_a_bound_that_a_plug_in_states_through_the_state_is_left_out():
+    with pytest.warns(UserWarning, match="bound is left out"):
+        outcome = scripted(lambda run: run.start().search.run.prove(10**15))
+    assert outcome.solution.objective_bound is None and outcome.stopped_by == "finished"

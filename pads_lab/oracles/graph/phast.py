@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from pads_lab.native.jit import kernel
-from pads_lab.native.lanes import NARROW_FAR, SOURCES, differ, far, least, load, plus, prefetch, store, transpose
+from pads_lab.native.lanes import NARROW_FAR, SOURCES, differ, far, load, plus, prefetch, store, transpose
+from pads_lab.native.vectors import minimum
 from pads_lab.oracles.graph.contraction import Hierarchy, UInt32s
 from pads_lab.oracles.graph.threads import share
 from pads_lab.problem.arrays import Bools, Float32s, Int32s, Int64s
@@ -47,7 +48,7 @@ def settle(front: Front, sources: UInt32s, known: int, wanted: Bools) -> int:
         for arc in range(first[v], first[v + 1]):
             if heads[arc] >= known:
                 break
-            row = least(row, plus(load(rows, heads[arc]), lengths[arc]))
+            row = minimum(row, plus(load(rows, heads[arc]), lengths[arc]))
         store(rows, v, row)
         changed[v] = known > 0
     lowest = max(core, known)
@@ -62,14 +63,14 @@ def settle(front: Front, sources: UInt32s, known: int, wanted: Bools) -> int:
                 head = heads[arc]
                 if head >= known:
                     before = load(rows, head) if changed[head] or head < core else far(rows)
-                    store(rows, head, least(before, plus(load(rows, v), lengths[arc])))
+                    store(rows, head, minimum(before, plus(load(rows, v), lengths[arc])))
                     changed[head] = True
     work = _cross_core(front, known)
     for v in range(np.uint32(lowest), np.uint32(len(changed))):
         if wanted[v]:
             row = load(rows, v) if changed[v] else far(rows)
             for arc in range(first[v], first[v + np.uint32(1)]):
-                row = least(row, plus(load(rows, heads[arc]), lengths[arc]))
+                row = minimum(row, plus(load(rows, heads[arc]), lengths[arc]))
             store(rows, v, row)
         changed[v] = False
     return work
@@ -100,7 +101,7 @@ def _cross_core(front: Front, known: int) -> int:
             while arc >= low and heads[np.uint64(arc)] >= known:
                 head = heads[np.uint64(arc)]
                 old = load(rows, head)
-                new = least(old, plus(row, lengths[np.uint64(arc)]))
+                new = minimum(old, plus(row, lengths[np.uint64(arc)]))
                 store(rows, head, new)
                 changed[head] |= differ(old, new)
                 arc -= 1

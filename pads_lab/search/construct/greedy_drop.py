@@ -4,11 +4,10 @@ import heapq
 
 import numpy as np
 
-from pads_lab.search.construct.fill import fill_lazily
 from pads_lab.search.moves import close_pad, open_pad
 from pads_lab.search.prices import gain_of, loss_of
 from pads_lab.search.state import State
-from pads_lab.search.tools import first_fit, open_pads, out_of_time
+from pads_lab.search.tools import fill_lazily, first_fit, open_pads, out_of_time
 
 
 class GreedyDrop:

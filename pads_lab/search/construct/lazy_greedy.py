@@ -1,9 +1,8 @@
 """Greedy on the p-median that results if every shipment must teleport."""
 
-from pads_lab.search.construct.fill import fill_lazily
 from pads_lab.search.prices import uncapped_gain_of
 from pads_lab.search.state import State
-from pads_lab.search.tools import open_pads
+from pads_lab.search.tools import fill_lazily, open_pads
 
 
 class LazyGreedy:

@@ -50,7 +50,7 @@ def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -
         done = relaxation.improve(rounds=rounds, stop=enough)
         run.spend(done * ITERATIONS_PER_ROUND)
     if proves and not run.out_of_time():
-        run.prove(relaxation.bound())
+        run.record_bound(relaxation.bound())
     return done
 
 
@@ -88,4 +88,4 @@ def finish_proof(run: Run, prover: Callable[..., Proof], until: float = 1.0) -> 
     if run.limits.iterations is not None:
         run.iteration = min(run.iteration, run.limits.iterations)
     run.offer_exactly(run.distances.numbers(proof.sites))
-    run.prove(proof.objective_bound)
+    run.record_bound(proof.objective_bound)

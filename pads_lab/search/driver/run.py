@@ -135,6 +135,10 @@ class Run:
             self.offer(numbers, float(solution.objective))
 
     def prove(self, objective_bound: int) -> None:
+        """What plug-ins reach through `state.search.run`. Their word is no proof."""
+        warnings.warn("a plug-in's bound is left out, as the lab cannot check it", stacklevel=2)
+
+    def record_bound(self, objective_bound: int) -> None:
         self.objective_bound = max(objective_bound, self.objective_bound or 0)
 
     def count(self, stats: OperatorStats) -> None:
@@ -189,7 +193,7 @@ class Run:
             for stats in branch.operators.values():
                 self.count(stats if branch is winner else stats._replace(best_gain=0.0))
             if branch.objective_bound is not None:
-                self.prove(branch.objective_bound)
+                self.record_bound(branch.objective_bound)
         return results
 
     def _branch(self, thread: int) -> "Run":

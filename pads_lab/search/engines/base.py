@@ -34,7 +34,7 @@ class Host:
         with counting(run.tally):
             if (optimum := solve_tiny(distances, limits.enumerate and self._searches)) is not None:
                 run.offer_exactly(distances.numbers(optimum))
-                run.prove(run.solution().objective)
+                run.record_bound(run.solution().objective)
                 return replace(run.outcome(), enumerated=self._searches)
             with seeded(seed) if outside else nullcontext():
                 self._solve(run)

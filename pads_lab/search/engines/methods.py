@@ -1,6 +1,6 @@
 """The methods among which the default algorithm shares its time. Each takes one turn, and returns its answer."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from pads_lab.search.stepping import iterate, new_kicks, walk
 from pads_lab.search.tools import first_fit
 
 Answer = tuple[int, ...]  # site numbers, ascending
+Method = Callable[[Run, float], Answer]
 
 EFFORT = 100  # the most proposals per site in a turn, at first
 EXTRA_PADS = 33  # with few pads, the relaxation spreads itself over many sites for each
@@ -29,10 +30,7 @@ DIVE_TURNS = 3  # a dive that is cut short is worth little, so it may take this 
 
 
 class Methods:
-    """What the turns of one run share. Every method but `flips` needs `prover`, and a call of `choose_core`.
-
-    The methods that work on the relaxation have only the first thread. The others walk meanwhile.
-    """
+    """What the turns of one run share. Every method but `flips` needs `prover`, and a call of `choose_core`."""
 
     prover: Prover
 
@@ -61,6 +59,11 @@ class Methods:
             if not run.out_of_time():
                 self._elite.add(self._search(run, self._whole), run.distances.sites_of(answer))
         self._roundings = 1
+
+    def take_turn(self, method: Method, until: float, run: Run) -> Answer:
+        """The methods that work on the relaxation have only the first thread. The others walk meanwhile."""
+        is_single = method in (self.dive, self.regions, self.prove)
+        return (self.walk if is_single and run.thread else method)(run, until)
 
     def walk(self, run: Run, until: float) -> Answer:
         """A walk on the core. It roams far, which helps with few pads."""
@@ -91,8 +94,6 @@ class Methods:
 
     def dive(self, run: Run, until: float) -> Answer:
         """A dive from the relaxation, and a short, cold walk from where it ends."""
-        if run.thread:
-            return self.walk(run, until)
         relaxation = self.prover.relaxation
         lp_values = dive_from(run, relaxation, min(run.used + DIVE_TURNS * (until - run.used), max(until, LAST_START)))
         pads = _rounded(self._search(run, self._whole), lp_values + 1e-3 * relaxation.lp_values)
@@ -102,8 +103,6 @@ class Methods:
 
     def regions(self, run: Run, until: float) -> Answer:
         """Exact solving of one region after another."""
-        if run.thread:
-            return self.walk(run, until)
         relaxation, homes = self.prover.relaxation, self._whole.fields["home"]
         while run.used < min(until, LAST_START) and not run.stopped_by and solve_region(run, relaxation, homes, until):
             pass
@@ -111,8 +110,6 @@ class Methods:
 
     def prove(self, run: Run, until: float) -> Answer:
         """More of the relaxation and then branching, which also finds answers."""
-        if run.thread:
-            return self.walk(run, until)
         continue_proof(run, self.prover, until)
         return run.best
 

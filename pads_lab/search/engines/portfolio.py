@@ -1,7 +1,6 @@
 """The engine of the default algorithm."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +12,7 @@ from pads_lab.search.driver.model import Model
 from pads_lab.search.driver.relax import relax, worth_relaxing
 from pads_lab.search.driver.run import Run
 from pads_lab.search.engines.base import SearchEngine
-from pads_lab.search.engines.methods import EFFORT, Answer, Methods
+from pads_lab.search.engines.methods import EFFORT, Method, Methods
 from pads_lab.search.engines.search_run import SearchRun
 from pads_lab.search.engines.shortlist import needs_shortlist, search_shortlists
 from pads_lab.search.flipping import NARROW, WIDEST, full_width
@@ -29,8 +28,6 @@ MERGING = 0.01  # kept back, so that the last long turn's answer is recombined t
 CORES_LEFT = 20  # a core cannot be interrupted, so a new one is made only if the time left would make this many
 MANY_PADS = 60
 PROGRESS = 0.9  # a proof counts as an improvement if it leaves at most this share of the gap
-
-Method = Callable[[Run, float], Answer]
 
 
 @dataclass(eq=False)
@@ -139,6 +136,6 @@ def _turn(run: Run, methods: Methods, method: Method, share: float) -> bool:
     best, objective, until = run.best, run.best_objective, run.used + share
     if until + share / 2 > 1:
         until = 1 - MERGING if run.used < 1 - 2 * MERGING else 1.0
-    answers = run.on_each_thread(lambda branch: method(branch, until))
+    answers = run.on_each_thread(partial(methods.take_turn, method, until))
     methods.merge(run, [best, *answers])
     return run.best_objective < objective - 1e-7 * abs(objective)

@@ -6,7 +6,6 @@ from typing import Any
 
 from pads_lab.bounds.prove import solve_mip
 from pads_lab.errors import InputError, PluginError
-from pads_lab.native.clock import process_time
 from pads_lab.native.work import PICOSECONDS, STATED, STEPS
 from pads_lab.search.driver.blame import Stuck, failure, is_outside, name_of
 from pads_lab.search.driver.model import Model
@@ -83,7 +82,7 @@ class SearchRun:
         """Why the run must end, or None if it may go on. Unlike `done`, asking counts no iteration."""
         self._run.tally.counts[STEPS] += 3
         if (reason := self._run.stopped_by) is None:
-            self._call.since = process_time()
+            self._call.renew()
         return reason
 
     def start(self, sites: Iterable[int] | None = None) -> State:
