@@ -1,5 +1,5 @@
 # @package _global_
-# The strongest assembly: several methods around the Lagrangian relaxation, with time for those that pay.
+# The strongest assembly: several methods around the Lagrangian relaxation, with time for those that improve the answer.
 defaults:
   - override /construct: randomised_greedy
   - override /operators: [swap, nearby, close, pair, close_pair]

@@ -14,9 +14,9 @@ _POINTS_PER_MEDIAN = 40  # with fewer, short lists from a k-d tree hold all the 
 
 
 class AutoOracle:
-    """Dense if the table is small, or if it fits in `cache_megabytes` and pays for its time. Otherwise sparse.
+    """Dense if the table is small, or if it fits in `cache_megabytes` and is worth its time. Otherwise sparse.
 
-    It pays if it takes only seconds to fill, and either pads are few or few intersections have shipments.
+    It is worth it if it takes only seconds to fill, and either pads are few or few intersections have shipments.
 
     Args:
         cache_megabytes: The largest table, and the size of the sparse oracle's cache of rows.

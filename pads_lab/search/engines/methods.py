@@ -60,10 +60,12 @@ class Methods:
                 self._elite.add(self._search(run, self._whole), run.distances.sites_of(answer))
         self._roundings = 1
 
-    def take_turn(self, method: Method, until: float, run: Run) -> Answer:
-        """The methods that work on the relaxation have only the first thread. The others walk meanwhile."""
-        is_single = method in (self.dive, self.regions, self.prove)
-        return (self.walk if is_single and run.thread else method)(run, until)
+    def take_turn(self, run: Run, method: Method, until: float) -> list[Answer]:
+        """Each thread's answer. A method that works on the relaxation has only the first, while the others walk."""
+        others = self.walk if method in (self.dive, self.regions, self.prove) else method
+        if hasattr(self, "prover"):  # read now, since the first thread may change it while the others start
+            self._price = self.prover.relaxation.price
+        return run.on_each_thread(lambda branch: (others if branch.thread else method)(branch, until))
 
     def walk(self, run: Run, until: float) -> Answer:
         """A walk on the core. It roams far, which helps with few pads."""
@@ -143,7 +145,7 @@ class Methods:
         search = self._search(run, self._core)
         search.start(_rounded(search, keys))
         search.state.scale = self._heat * self._scale
-        search.state.fine = PENALTY_PER_PRICE * self.prover.relaxation.price or search.state.fine
+        search.state.fine = PENALTY_PER_PRICE * self._price or search.state.fine
         return search
 
 

@@ -136,6 +136,6 @@ def _turn(run: Run, methods: Methods, method: Method, share: float) -> bool:
     best, objective, until = run.best, run.best_objective, run.used + share
     if until + share / 2 > 1:
         until = 1 - MERGING if run.used < 1 - 2 * MERGING else 1.0
-    answers = run.on_each_thread(partial(methods.take_turn, method, until))
+    answers = methods.take_turn(run, method, until)
     methods.merge(run, [best, *answers])
     return run.best_objective < objective - 1e-7 * abs(objective)
