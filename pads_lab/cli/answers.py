@@ -39,7 +39,7 @@ Ctrl-C prints the best answer so far.
   +algo=NAME        the algorithm (default: default); its components swap as in accept=late_acceptance
   time_limit=4      seconds for the whole process, start-up and reading included
   work=W            replaces the clock by a count of effort, and makes the answer repeatable; 1 is about a second
-  iterations=N      the same by a count of moves
+  iterations=N      the same by a count of the algorithm's own steps
   seed=0            seeds the search
   threads=1         threads for distances and search
 {_READING}
