@@ -47,8 +47,6 @@ class Override(str):
         item.options = {name: option for name, option in (options or {}).items() if name in item.value}
         return item
 
-    parse = staticmethod(lambda text: Override(text))
-
     @property
     def group(self) -> str:
         """The key up to its first dot."""

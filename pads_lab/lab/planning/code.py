@@ -168,6 +168,3 @@ def _unseen(variable: Variable, cannot_travel: bool) -> PadsError:
     if cannot_travel:
         cause = f"it cannot be pickled, or takes over {_CARRIED_BYTES >> 20} MB: set it in the module's own code"
     return PadsError(f"the run is refused, as a worker would not see {variable} as the caller does; {cause}")
-
-
-targets_in = modules_named
