@@ -25,6 +25,9 @@ from pads_lab.lab.store.store import Row, Store
 from pads_lab.problem.arguments import require_integer, require_number
 
 SETTINGS = ("results", "workers", "executor", "setup_timeout", "cache_mb", "rerun")
+_PROGRAM_SKIPPED = (
+    "recorded runs of a program are skipped; if a file that it reads has changed, list that in files= or add rerun=true"
+)
 
 
 class Runner:
@@ -64,6 +67,7 @@ class Runner:
         self._snapshots: dict[object, Code] = {}
         self._variants: dict[str, Variant] = {}
         self._countable: set[str] = set()  # the variants that `work` can limit
+        self._made: set[str] = set()
         self._under_way: dict[str, Future[Row]] = {}
         self._threads: ThreadPoolExecutor | None = None
         self._closed = False
@@ -125,6 +129,8 @@ class Runner:
         if self._rerun:
             self._set_aside(runs)
         finished = self.finished(runs)
+        if any(run.variant.is_program and run.run_id in finished and run.run_id not in self._made for run in runs):
+            self._say_once(_PROGRAM_SKIPPED)
         futures = []
         with self._guard:
             require_room(min(self._local_workers, len(self._under_way) + len(runs) - len(finished)), self._room)
@@ -207,6 +213,7 @@ class Runner:
             return self._variants[key]
 
     def _make(self, run: PlannedRun) -> Row:
+        self._made.add(run.run_id)
         try:
             # Another sweep in the same folder may have got there first.
             return self.finished([run]).get(run.run_id) or self._record(run, self._execute(run))
