@@ -40,7 +40,7 @@ def test_an_experiment_tuned_configs_and_a_hunted_suite_give_the_recorded_answer
 def test_a_study_goes_on(theirs):
     name, keys = "own_tuned-552c2804da", ("suite=ladders", "test_suite=smoke", "finalists=1", "iterations=200")
     before = optuna.load_study(study_name=name, storage="sqlite:///stored/studies.db").trials
-    finish(start(theirs, "tune", "algo=own", f"study={name}", "trials=4", *keys))
+    finish(start(theirs, "tune", "algo=own", f"study={name}", "trials=4", "test_instances=0", *keys))
     after = optuna.load_study(study_name=name, storage="sqlite:///results/studies.db").trials
     assert len(after) == 4 and [(one.params, one.value) for one in after[:3]] == [
         (one.params, one.value) for one in before
