@@ -1,6 +1,7 @@
 """Progress bars and summaries of work under way, for terminals, logs and notebooks."""
 
 import html
+import json
 import shlex
 import sys
 import time
@@ -16,6 +17,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from pads_lab.lab.planning.files import is_program
 from pads_lab.lab.planning.runs import PlannedRun
 from pads_lab.lab.store.store import Row
 from pads_lab.report.text import counted, listed, printable
@@ -23,6 +25,8 @@ from pads_lab.report.text import counted, listed, printable
 _LOG_SECONDS = 10
 _REDRAW_SECONDS = 0.25
 _CAUSES_SHOWN = 10
+# The lab cannot see what a program reads, as behind a shell script, so a skipped run of one may be stale.
+_IF_STALE = " (if a file that a program reads has changed, list it in files= or add rerun=true)"
 _UNITS = {
     "default": "runs of the default",
     "trials": "trials",
@@ -111,7 +115,8 @@ def show_plan(runs: Sequence[PlannedRun], names: Sequence[str], done: int) -> No
     instances, seeds = {run.case[:3] for run in runs}, {run.seed for run in runs}
     limits = listed(list(dict.fromkeys(str(run.limits) for run in runs)))
     shape = f"{counted(len(names), 'variant')}, {counted(len(instances), 'instance')}, {counted(len(seeds), 'seed')}"
-    todo = f"{done:,} already finished, {len(runs) - done:,} to run"
+    stale = _IF_STALE if done and any(run.variant.is_program for run in runs) else ""
+    todo = f"{done:,} already finished{stale}, {len(runs) - done:,} to run"
     say(f"Plan: {counted(len(runs), 'run')} ({shape}) of {limits}; {todo}")
     say(f"Variants: {listed(names, 24)}")
 
@@ -179,7 +184,9 @@ def show_summary(rows: Sequence[Row], skipped: int, results: str) -> None:
     width = None if sys.stdout.isatty() else 240
     Console(width=width, markup=False, emoji=False, highlight=False).print(table)
     failed = sum(row["status"] != "ok" for row in rows)
-    counts = f"{len(rows) - skipped - failed:,} finished, {skipped:,} skipped, {failed:,} failed"
+    algorithms = (json.loads(config)["algo"] for config in {row["config"] for row in rows})
+    stale = _IF_STALE if skipped and any(map(is_program, algorithms)) else ""
+    counts = f"{len(rows) - skipped - failed:,} finished, {skipped:,} skipped, {failed:,} failed{stale}"
     lines = [*failures(rows), f"{counted(len(rows), 'run')}: {counts}. Rows are in {results}/runs."]
     if failed:
         first = next(row["run_id"] for row in rows if row["status"] != "ok")
