@@ -14,7 +14,7 @@ from pads_lab.lab.launcher import launch, needs_launcher
 from pads_lab.lab.planning.runs import PlannedRun
 from pads_lab.lab.store import Store, as_frame
 from pads_lab.lab.store.store import Row
-from pads_lab.report.progress import SweepProgress, failures, say, show_plan
+from pads_lab.report.progress import SweepProgress, failures, resumable, say, show_plan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,13 +63,8 @@ def run_sweep(sweep: Sweep, multirun: bool, notify: Callable[[str], None]) -> Sw
         show_plan(list(runs.values()), _names(wanted, plan.runner.store), skipped)
         if pending := [one for run_id, one in runs.items() if run_id not in rows]:
             plan.runner.check(pending)
-            try:
-                with SweepProgress(pending, plan.settings["workers"]) as progress:
-                    launched = needs_launcher(plan.cfg)
-                    made = _launch(sweep, plan, progress) if launched else _make(plan, pending, progress)
-            except KeyboardInterrupt:
-                notify("the finished runs are kept, and the same command resumes from them")
-                raise
+            with resumable(notify), SweepProgress(pending, plan.settings["workers"]) as progress:
+                made = _launch(sweep, plan, progress) if needs_launcher(plan.cfg) else _make(plan, pending, progress)
             rows.update((row["run_id"], row) for row in made)
             if len(wanted) > len(runs):  # two experiments of this sweep share runs, which must count for both
                 plan.runner.finished(wanted)

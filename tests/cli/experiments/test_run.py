@@ -16,7 +16,7 @@ def test_a_sweep_shows_its_plan_reports_failures_and_resumes(user, capsys):
     assert main([*command, "seed=0,1"]) == 1
     shown = capsys.readouterr()
     assert "2 runs (1 variant, 1 instance, 2 seeds)" in shown.err and " left" in shown.err
-    assert "[red]x failed 1 time: RuntimeError: [bold]out of luck" in shown.out
+    assert "[red]x failed 1 time: guess.Guess raised RuntimeError: [bold]out of luck" in shown.out
     assert {path.relative_to(user).parts[0] for path in set(user.rglob("*")) - before} == {"results", "started"}
     (user / "cured").touch()
     assert main([*command, "seed=0,1,2"]) == 0
