@@ -49,6 +49,7 @@ setup_timeout: 1800 # the same for computing an instance's distances
 cache_mb: 1024 # distances that a worker keeps for later runs
 variants: null # in an experiment: a list of overrides for each variant
 budget: null # replaces the instance's
+toll: null # the driving that each jump costs, in the input's units; replaces the instance's
 read: {} # how files are read, such as read.count=volume
 medians: null # for TSPLIB points: how many are chosen
 rounding: null # of their distances: nearest, down or up; by default as the file's type says

@@ -31,7 +31,7 @@ from pads_lab.report.text import counted, printable
 
 _DEFAULTS = {"trials": "30", "seeds": "2", "time_limit": "0.2"}
 _OWN_KEYS = ("trials", "families", "name")
-_REFUSED_KEYS = ("suite", "experiment", "variants", "budget", "read", "instance.seed", "rerun")
+_REFUSED_KEYS = ("suite", "experiment", "variants", "budget", "toll", "read", "instance.seed", "rerun")
 
 
 @dataclass(frozen=True)

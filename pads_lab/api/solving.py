@@ -134,6 +134,6 @@ def _settings(
         algo, overrides = None, (algo, *overrides)
     given = as_overrides(overrides, keys if algo is None else {"algo": algo, **keys})
     for key in (item.group for item in given):
-        if key in ("budget", "suite", "instance", *READING_KEYS):
+        if key in ("budget", "toll", "suite", "instance", *READING_KEYS):
             raise InputError(f"{verb} takes no {key}: that is settled by the instance, as in read(path, budget=...)")
     return solve_settings(given, config_dirs(config_dir))

@@ -21,11 +21,11 @@ from pads_lab.lab.config.folders import PACKAGED, ConfigDirs, Folders
 from pads_lab.lab.config.objects import objects_in, with_leaves
 from pads_lab.lab.config.overrides import Override, find_folders, translate
 from pads_lab.lab.config.precedence import LIMITS
-from pads_lab.lab.config.values import READING_KEYS, plain
+from pads_lab.lab.config.values import READING_KEYS, setting
 from pads_lab.native.cache import cache_folder, source_key
 
 CONTEST_SECONDS = 4  # the default `time_limit` of a single solve
-NUMBERS = ("seed", *LIMITS, "patience", "target_score", "threads", "timeout", "budget", "medians")
+NUMBERS = ("seed", *LIMITS, "patience", "target_score", "threads", "timeout", "budget", "toll", "medians")
 # Plain numbers are applied after the look-up, so that a new seed or limit still finds the entry.
 _NUMBER = re.compile(rf"({'|'.join(NUMBERS)})=((?:0|[1-9][0-9]*)(?:\.[0-9]+)?)")
 _MOST_FOLDERS = 500  # a config folder larger than this costs more to read than to compose from
@@ -47,8 +47,8 @@ def solve_settings(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> di
         return with_leaves(entry["settings"], lambda leaf: held.get(leaf, leaf)) | numbers
     with origins.naming_files():
         cfg = compose(overrides, config_dirs, defaults={"time_limit": CONTEST_SECONDS})
-        others = (*NUMBERS, "enumerate", "shadowed", *READING_KEYS)
-        settings = algorithm_config(cfg) | plain({name: cfg[name] for name in others})
+        others = (*NUMBERS, "enumerate", *READING_KEYS)
+        settings = algorithm_config(cfg) | {name: setting(cfg, name) for name in others}
         files = {str(file): group for file, group in origins.noted_files().items()}
     if cfg.instance:
         from pads_lab.lab.planning.instances import instance_configs
@@ -56,7 +56,8 @@ def solve_settings(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> di
         return settings | {"instances": instance_configs(cfg)}
     settings["instances"] = []
     # An interpolation may read the environment, or one of the numbers.
-    if key and "${" not in str([value for name, value in cfg.items_ex(resolve=False) if name in settings]):
+    unresolved = [value for name, value in cfg.items_ex(resolve=False) if name in settings]
+    if key and not cfg.shadowed and "${" not in str(unresolved):
         named = with_leaves(settings, lambda leaf: repr(leaf) if any(objects_in(leaf)) else leaf)
         _remember(key, {"settings": named, "files": files})
     return settings

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 from pads_lab.errors import InputError
 from pads_lab.lab.build import algorithm_config, build_engine, completed, plug_ins
 from pads_lab.lab.config.precedence import LIMITS
+from pads_lab.lab.config.values import setting
 from pads_lab.native.methods import renew_kernels
 from pads_lab.native.seeding import seeded
 from pads_lab.problem.arguments import require_choice, require_integer, require_number
@@ -35,7 +36,7 @@ class RunLimits(NamedTuple):
     @classmethod
     def of(cls, cfg: Mapping[Any, Any]) -> Self:
         """Those of a config, checked. `iterations` and `work` each replace `time_limit`."""
-        stops = {key: None if key in (cfg.get("shadowed") or ()) else cfg.get(key) for key in _STOPS}
+        stops = {key: setting(cfg, key) for key in _STOPS}
         if stops["iterations"] is not None and stops["work"] is not None:
             raise InputError("iterations and work each replace the clock: give one of them", key="work")
         others = {key: cfg.get(key, usual) for key, usual in (("threads", 1), ("enumerate", True), ("clock", "search"))}

@@ -13,14 +13,13 @@ from pads_lab.errors import InputError
 from pads_lab.lab.build import modules_named
 from pads_lab.lab.config.folders import tuned_folder
 from pads_lab.lab.config.overrides import Override, is_override, value_of
-from pads_lab.lab.config.values import without_spaces
+from pads_lab.lab.config.values import DATA_KEYS, without_spaces
 from pads_lab.lab.planning.instances import load_instance
 from pads_lab.lab.planning.suites import component_name, option
 from pads_lab.lab.store.instances import kept_instance
 from pads_lab.lab.store.schema import Row
 from pads_lab.problem.instance import Instance
 
-_DATA = ("instance", "suite", "demand", "costs", "budget", "read")
 _LIMITS = ("work", "iterations", "time_limit")
 _OF_THE_RUN = ("seed", "seeds", "time_limit", "iterations", "results")
 _PACKAGED = "pads_lab.generators."
@@ -41,7 +40,7 @@ def find_instance(row: Row, results: Path, file: str | None = None) -> Instance:
     if instance is None:
         config = json.loads(row["instance_config"] or "{}")
         if file:
-            config = {"path": file, "budget": config.get("budget"), "read": config.get("read")}
+            config = {"path": file, **{key: config.get(key) for key in ("budget", "toll", "read")}}
         elif "path" in config:
             config["path"] = _locate(config["path"], results)
         elif "object" not in config:
@@ -83,8 +82,9 @@ def repeat_command(row: Row, results: Path) -> tuple[str | None, list[str]]:
     words, notes = _without(shlex.split(row["command"]), _OF_THE_RUN), []
     if row["work"] is not None:  # in any other run it can only be a key of the user's own
         words = _without(words, ("work",))
+    data = tuple(key for key in DATA_KEYS if key != "toll" or config.get(key) is not None)  # the same holds for that
     try:
-        words = [*_without(words, _DATA), *_instance_keys(config)]
+        words = [*_without(words, data), *_instance_keys(config)]
     except InputError as error:
         notes.append(f"The command makes this run among others, as no keys pick its instance alone: {error}")
     if "path" in config and not os.path.exists(config["path"]):
@@ -115,16 +115,15 @@ def _instance_keys(config: Mapping[str, Any]) -> Iterator[str]:
             yield f"{group}={component_name(part)}"
             usual, wanted = _flat(without_spaces(option(group, component_name(part)))), _flat(part)
             for key in usual | wanted:
-                if wanted.get(key) != usual.get(key) and key.partition(".")[0] not in _DATA:
+                if wanted.get(key) != usual.get(key) and key.partition(".")[0] not in DATA_KEYS:
                     prefix = "" if key in usual else "++"
                     yield prefix + as_overrides((), {f"{group}.{key}": wanted.get(key)})[0]
-    if config.get("budget") is not None:
-        yield from as_overrides((), {"budget": config["budget"]})
+    yield from as_overrides((), {key: config[key] for key in ("budget", "toll") if config.get(key) is not None})
 
 
 def _components(recipe: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """A recipe's settings by the config group that they belong to."""
-    sizes = {key: value for key, value in recipe.items() if key not in ("name", "family", "graph", *_DATA)}
+    sizes = {key: value for key, value in recipe.items() if key not in ("name", "family", "graph", *DATA_KEYS)}
     return {"instance": recipe["graph"] | sizes} | {key: recipe[key] for key in ("demand", "costs") if key in recipe}
 
 

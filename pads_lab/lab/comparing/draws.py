@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pads_lab.lab.comparing.sequential import FEWEST_PAIRS
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import DATA_KEYS, setting
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.suites import SEED_STRIDE
 from pads_lab.problem.arguments import require_integer
 
-_KEYS = ("instance", "suite", "demand", "costs", "budget", "read", "experiment")
+_KEYS = (*DATA_KEYS, "experiment")
 
 
 class Draw(NamedTuple):
@@ -34,7 +34,7 @@ class Draws:
 
     def __init__(self, cfg: Mapping[Any, Any]) -> None:
         require_integer("seed", cfg["seed"], 0)
-        self._keys, self._seed = {key: plain(cfg[key]) for key in _KEYS}, cfg["seed"]
+        self._keys, self._seed = {key: setting(cfg, key) for key in _KEYS}, cfg["seed"]
         self.instances = instance_configs(self._keys)
         self.fixed = sum("graph" not in instance for instance in self.instances)
         self._families = [instance.get("family", "file") for instance in self.instances]

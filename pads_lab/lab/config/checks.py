@@ -15,7 +15,7 @@ from pads_lab.lab.config.folders import GROUPS, PACKAGED, ROLES, Folders
 from pads_lab.lab.config.overrides import Override, unknown
 from pads_lab.lab.config.precedence import LIMITS
 
-_NEWER_KEYS = ("work", "penalty")  # a user's files may have had keys of these names before the lab did
+_NEWER_KEYS = ("work", "penalty", "toll")  # a user's files may have had keys of these names before the lab did
 
 
 @cache
@@ -41,15 +41,13 @@ def require_header(file: Path, group: str, loaded: Any) -> None:
 def refuse_unused_keys(cfg: DictConfig, folders: Folders, overrides: Sequence[str]) -> None:
     """Raise `InputError` for a top-level key that a file adds, unless the lab or a `${...}` reads it."""
     for key in sorted(map(str, set(cfg) - known_keys())):
-        files = (file.read_text(errors="replace") for own in folders.own for file in own.rglob("*.yaml"))
-        if not any(_refers_to(key, text) for text in itertools.chain(overrides, files)):
+        if not _is_read(key, folders, overrides):
             raise unknown("key", key, known_keys() - {"hydra", "shadowed"})
 
 
-def shadowed_keys(cfg: DictConfig, defined: Collection[str]) -> list[str]:
+def shadowed_keys(defined: Collection[str], folders: Folders, overrides: Sequence[str]) -> list[str]:
     """Those of the lab's newer keys that the user has `defined` for a `${...}` to read, and so means otherwise."""
-    text = str(cfg) if not set(defined).isdisjoint(_NEWER_KEYS) else ""
-    keys = [key for key in _NEWER_KEYS if key in defined and _refers_to(key, text)]
+    keys = [key for key in _NEWER_KEYS if key in defined and _is_read(key, folders, overrides)]
     for key in keys:
         warnings.warn(
             f"your config sets {key} and reads it as ${{{key}}}, so it is taken for a key of your own: rename it to "
@@ -59,8 +57,11 @@ def shadowed_keys(cfg: DictConfig, defined: Collection[str]) -> list[str]:
     return keys
 
 
-def _refers_to(key: str, text: str) -> bool:
-    return re.search(rf"\$\{{(?:[^}}]*[\s:,'\"{{])?\.*{re.escape(key)}(?![\w-])", text) is not None
+def _is_read(key: str, folders: Folders, overrides: Sequence[str]) -> bool:
+    """Any file counts, or a key would change its meaning between the variants of one sweep."""
+    reference = re.compile(rf"\$\{{(?:[^}}]*[\s:,'\"{{])?\.*{re.escape(key)}(?![\w-])")
+    files = (file.read_text(errors="replace") for own in folders.own for file in own.rglob("*.yaml"))
+    return any(map(reference.search, itertools.chain(overrides, files)))
 
 
 def refuse_unknown_overrides(cfg: DictConfig, overrides: Sequence[Override]) -> None:

@@ -253,7 +253,7 @@ class Sweep:
             )
             refuse_unknown_overrides(files, [item for item in overrides if not self._picks_files(item)])
             raise
-        OmegaConf.update(cfg, "shadowed", shadowed_keys(cfg, self._defined), force_add=True)
+        OmegaConf.update(cfg, "shadowed", shadowed_keys(self._defined, self.folders, overrides), force_add=True)
         for item in numbers:
             if item.key not in cfg.shadowed:
                 raise unknown(item.key, item.value, self.folders.options(item.key))

@@ -6,6 +6,12 @@ from typing import Any
 from pads_lab.errors import InputError
 
 READING_KEYS = ("read", "medians", "rounding")  # they say how a file is read
+DATA_KEYS = ("instance", "suite", "demand", "costs", "budget", "toll", "read")  # they say what is solved
+
+
+def setting(cfg: Mapping[Any, Any], key: str) -> Any:
+    """The plain value of one of the lab's top-level keys, or None if the user's files mean something else by it."""
+    return None if key in (cfg.get("shadowed") or ()) else plain(cfg.get(key))
 
 
 def plain(node: Any) -> Any:

@@ -91,7 +91,10 @@ class Bench:
             return report
         with _phase(job.setup_timeout, "describing the instance took over {:g} s (setup_timeout)"):
             optimum = None if job.case.optimum is None else measured.exact.evaluate(job.case.optimum).score
-            return dataclasses.replace(report, description=Description(optimum, features_of(measured.exact)))
+            instance = measured.exact.instance
+            budget = instance.budget / 10 ** (instance.units.cost_digits if instance.units else 0)
+            description = Description(optimum, features_of(measured.exact) | {"budget": budget})
+            return dataclasses.replace(report, description=description)
 
     def _measure(self, spec: Spec, control: Control) -> Measured:
         sent = pickle.loads(self._fetch())

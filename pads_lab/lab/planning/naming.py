@@ -14,9 +14,8 @@ from pads_lab.lab.config.folders import tuned_folder
 from pads_lab.lab.config.overrides import Override, as_typed
 from pads_lab.lab.config.precedence import COMPONENTS, LIMITS
 from pads_lab.lab.config.sweep import Point, Sweep
-from pads_lab.lab.config.values import plain, without_spaces
+from pads_lab.lab.config.values import DATA_KEYS, plain, without_spaces
 
-_DATA = ("instance", "suite", "demand", "costs", "budget", "read")
 _PATHS = ("instance.path", "suite.folder")  # they arrive in quotes, which most do not need
 _LONGEST = 100  # characters; the store marks names that come out equal
 
@@ -105,14 +104,14 @@ def _places(sweep: Sweep, cfg: DictConfig, option: str) -> list[str]:
 
 
 def _data(point: Point, reference: DictConfig) -> list[str]:
-    groups = {group: point.cfg.hydra.runtime.choices.get(group) for group in _DATA}
+    groups = {group: point.cfg.hydra.runtime.choices.get(group) for group in DATA_KEYS}
     chosen = {group: name for group, name in groups.items() if name != reference.hydra.runtime.choices.get(group)}
     if point.cfg.instance:
         chosen.pop("suite", None)
     settings = [
         f"{item.key}={_value(OmegaConf.select(point.cfg, item.key))}" if item.key in _PATHS else str(item)
         for item in point.overrides
-        if item.group in _DATA and not groups.get(item.key) and item.value not in ("[]", "null")
+        if item.group in DATA_KEYS and not groups.get(item.key) and item.value not in ("[]", "null")
     ]
     return [*(f"{group}={name}" for group, name in chosen.items() if name), *settings]
 

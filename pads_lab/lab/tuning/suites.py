@@ -7,7 +7,7 @@ from pads_lab.errors import InputError
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import ConfigDirs, Folders
 from pads_lab.lab.config.overrides import quote
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import plain, setting
 from pads_lab.lab.planning.instances import instance_configs
 
 ENOUGH = 8  # a signed-rank test can tell little from fewer instances
@@ -33,7 +33,7 @@ def family_of(instance: Mapping[str, Any]) -> str:
 
 def choose_suites(cfg: Mapping[Any, Any], config_dirs: ConfigDirs = (), families: list[str] | None = None) -> Suites:
     """`instance` or `suite` against `test_suite`, keeping to `families` if any are named."""
-    shared = {key: plain(cfg[key]) for key in ("demand", "costs", "budget")}
+    shared = {key: setting(cfg, key) for key in ("demand", "costs", "budget", "toll")}
     instance, suite = plain(cfg["instance"]), plain(cfg["suite"])
     if instance and families:
         raise InputError("instance= and families= both say what to tune on: leave out one of them")
