@@ -3,10 +3,11 @@
 from pads_lab.native.jit import kernel
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arguments import require_integer, require_number, require_positive
+from pads_lab.search.batches import decode_keys, objectives_of
 from pads_lab.search.engines.search_run import SearchRun
 from pads_lab.search.hooks import draw_site
 from pads_lab.search.limits import Limits
-from pads_lab.search.moves import close_pad, is_open, open_pad, undo
+from pads_lab.search.moves import close_pad, is_open, lock_pad, open_pad, undo
 from pads_lab.search.outcome import Outcome
 from pads_lab.search.prices import best_swap, charge, gain_of, loss_of, try_swap, value, weakest_pad, worth_trying
 from pads_lab.search.rng import below, closed_site_near, random_pad, random_trip, site_near, uniform
@@ -36,6 +37,7 @@ __all__ = [
     "charge",
     "close_pad",
     "closed_site_near",
+    "decode_keys",
     "distances_of",
     "draw_site",
     "fill_by_sampling",
@@ -43,7 +45,9 @@ __all__ = [
     "gain_of",
     "is_open",
     "kernel",
+    "lock_pad",
     "loss_of",
+    "objectives_of",
     "open_pad",
     "open_pads",
     "out_of_time",

@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"experiments", "__main__"},
     {"cli"},
-    {"api"},
+    {"api", "contrib"},
     {"report", "plugin"},
     {"lab"},
     {"search"},

@@ -11,7 +11,7 @@ defaults:
 algo:
   name: sa
   _target_: pads_lab.search.engines.walk.Walk
-  reward: 1.0
+  reward: 0.6
   space:
     reward: {low: 0.0, high: 1.0}
     select: {choices: [fixed, roulette]}

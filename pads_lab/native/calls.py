@@ -44,6 +44,16 @@ def call_with(_typing: Any, address: Any, owner: Any, struct: Any, number: Any) 
     return types.int64(types.int64, types.int64, struct, types.int64), _call
 
 
+@intrinsic
+def word_at(_typing: Any, address: Any) -> Any:
+    """The 64 bits at an address, such as that of a field of a method's owner."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.load(builder.inttoptr(args[0], WORD.as_pointer()))
+
+    return types.int64(types.int64), emit
+
+
 def address_of(method: Any, signature: Any) -> int:
     """Compile a kernel for `signature`, or load it, and return what the calls above take."""
     method.compile(signature)

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pads_lab.errors import InfeasibleError
+from pads_lab.errors import InfeasibleError, InputError
 from pads_lab.problem.instance import Instance
 
 if TYPE_CHECKING:
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 FULL_SCORE = 10**6
 _SITES_SHOWN = 40
 
+Samples = dict[str, Any]  # equally long arrays, by name
+
 
 def score_of(objective: int, baseline: int) -> int:
     """The share of the baseline that is saved, in millionths. Halves round up."""
@@ -21,6 +23,10 @@ def score_of(objective: int, baseline: int) -> int:
     if baseline <= 0:
         return 0
     return max(0, min(FULL_SCORE, (2 * FULL_SCORE * (baseline - objective) + baseline) // (2 * baseline)))
+
+
+class NoLogError(InputError, AttributeError):
+    """Also an `AttributeError`, so that tools which read every attribute of a solution pass over its log."""
 
 
 class TracePoint(NamedTuple):
@@ -61,6 +67,8 @@ class Solution:
         baseline: The distance driven with no pads, not even existing ones.
         objective_bound: A proven lower bound on the objective of every answer, or None if none is known.
         history: The rows of `trace`. It takes no part in equality.
+        samples: The columns of `log`, or None. Nor does it.
+        unserved: The clients of a p-median that have no route to any pad. Each adds a penalty to `objective`.
     """
 
     sites: tuple[int, ...]
@@ -69,6 +77,8 @@ class Solution:
     baseline: int
     objective_bound: int | None = None
     history: tuple[TracePoint, ...] = field(default=(), compare=False, repr=False)
+    samples: Samples | None = field(default=None, compare=False, repr=False)
+    unserved: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def score(self) -> int:
@@ -96,6 +106,19 @@ class Solution:
         rows = [(seconds, iteration, round(score)) for seconds, iteration, score in self.history]
         kinds = {"seconds": "float64", "iteration": "int64", "score": "int64"}
         return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+
+    @property
+    def log(self) -> "pd.DataFrame":
+        """The inside of the search, a row for each sample: scores, pads, spending, penalty and acceptance rate.
+
+        Raises:
+            InputError: If the search kept no log.
+        """
+        import pandas as pd
+
+        if self.samples is None:
+            raise NoLogError("this answer has no log: solve with log=True, and an engine that has search(self, run)")
+        return pd.DataFrame(self.samples)
 
     def _repr_html_(self) -> str:
         rows = {"score": f"{self.score:,}" + (", proven optimal" if self.optimal else "")}

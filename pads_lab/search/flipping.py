@@ -225,6 +225,9 @@ class Annealer:
             count_work(SWEPT, swept)
             count_work(FLIPPED, worths.visits - swept)
             count_work(STEPS, 30)
+            if run.log:
+                spent, weight = self._budget + chain.excess, worths.visits // VISITS_PER_ITERATION + 1
+                run.log.step_without_state(weight, run.iteration, pads=chain.pad_count, spent=spent)
             wanted = start * (end / start) ** ((used - began) / (until - began))
             rate = (chain.flips + 0.5) / (chain.sweeps * max(1, chain.pad_count))
             chain.temperature = float(np.clip(chain.temperature * min(wanted / rate, 4) ** CORRECTION, 1e-9, 1e24))

@@ -28,6 +28,7 @@ class Limits:
         strict: Whether opening an open site, or closing a closed one, is an error. Otherwise it does nothing.
         work: Replaces the clock by a count of effort, which makes the run repeatable. 1 is about a second on the
             reference machine. `iterations` goes before it.
+        log: Whether the inside of the run is sampled, for `Outcome.log`. It changes no answer.
 
     Raises:
         InputError: If a value is out of range, or nothing limits the run.
@@ -43,6 +44,7 @@ class Limits:
     on_best: Callable[[tuple[int, ...], int], None] | None = field(default=None, compare=False)
     strict: bool = False
     work: float | None = None
+    log: bool = False
 
     def __post_init__(self) -> None:
         if self.time_limit is None and self.iterations is None and self.deadline is None and self.work is None:
@@ -57,5 +59,6 @@ class Limits:
             require_integer("patience", self.patience, 1, 2**62)
         if self.target_score is not None:
             require_integer("target_score", self.target_score, 0, FULL_SCORE)
-        if not isinstance(self.enumerate, bool):
-            raise InputError(f"enumerate must be true or false, not {self.enumerate!r}")
+        for key in ("enumerate", "log"):
+            if not isinstance(getattr(self, key), bool):
+                raise InputError(f"{key} must be true or false, not {getattr(self, key)!r}", key=key)

@@ -8,7 +8,7 @@ from pads_lab.native.vectors import LANES, equal_mask, gather, load, lowest_bit,
 from pads_lab.native.work import ASSIGNMENTS, BLOCKS, LOOKUPS, STOPS, VECTORS
 from pads_lab.problem.arrays import Int32s
 from pads_lab.search.hooks import BLOCK, reached, reassign, remaining
-from pads_lab.search.state import NONE, State
+from pads_lab.search.state import NEVER, NONE, State
 
 
 @kernel
@@ -160,6 +160,24 @@ def close_pad(state: State, pad: int) -> None:
         stop = state.hits[hit]
         kept, near = remaining(state, stop)
         _assign(state, stop, kept, near, state.hit_pads[hit], max(near, state.hit_distances[hit]))
+
+
+@kernel
+def lock_pad(state: State, pad: int, iterations: int) -> None:
+    """Keep a pad open for some iterations: pricing spares it, and a move that closes it is not accepted.
+
+    `close_pad` followed by `run.offer` still closes it, and so does a restart, or a budget that locked pads exceed.
+
+    Args:
+        state: The search's state.
+        pad: A site. If it is closed, the lock holds from when it opens.
+        iterations: For how long, from this one on. With 0, an earlier lock is lifted.
+
+    Raises:
+        IndexError: If there is no such site.
+    """
+    is_open(state, pad)
+    state.locked_until[pad] = state.iteration + min(iterations, NEVER - state.iteration)
 
 
 @kernel

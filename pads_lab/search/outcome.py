@@ -1,11 +1,11 @@
 """What a run gives back, and the protocol of engines."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from pads_lab.oracles.distances import Distances
-from pads_lab.problem.solution import Solution, TracePoint
+from pads_lab.problem.solution import Samples, Solution, TracePoint
 from pads_lab.search.limits import Limits
 
 
@@ -41,6 +41,7 @@ class Outcome:
         enumerated: Whether the instance had so few answers that all were tried, and no component was called.
         believed: The answer's objective as the search had it, in floating point.
         work: The work done, in the unit of `Limits.work`, or None if the engine cannot be counted.
+        log: The columns of `Solution.log`, if `Limits.log` asked for them and the engine has `search`.
     """
 
     solution: Solution
@@ -52,6 +53,7 @@ class Outcome:
     enumerated: bool = False
     believed: float | None = None
     work: float | None = None
+    log: Samples | None = field(default=None, compare=False, repr=False)
 
 
 def exact_trace(points: Iterable[tuple[float, int, float]], end: TracePoint) -> tuple[TracePoint, ...]:

@@ -60,10 +60,11 @@ class State(Struct):
     slice_of: NDArray[np.uint8]  # for each stop
     slice_reach: Float32s  # no stop in the slice has a second pad that is further
     served_slices: Int64s  # for each pad, a bit for each slice in which it may be a stop's nearest or second
-    locked_until: Int64s  # pricing does not offer to close a pad before this iteration
+    locked_until: Int64s  # no move that closes a pad before this iteration is offered by pricing, or passes judgement
 
     # The search.
     scale: float  # the median loss of closing a pad at the start: the unit of temperatures
+    temperature: float  # the criterion's, if it has one; only the log reads it
     fine: float  # the penalty for a unit of overspending; the penalty component steers this and the next three
     reward: float  # the share of `fine` that a unit left unspent takes off
     stiffness: float  # how much dearer each unit of spending is than the one before
@@ -116,6 +117,13 @@ class State(Struct):
     hooks: Annotated[Int64s, 2]
     active: int
     strict: int  # whether opening an open site, or closing a closed one, is an error
+
+    # The run's log, as in `sampling`. It has no rows unless it was asked for.
+    log: Annotated[Float64s, 2]
+    log_counts: Int64s
+    log_shares: Int64s  # each operator's column
+    log_origin: float  # what `clock` read when the run began
+    logged: Annotated[Int64s, 2]  # for each number of a compiled component: its column, its address, and 1 for a float
 
     # The journal of the current move.
     move: int

@@ -11,6 +11,7 @@ from pads_lab.search.hooks import ask, ask_limit, draw_site, operate
 from pads_lab.search.moves import become, close_pad, keep_move, open_pad, refresh, undo
 from pads_lab.search.prices import shed, try_swap, uncapped_gain_of, value, weakest_pad
 from pads_lab.search.rng import below, closed_site_near, random_trip, site_near, uniform
+from pads_lab.search.sampling import count_move, sample
 from pads_lab.search.state import NEVER, NONE, OPERATORS, PENALTY, SELECT, State
 
 
@@ -86,7 +87,7 @@ def iterate(state: State, kicks: Kicks) -> None:
         for _ in range(kicks.strength):
             state.limit = np.inf
             operate(state, OPERATORS + operator)
-            if state.spent > state.ceiling:
+            if state.spent > state.ceiling or _closes_locked_pad(state):
                 undo(state)
             _note_changes(state, kicks, state.toggled_count)
             keep_move(state)
@@ -115,12 +116,12 @@ def _cheap_site(state: State, by_demand: int) -> int:
 
 
 @kernel
-def open_sampled(state: State, sample: int) -> bool:
+def open_sampled(state: State, size: int) -> bool:
     """Open a few pads, each the best of a sample by uncapped gain / cost, and say whether more may fit."""
     misses, goal = 0, state.pad_count + 1 + state.pad_count // 8
     while misses < 8 and state.pad_count < goal:
         choice, highest = NONE, 0.0
-        for draw in range(sample):
+        for draw in range(size):
             site = _cheap_site(state, (draw + misses + state.pad_count) % 2)
             if site != NONE and state.spent + state.costs[site] <= state.budget:
                 ratio = uncapped_gain_of(state, site) / state.costs[site]
@@ -133,12 +134,21 @@ def open_sampled(state: State, sample: int) -> bool:
 
 
 @kernel
+def _closes_locked_pad(state: State) -> bool:
+    for entry in range(state.toggled_count):
+        site = state.toggled[entry]
+        if state.locked_until[site] > state.iteration and state.was_open[entry] and state.slot[site] == NONE:
+            return True
+    return False
+
+
+@kernel
 def judge(state: State) -> bool:
     """Keep the move if its value is within the limit, and undo it otherwise."""
     if not state.toggled_count:
         return False
     state.candidate = value(state)
-    if state.candidate > state.limit or state.spent > state.ceiling:
+    if state.candidate > state.limit or state.spent > state.ceiling or _closes_locked_pad(state):
         undo(state)
         return False
     keep_move(state)
@@ -154,11 +164,13 @@ def move_to(state: State, sites: Int32s) -> None:
 
 @kernel
 def repair(state: State, allowed: int) -> None:
-    """Close the weakest pads until the rest cost no more than this."""
-    if state.spent > allowed:
-        state.locked_until[:] = 0
+    """Close the weakest pads until the rest cost no more than this. Locks are lifted only if no other pad is left."""
     while state.spent > allowed:
-        close_pad(state, weakest_pad(state, state.pad_count))
+        pad = weakest_pad(state, state.pad_count)
+        if pad == NONE:
+            state.locked_until[:] = 0
+        else:
+            close_pad(state, pad)
         keep_move(state)
 
 
@@ -198,6 +210,7 @@ def account(state: State, operator: int, accepted: int, gain: float, work: int) 
     state.calls[operator] += 1
     state.accepted[operator] += accepted
     state.gains[operator] += state.last_gain
+    count_move(state, operator, 1, accepted)
 
 
 @kernel
@@ -225,6 +238,8 @@ def advance(state: State, operator: int) -> None:
         counted = max(counted, done / (state.last_picosecond - state.first_picosecond))
     state.progress = min(1.0, max(counted, before + elapsed * state.progress_per_second))
     steer_penalty(state, state.progress - before)
+    if len(state.log):
+        sample(state, state.stride, state.iteration, state.clock - state.log_origin)
 
 
 @kernel
@@ -294,5 +309,7 @@ def conclude(state: State, always: bool, operator: int, work: int, record: float
     if operator != NONE:
         account(state, operator, int(kept), state.current - value(state) if kept else 0.0, work)
         credit(state, operator, objective)
+    elif not always:
+        count_move(state, NONE, 1, int(kept))
     state.current = state.limit = value(state)
     return kept

@@ -164,9 +164,11 @@ def test_what_is_no_engine_is_refused():
         build_engine({"algo": {"_target_": "tests.search.outside.Raises"}})
 
 
-@pytest.mark.parametrize("name", ["walk", "iterated", "restarts", "population"])
+@pytest.mark.parametrize(
+    "name", [*(f"search.engines.{name}" for name in ("walk", "iterated", "restarts", "population")), "contrib.brkga"]
+)
 def test_a_packaged_engine_is_written_with_public_names_alone(name):
-    tree = ast.parse(inspect.getsource(importlib.import_module(f"pads_lab.search.engines.{name}")))
+    tree = ast.parse(inspect.getsource(importlib.import_module(f"pads_lab.{name}")))
     nodes = list(ast.walk(tree))
     ours = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("pads_lab")]
     used = {alias.name for node in ours for alias in node.names} & {n.id for n in nodes if isinstance(n, ast.Name)}

@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pads_lab.errors import InputError
@@ -20,6 +21,13 @@ GROUPS = (
     *("instance", "demand", "costs", "suite"),
     *("experiment", "executor", "sampler", "pruner"),
 )
+# A user's files may have had these names before the lab did, so theirs go first.
+_NEWER_OPTIONS = ("algo/brkga", "methods/*")
+
+
+def yields_to_user(path: str) -> bool:
+    """Whether a packaged option, such as `algo/brkga`, gives way to a user's file of that name."""
+    return any(fnmatchcase(path.removesuffix(".yaml"), pattern) for pattern in _NEWER_OPTIONS)
 
 
 def tuned_folder(results: str | os.PathLike[str]) -> Path:
@@ -48,7 +56,8 @@ class Folders:
         files: dict[str, Path] = {}
         for folder in (PACKAGED, *self.own):
             for name, file in _files(folder / group).items():
-                files.setdefault(name, file)
+                if name not in files or (files[name].is_relative_to(PACKAGED) and yields_to_user(f"{group}/{name}")):
+                    files[name] = file
         return files
 
     def warn_of_hidden_files(self) -> None:
@@ -59,6 +68,8 @@ class Folders:
                     if (used := self.options(group)[name]) != file:
                         owner = "a packaged option" if used.is_relative_to(PACKAGED) else str(used)
                         warnings.warn(f"{file} is ignored, because {group}={name} is {owner}: rename it", stacklevel=1)
+                    elif name in _files(PACKAGED / group):
+                        warnings.warn(f"{file} hides the packaged {group}={name}: rename it to use both", stacklevel=1)
 
     def make_modules_importable(self) -> None:
         """Let `_target_` name a module in the current folder, in a config folder, or beside one.

@@ -28,7 +28,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from pads_lab.lab.config import origins
 from pads_lab.lab.config.checks import require_header
-from pads_lab.lab.config.folders import PACKAGED, Folders
+from pads_lab.lab.config.folders import PACKAGED, Folders, yields_to_user
 from pads_lab.lab.config.objects import Option
 
 __all__ = ["HYDRA_ERRORS", "BasicSweeper", "Callbacks", "Hydra", "Loader", "get_args_parser", "own_hydra"]
@@ -77,7 +77,9 @@ class _Repository(ConfigRepository):
         if option := self.options.get(config_path.partition("/")[2]):
             contents = OmegaConf.create(option.contents, flags={"allow_objects": True})
             return ConfigResult("pads_lab", "memory://", contents, {"package": None}, [])
-        loaded = super().load_config(config_path)
+        own = (source for source in self.sources if source.provider.startswith("hydra.searchpath"))
+        first = next((source for source in own if yields_to_user(config_path) and source.is_config(config_path)), None)
+        loaded = (first or super()).load_config(config_path)
         if loaded and loaded.provider.startswith("hydra.searchpath"):  # one of the user's folders
             file = Path(loaded.path.partition("://")[2], config_path.removesuffix(".yaml") + ".yaml")
             origins.note_file(file, config_path.partition("/")[0])

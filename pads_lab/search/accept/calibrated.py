@@ -42,6 +42,6 @@ class Calibrated:
         if self.before + 1e-6 * state.scale < state.candidate < math.inf:
             level = self.level * math.exp(self.gain * (rate - (state.candidate <= self.allowed)))
             self.level = min(max(level, 1e-6), 1e3)
-        self.before = state.current
-        self.allowed = state.current - self.level * state.scale * math.sqrt(rate) * math.log(uniform(state))
+        self.before, state.temperature = state.current, self.level * state.scale * math.sqrt(rate)
+        self.allowed = state.current - state.temperature * math.log(uniform(state))
         return self.allowed

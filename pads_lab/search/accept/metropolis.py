@@ -31,5 +31,5 @@ class Metropolis:
         require_positive("end", self.end)
 
     def limit(self, state: State) -> float:
-        temperature = state.scale * self.start * (self.end / self.start) ** state.progress
-        return state.current - temperature * math.log(uniform(state))
+        state.temperature = state.scale * self.start * (self.end / self.start) ** state.progress
+        return state.current - state.temperature * math.log(uniform(state))

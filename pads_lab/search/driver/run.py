@@ -19,6 +19,7 @@ from pads_lab.problem.solution import FULL_SCORE, Solution, TracePoint
 from pads_lab.search.driver.watchdog import abandon
 from pads_lab.search.limits import Limits
 from pads_lab.search.outcome import OperatorStats, Outcome, exact_trace
+from pads_lab.search.sampling import BEST, Log
 
 Result = TypeVar("Result")
 
@@ -55,6 +56,7 @@ class Run:
         self.objective_bound: int | None = None
         self.trace: list[TracePoint] = []
         self.operators: dict[str, OperatorStats] = {}
+        self.log = Log(distances.instance.budget, self._clock, self._started) if limits.log else None
         self._abandoned = threading.Event()
 
     @property
@@ -122,6 +124,8 @@ class Run:
             score = FULL_SCORE * (1 - objective / self.distances.baseline)
             seconds = max(self.elapsed - ago, self.trace[-1].seconds if self.trace else 0.0)
             self.trace.append(TracePoint(seconds, self.best_iteration, score))
+            if self.log:
+                self.log.latest[BEST] = score
             count_work(STEPS, 20 + len(self.best) // 8)
             if self.limits.on_best:
                 with counting(Tally()):  # watching must not change the run
@@ -198,7 +202,7 @@ class Run:
 
     def _branch(self, thread: int) -> "Run":
         branch = copy.copy(self)
-        branch.thread, branch.tally = thread, copy.deepcopy(self.tally)
+        branch.thread, branch.tally, branch.log = thread, copy.deepcopy(self.tally), None if thread else self.log
         branch.random, branch.trace, branch.operators = random.Random(self.random.getrandbits(63)), [], {}
         return branch
 
@@ -206,8 +210,7 @@ class Run:
         """The best answer, scored exactly."""
         if self._exact[0] != self.best:
             self._exact = self.best, self.distances.evaluate(self.best)
-        exact = self._exact[1]
-        return Solution(exact.sites, exact.cost, exact.objective, exact.baseline, self.objective_bound)
+        return replace(self._exact[1], objective_bound=self.objective_bound)
 
     def outcome(self) -> Outcome:
         reason, solution = self.stopped_by or "finished", self.solution()
@@ -216,4 +219,5 @@ class Run:
         reason = "optimal" if solution.optimal else reason
         operators = tuple(self.operators.values())
         outcome = Outcome(solution, self.elapsed, self.iteration, reason, trace, operators)
-        return replace(outcome, believed=self.best_objective, work=self.tally.work)
+        log = self.log.samples(solution, len(self.best), self.iteration) if self.log else None
+        return replace(outcome, believed=self.best_objective, work=self.tally.work, log=log)

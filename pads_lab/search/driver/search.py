@@ -67,7 +67,6 @@ class Search:
     def __init__(self, run: Run, model: Model, components: Components | None = None) -> None:
         self.model, self.distances, self.components = model, model.distances, components or Components()
         self.state = state = model.new_state(run.random.getrandbits(63))
-        self.join(run)
         operators = self.components.operators.values()
         state.hooks = np.zeros((OPERATORS + len(operators), 2), dtype=np.int64)
         state.operator_weights = np.array([getattr(operator, "weight", 1.0) for operator in operators], dtype=float)
@@ -79,12 +78,15 @@ class Search:
         reach.connect(REASSIGN, "reassign")
         self._plugged = {REACHED: reach}
         self._construction_share, self._reported = 0.0, math.inf
+        self.join(run)
         self.relaxation: Relaxation | None = None  # set by the first component that asks for it
         state.search = weakref.proxy(self)  # a cycle would keep the oracle's table alive
 
     def join(self, run: Run) -> None:
         """Go on in this run, or in this branch of it."""
         self.run, self.state.tally = run, run.tally.counts
+        if run.log:
+            run.log.attach(self.state, self.components.operators)
 
     @property
     def pads(self) -> Int32s:
@@ -106,6 +108,9 @@ class Search:
             raise PluginError(f"{name_of(construction)} returned an infeasible answer: {error}") from None
         self.start(built)
         self.calibrate()
+        if log := self.run.log:
+            log.follow("construct", construction)
+            log.step(self.state, self.run.iteration)
         self._construction_share = self.run.used - began
 
     def end_of_start(self, planned: float) -> float:
@@ -182,6 +187,7 @@ class Search:
                 state.target = max(run.target, math.nextafter(min(run.best_objective, state.best_objective), -math.inf))
             state.pause_iteration = min(run.best_iteration + (run.limits.patience or NEVER), NEVER)
             resume(state, SLICE)
+            state.log_origin = state.clock - run.log.elapsed() if run.log else 0.0
             self.call(loop, *arguments)
             run.iteration = state.iteration
             self.report(state.clock - state.best_clock)
@@ -211,16 +217,17 @@ class Search:
 
         The criterion and the penalty can start `afresh`. The others keep their memory.
         """
-        hooks = [(hook, getattr(self.components, role), method) for hook, (role, method) in _ROLES.items()]
-        hooks += [
-            (hook, operator, "move") for hook, operator in enumerate(self.components.operators.values(), OPERATORS)
-        ]
-        for hook, component, method in hooks:
+        hooks = [(hook, role, getattr(self.components, role), method) for hook, (role, method) in _ROLES.items()]
+        hooks += [(hook, *named, "move") for hook, named in enumerate(self.components.operators.items(), OPERATORS)]
+        for hook, name, component, method in hooks:
             wanted = hook not in self._plugged or (afresh and hook in (ACCEPT, PENALTY))
             if component is not None and wanted and (only is None or hook in only):
                 count_work(STEPS, 100)
                 self._plugged[hook] = Plugged(component, self.state)
-                self._plugged[hook].connect(hook, method)
+                self._plugged[hook].connect(hook, method, self.run.log, name)
+        if self.run.log:
+            numbers = [number for plugged in self._plugged.values() for number in plugged.logged]
+            self.state.logged = np.array(numbers, dtype=np.int64).reshape(-1, 3)
 
     def active_component(self) -> object:
         """The component that compiled code has called and that has not returned, if there is one."""

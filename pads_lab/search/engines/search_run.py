@@ -39,6 +39,7 @@ class SearchRun:
         ```
 
     Attributes:
+        seed: The run's, which all its threads share.
         random: A `random.Random` of this thread's own, fixed by the seed.
         distances: The instance, as the oracle gave it.
         operators: The names of the configured operators.
@@ -48,6 +49,7 @@ class SearchRun:
         self, run: Run, model: Model, construction: Construction, components: Components, begun: Search | None = None
     ) -> None:
         self.random, self.distances, self.operators = run.random, run.distances, tuple(components.operators)
+        self.seed, self._engine = run.seed, None
         self._run, self._model, self._construction, self._components = run, model, construction, components
         self._searches: weakref.WeakSet[Search] = weakref.WeakSet()
         self._begun = begun  # what the first `start` gives, if the construction has run already
@@ -135,7 +137,18 @@ class SearchRun:
         self._asked_at = run.iteration
         if search := self._latest:
             search.call_unwatched(tick, run.iteration, run.used)
+            if run.log:
+                run.log.follow("algo", self._engine)
+                run.log.step(search.state, run.iteration)
         return self.stopped_by is not None
+
+    def log(self, **numbers: float) -> None:
+        """Add numbers of your own to the run's log. They hold until you give others.
+
+        Without `log=true` this does nothing. With it, samples are taken in `done`, `walk` and `iterate`.
+        """
+        if self._run.log:
+            self._run.log.note("algo", numbers)
 
     def offer(self, state: State) -> None:
         """Keep the state's changes, so that `undo` returns to here.
@@ -248,6 +261,8 @@ class SearchRun:
         search = self._search_of(state)
         if state.toggled_count:
             self.offer(state)
+        if self._run.log:
+            self._run.log.follow("algo", self._engine)
         search.advance(loop, *arguments, **limits)
         self._rejoin(state)
 
@@ -273,9 +288,12 @@ class SearchRun:
         def running() -> object:
             return (self._latest and self._latest.active_component()) or engine
 
+        self._engine = engine
         try:
             with watched(running, is_step=True) as self._call:
                 engine.search(self)
+                if self._run.log:
+                    self._run.log.follow("algo", engine)
         except (InputError, PluginError, MemoryError):
             raise
         except (Exception, Stuck) as error:

@@ -76,6 +76,7 @@ def _delegate(run: Run, model: Model, solve: Callable[[Run, Model], None], share
     iterations = limits.iterations and int(share * limits.iterations)
     limits = replace(limits, time_limit=seconds, work=limits.work and seconds, iterations=iterations, deadline=None)
     inner = Run(model.distances, limits, run.random.getrandbits(63), run.threads, run.tally)
+    inner.log = run.log
     solve(inner, model)
     run.trace += [point._replace(seconds=began + point.seconds) for point in inner.trace]
     run.best, run.best_objective = inner.best, inner.best_objective

@@ -15,6 +15,7 @@ from pads_lab.search.hooks import operate
 from pads_lab.search.moves import close_pad, keep_move, open_pad, undo
 from pads_lab.search.prices import value
 from pads_lab.search.rng import below
+from pads_lab.search.sampling import count_move
 from pads_lab.search.state import NONE, OPERATORS, State
 from pads_lab.search.stepping import account, advance, choose_operator, credit, running
 
@@ -108,6 +109,7 @@ def _tabu(state: State, step: Step) -> None:
             undo(state)
         if step.changed and (improves or step.seen >= step.candidates):
             state.accepted[step.operator] += 1
+            count_move(state, step.operator, 0, 1)
             _take(state, step)
             credit(state, step.operator, objective)
         account(state, operator, 0, gain if improves else 0.0, work)
