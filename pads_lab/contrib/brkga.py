@@ -54,29 +54,29 @@ class Brkga:
         while not run.done():
             order = np.argsort(objectives, kind="stable")
             keys, answers, objectives = keys[order], answers[order], objectives[order]
-            keys[kept:] = self._offspring(keys[:kept], keys[kept:], random)
+            keys[kept:] = self.offspring(keys[:kept], keys[kept:], random)
             answers[kept:] = decode_keys(state, keys[kept:])
             objectives[kept:] = objectives_of(state, answers[kept:])
             best = kept + int(objectives[kept:].argmin())
-            _encode(keys[best], self._improved(run, state, np.flatnonzero(answers[best])))
+            _encode(keys[best], self.improved(run, state, np.flatnonzero(answers[best])))
             answers[best] = decode_keys(state, keys[best])
             objectives[best] = objectives_of(state, answers[[best]])[0]
             run.log(diversity=float((answers & ~answers[0]).sum() / max(1, answers.sum())))
             run.spend(WORK_PER_KEY * keys.size)
 
-    def _offspring(
+    def offspring(
         self, elite: NDArray[np.float64], others: NDArray[np.float64], random: np.random.Generator
     ) -> NDArray[np.float64]:
         """As many as `others`: the mutants, and then the children."""
         mothers, fathers = (parents[random.integers(len(parents), size=len(others))] for parents in (elite, others))
-        offspring, mutants = (
+        born, mutants = (
             np.where(random.random(others.shape) < self.bias, mothers, fathers),
             self.mutants * self.size,
         )
-        offspring[: int(mutants)] = random.random((int(mutants), others.shape[1]))
-        return offspring
+        born[: int(mutants)] = random.random((int(mutants), others.shape[1]))
+        return born
 
-    def _improved(self, run: SearchRun, state: State, sites: NDArray[np.intp]) -> list[int]:
+    def improved(self, run: SearchRun, state: State, sites: NDArray[np.intp]) -> list[int]:
         """Moving the state to an answer also offers it to the run."""
         run.restart(state, sites)
         if self.walking:

@@ -27,6 +27,21 @@ class OperatorStats(NamedTuple):
     best_gain: float | None = None
 
 
+class MethodStats(NamedTuple):
+    """What one of `default`'s methods did. `start` and `relaxation` stand for the steps before the turns.
+
+    Attributes:
+        improved: How many of its turns improved the run's best answer.
+        gain: By how many points they did, recombination included. A run's gains add up to its score.
+    """
+
+    method: str
+    turns: int
+    improved: int
+    seconds: float
+    gain: float
+
+
 @dataclass(frozen=True)
 class Outcome:
     """The result of one run.
@@ -42,6 +57,7 @@ class Outcome:
         believed: The answer's objective as the search had it, in floating point.
         work: The work done, in the unit of `Limits.work`, or None if the engine cannot be counted.
         log: The columns of `Solution.log`, if `Limits.log` asked for them and the engine has `search`.
+        methods: What each method did, if the engine shares its time among methods.
     """
 
     solution: Solution
@@ -54,6 +70,7 @@ class Outcome:
     believed: float | None = None
     work: float | None = None
     log: Samples | None = field(default=None, compare=False, repr=False)
+    methods: tuple[MethodStats, ...] = ()
 
 
 def exact_trace(points: Iterable[tuple[float, int, float]], end: TracePoint) -> tuple[TracePoint, ...]:

@@ -79,7 +79,7 @@ class _Repository(ConfigRepository):
             return ConfigResult("pads_lab", "memory://", contents, {"package": None}, [])
         own = (source for source in self.sources if source.provider.startswith("hydra.searchpath"))
         first = next((source for source in own if yields_to_user(config_path) and source.is_config(config_path)), None)
-        loaded = (first or super()).load_config(config_path)
+        loaded = first.load_config(config_path) if first else super().load_config(config_path)
         if loaded and loaded.provider.startswith("hydra.searchpath"):  # one of the user's folders
             file = Path(loaded.path.partition("://")[2], config_path.removesuffix(".yaml") + ".yaml")
             origins.note_file(file, config_path.partition("/")[0])
