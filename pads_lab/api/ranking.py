@@ -27,7 +27,7 @@ from pads_lab.report.summary import UNLIMITED_WIDTH, Summary, open_console
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_KEYS = (*FILTERS, "results", "export", "output", "min_shared", "labels")
+_KEYS = (*FILTERS, "results", "export", "output", "min_shared", "labels", "baseline", "by")
 _NOTEBOOK_WIDTH = 160  # characters
 
 
@@ -76,7 +76,7 @@ class Leaderboard:
 
         Args:
             output: The folder; by default the key `output`, or else the results folder.
-            formats: Some of `md`, `csv`, `tex`, `json` and `pdf`, or `all`; by default the key `export`.
+            formats: Some of `md`, `csv`, `tex`, `json`, `pdf` and `ioh`, or `all`; by default the key `export`.
 
         Returns:
             The files, the page first.
@@ -120,8 +120,9 @@ def leaderboard(
         **keys: Filters, each a value or a list: `algo`, `name`, `experiment`, `family`, `instance`, `seed`, `purpose`,
             `limit`, `time_limit`, `work`, `iterations`, `threads`, `clock` and `processor`. `labels` maps names of
             variants and instances to those to show. `min_shared` (0.5) is the share of the instances that a variant
-            must leave to the others to be ranked. Files are written only if `output` or `export` is given, or by
-            `save`.
+            must leave to the others to be ranked. `baseline` names a variant to measure gaps against. `by` splits the
+            standings by an instance's setting or feature, by `budget` or by `limit`, in `tables["by"]` and
+            `figures["by"]`. Files are written only if `output` or `export` is given, or by `save`.
 
     Returns:
         The ranking, with its tables as DataFrames and its figures as matplotlib's.
@@ -148,7 +149,8 @@ def rank(overrides: Sequence[str], keys: Mapping[str, Any]) -> Leaderboard:
     formats = _formats(options["export"]) if "export" in options else []
     min_shared = as_number("min_shared", options.get("min_shared", str(MIN_SHARED)), "a number from 0 to 1")
     require_number("min_shared", min_shared, 0, 1)
-    board = build_board(results, {key: value for key, value in options.items() if key in FILTERS}, min_shared, labels)
+    filters = {key: value for key, value in options.items() if key in FILTERS}
+    board = build_board(results, filters, min_shared, labels, options.get("baseline"), options.get("by"))
     return Leaderboard(board, Path(options.get("output", results)).expanduser(), formats)
 
 

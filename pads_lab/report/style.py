@@ -14,11 +14,15 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import PercentFormatter
 
 from pads_lab.report.text import printable
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+# Dashes keep the curves apart in print, and where they lie on each other.
+DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (3, 3)), (0, (8, 2)))
+MARKERS = "os^Dvp"
 INK = "#1c2530"
 FAINT = "#d5dae0"
 WIDTH = 7.2  # inches: the text of a two-column paper
@@ -101,6 +105,20 @@ def fixed_axes(width: float, height: float) -> tuple[Figure, Axes]:
     axes.spines[:].set_visible(False)
     axes.xaxis.tick_top()
     return figure, axes
+
+
+def legend_beside(axes: Axes) -> None:
+    """Name the labelled lines. They are handed over, since matplotlib leaves out a label that starts with `_`."""
+    lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
+    labels = [str(line.get_label()) for line in lines]
+    axes.legend(
+        lines, labels, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, handlelength=2.6, labelspacing=0.35
+    )
+
+
+def share_axis(axes: Axes) -> None:
+    axes.set(ylim=(-0.03, 1.03), yticks=[0, 0.25, 0.5, 0.75, 1])
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
 def plain_number(value: float, _position: float | None = None) -> str:

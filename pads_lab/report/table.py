@@ -64,7 +64,7 @@ class Table:
         columns: What is shown.
         rows: The data, which may have more columns.
         caption: What a reader needs to know.
-        fields: The columns of `rows` that programs get, if not just those shown.
+        fields: The columns of `rows` that programs get, if not just those shown. A mapping gives them other names.
         footer: A row that sums up the others. It is shown, but is no part of the data.
     """
 
@@ -73,7 +73,7 @@ class Table:
     columns: Sequence[Column]
     rows: pd.DataFrame
     caption: str = ""
-    fields: Sequence[str] = ()
+    fields: Sequence[str] | Mapping[str, str] = ()
     footer: Mapping[str, Any] | None = None
 
     def cells(self) -> Iterator[list[Cell]]:
@@ -91,7 +91,8 @@ class Table:
     def as_frame(self) -> pd.DataFrame:
         """The data for programs, unrounded."""
         shown = [key for column in self.columns for key in column.interval or (column.key,)]
-        return self.rows[list(dict.fromkeys(self.fields or shown))].reset_index(drop=True)
+        rows = self.rows[list(dict.fromkeys(self.fields or shown))].reset_index(drop=True)
+        return rows.rename(columns=self.fields) if isinstance(self.fields, Mapping) else rows
 
     def displayed(self) -> "Table":
         """Without the columns that are blank from top to bottom."""

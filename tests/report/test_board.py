@@ -1,10 +1,12 @@
 """What is compared with what, on stores small enough to work out by hand."""
 
 import json
+import math
 
 import pytest
 
 from pads_lab.errors import InputError
+from pads_lab.problem.solution import score_of
 from pads_lab.report.leaderboard.board import MOST_TESTED, build_board
 from pads_lab.report.leaderboard.export import as_json
 from pads_lab.report.leaderboard.tables import build_tables
@@ -130,10 +132,27 @@ def test_the_runs_of_compare_and_hunt_do_not_crowd_out_a_sweep(board):
     assert notes(built) == ["Left out: 60 comparison runs and 1 hunt run; purpose=all includes them."]
 
 
+def test_gaps_in_percent_and_to_a_baseline_by_hand(tmp_path):
+    """The objectives are a: 100 and 40, b: 110 and 30. The first two round to one score, and grid-2 leaves nothing."""
+    runs = [
+        run(algo, f"grid-{number}", score_of(objective, baseline), objective=objective, baseline=baseline)
+        for algo, objectives in (("a", [100, 40, 0]), ("b", [110, 30, 0]))
+        for number, (objective, baseline) in enumerate(zip(objectives, [10**9, 1000, 50], strict=True))
+    ]
+    built = build_board(write_store(tmp_path, runs), {}, labels={"a": "A"}, baseline="a")
+    assert field(built, "gap_percent") == pytest.approx({"A": (0 + 100 / 3) / 2, "b": (10 + 0) / 2})
+    assert field(built, "baseline_percent") == pytest.approx({"A": 0, "b": (10 - 25) / 2})
+    assert field(built, "gap_to_baseline") == pytest.approx({"A": 0, "b": -10_000 / 3})
+    tables = build_tables(built)
+    assert tables["gaps"].as_frame()["gap b"].tolist() == pytest.approx([10, 0, math.nan], nan_ok=True)
+    assert "On 1 of 3 instances the best objective is 0" in tables["standings"].caption
+
+
 def test_a_planted_optimum_makes_the_gap_exact(tmp_path):
     runs = [*sweep("a", [700, 500]), *sweep("b", [600, 400], score_bound=2000)]
     built = build_board(describe(write_store(tmp_path, runs), runs, **{"grid-0": 1000}), {})
     assert field(built, "gap_to_best") == {"a": 300 / 2, "b": (400 + 100) / 2}
+    assert field(built, "gap_percent")["a"] == pytest.approx(100 * 300 / 999_000 / 2)
     assert field(built, "gap_to_bound")["a"] == (300 + 1500) / 2
     assert "On 1 of 2 instances the optimum is known" in build_tables(built)["standings"].caption
 

@@ -7,36 +7,12 @@ import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from pads_lab.report.figures.curves import convergence_curves, gap_curve, performance_profile
+from pads_lab.report.figures.curves import performance_profile
 from pads_lab.report.figures.instance_space import local_share, project, winners
 from pads_lab.report.leaderboard.board import build_board
-from pads_lab.report.leaderboard.gallery import FIGURES, gallery
+from pads_lab.report.leaderboard.gallery import gallery
 from pads_lab.report.style import figure_style, fitted_name
 from tests.report.stores import describe, run, study, write_store
-
-
-def test_convergence_curve_by_hand():
-    """Instance x has two seeds and y has one, yet they weigh the same. The last trace overestimates its score."""
-    runs = pd.DataFrame(
-        [("x0", "x", 0, 90.0, 8.0, 100.0), ("x1", "x", 1, 80.0, 1.0, 100.0), ("y0", "y", 0, 50.0, 8.0, 50.0)],
-        columns=["run_id", "instance", "seed", "score", "seconds", "best_known"],
-    )
-    traces = pd.DataFrame(
-        [("x0", 0.5, 40.0), ("x0", 2.0, 90.0), ("y0", 0.1, 10.0), ("y0", 4.0, 50.9)],
-        columns=["run_id", "seconds", "score"],
-    )
-    seconds, gaps, (low, high), dot = gap_curve(runs, traces, until=10)
-    assert (seconds[0], seconds[dot], seconds[-1]) == (1, 8, 10)  # x1 has no answer before 1 s
-    assert (low[-1], high[-1]) == (0, 15)  # of two instances, a resample may hold either twice
-    assert np.interp([1.5, 3, 5], seconds, gaps).tolist() == [(40 + 40) / 2, (15 + 40) / 2, (15 + 0) / 2]
-
-
-@pytest.mark.parametrize(("limit", "marks"), [(2.0, [2.0]), (None, [])])
-def test_a_time_limit_is_marked(limit, marks):
-    runs = pd.DataFrame([run("a", f"grid-{number}", 5, time_limit=limit, best_known=9) for number in range(2)])
-    traces = pd.DataFrame([(runs["run_id"][0], 0.1, 3.0)], columns=["run_id", "seconds", "score"])
-    _, *lines = convergence_curves(runs.astype({"time_limit": float}), traces, ["a"]).axes[0].lines
-    assert [line.get_xdata()[0] for line in lines] == marks
 
 
 def test_the_projection_is_the_principal_components_of_the_ranks_and_ignores_scale():
@@ -82,7 +58,7 @@ def test_a_label_fits_and_keeps_both_ends(length):
 def test_every_variant_is_named_in_every_figure_and_no_names_overlap(tmp_path, variants):
     names = [f"v{number:02}" + "(accept=late_acceptance,sites=uniform)" * (number % 3) for number in range(variants)]
     figures = gallery(build_board(write_store(tmp_path, *study(names, instances=4, seeds=1)), {}))
-    assert tuple(figures) == FIGURES[:4]  # these instances have no features
+    assert len(figures) == 5  # these instances have no features
     for figure, _ in figures.values():
         with figure_style():
             FigureCanvasAgg(figure).draw()

@@ -7,14 +7,15 @@ from tests.report.browser import CHROMIUM, opened
 from tests.report.stores import AWKWARD_NAMES, describe, run, study, write_store
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
+LONG_NAME = "$dead_ends_1500 teams,tied shipments10000 pads60 seed711"
 
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    runs, traces, operators = study(AWKWARD_NAMES, instances=6, seeds=2, families=("<b>bold", "$"))
+    runs, traces, operators = study(AWKWARD_NAMES, instances=6, seeds=2, families=("<b>bold", LONG_NAME))
     broken = run("broken", runs[0]["instance"], None, error="</td><script>throw 1</script>")
     results = write_store(tmp_path_factory.mktemp("results"), [*runs, broken], traces, operators)
-    assert main(["leaderboard", f"results={describe(results, runs)}"]) == 0
+    assert main(["leaderboard", f"results={describe(results, runs)}", "by=family", f"baseline={AWKWARD_NAMES[0]}"]) == 0
     with opened(results / "leaderboard.html", tmp_path_factory.mktemp("profile")) as loaded:
         yield loaded
 
@@ -47,7 +48,7 @@ def test_each_variant_has_its_command(page):
 
 
 def test_every_figure_loads_from_the_one_file(page):
-    assert page.evaluate("Array.from(document.images, image => image.naturalWidth > 100)") == [True] * 6
+    assert page.evaluate("Array.from(document.images, image => image.naturalWidth > 100)") == [True] * 8
     (fetched,) = [url for url in page.requests() if not url.startswith("data:")]
     assert fetched.endswith("leaderboard.html")
 
@@ -72,6 +73,15 @@ def test_the_page_fits_and_shows_the_rank_and_the_gap_without_scrolling(page, wi
     )
     assert {"Variant", "Mean rank", "Gap to best"} < set(in_view)
     assert page.console() == []
+
+
+@pytest.mark.parametrize("width", [360, 1400])
+def test_an_instance_takes_one_line_and_a_wide_page_cuts_no_name(page, width):
+    page.resize(width, 800)
+    page.click("h1")  # a name under the pointer unfolds
+    names = "Array.from(document.querySelectorAll('#table-results tbody td:first-child'), td => {})"
+    assert max(page.evaluate(names.format("td.offsetHeight"))) < 30
+    assert any(page.evaluate(names.format("td.scrollWidth > td.clientWidth"))) == (width == 360)
 
 
 def test_every_link_has_its_section(page):

@@ -21,8 +21,10 @@ filters (each takes a value or a list such as [a,b]; names may hold * and ?):
 
 options:
   results=FOLDER    where the runs are (default: results)
+  by=KEY            also split the standings by an instance's setting or feature, by budget or by limit
+  baseline=NAME     also give the gaps to this variant
   labels=MAPPING    names to show, as in labels='{sa: Annealing}', or a YAML file of them
-  export=FORMATS    also write some of md,csv,tex,json,pdf, or all
+  export=FORMATS    also write some of md,csv,tex,json,pdf,ioh, or all
   output=FOLDER     where the page and the exports go (default: the results folder)
   min_shared=SHARE  set a variant aside rather than keep under this share of the instances (default: 0.5)
   --json            print a list of the variants, best first, instead of the tables

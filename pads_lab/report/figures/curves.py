@@ -1,4 +1,4 @@
-"""The figures with one step curve a variant: convergence and the performance profile."""
+"""The figures with one curve a variant: convergence, time to target, the performance profile and `by=`."""
 
 import math
 from collections.abc import Sequence
@@ -9,17 +9,29 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, PercentFormatter
+from matplotlib.ticker import NullLocator
 
 from pads_lab.problem.solution import FULL_SCORE
+from pads_lab.report.leaderboard.anytime import Anytime
+from pads_lab.report.leaderboard.split import Split
 from pads_lab.report.statistics import mean_intervals
-from pads_lab.report.style import COLOURS, FAINT, INK, WIDTH, StyledFigure, fitted_name, plain_number
+from pads_lab.report.style import (
+    COLOURS,
+    DASHES,
+    FAINT,
+    INK,
+    MARKERS,
+    WIDTH,
+    StyledFigure,
+    fitted_name,
+    legend_beside,
+    plain_number,
+    share_axis,
+)
 
-_MOMENTS = 100
-_EARLIEST = 1e-4  # seconds; a logarithmic axis has no zero
+_MOMENTS = 200
+_TIME = {"seconds": "Time (s)", "iterations": "Iterations", "work": "Work"}
 _MOST_DECADES = 6
-# Dashes keep the curves apart in print, and where they lie on each other.
-_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (3, 3)), (0, (8, 2)))
 
 
 class Curve(NamedTuple):
@@ -41,7 +53,7 @@ def curve_panels(
     for panel, members in zip(panels, np.array_split(np.arange(len(names)), count), strict=True):
         for other in np.setdiff1d(np.arange(len(names)), members):
             panel.step(*curves[other][:2], where="post", color=FAINT, linewidth=0.7)
-        for member, colour, dashes in zip(members, COLOURS, _DASHES, strict=False):
+        for member, colour, dashes in zip(members, COLOURS, DASHES, strict=False):
             x, y, band, dot = curves[member]
             if band:
                 panel.fill_between(x, *band, step="post", color=colour, alpha=0.13, linewidth=0)
@@ -56,7 +68,7 @@ def curve_panels(
                 markersize=3.5,
                 label=fitted_name(f"{member + 1}. {names[member]}"),
             )
-        panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, handlelength=2.6, labelspacing=0.35)
+        legend_beside(panel)
         panel.tick_params(labelbottom=True)
     panels[-1].set_xlabel(titles[0])
     if count == 1:
@@ -75,58 +87,57 @@ def label_decades(axis: Axis, low: float, high: float, zero: bool = False) -> No
     axis.set_minor_locator(NullLocator())
 
 
-def gap_curve(runs: pd.DataFrame, traces: pd.DataFrame, until: float = 0) -> Curve:
-    """One variant's mean gap to the best known over time, with its 95% interval over the instances.
-
-    It starts when every run has an answer: before that, a mean would show only how many runs have begun.
-
-    Args:
-        runs: The variant's finished runs.
-        traces: The points of these runs only.
-        until: Runs that have all ended sooner keep their answers until this time.
-    """
-    final, ends = runs["score"].to_numpy(), runs["seconds"].fillna(0).to_numpy()
-    traces = traces[traces["score"] > 0]  # an empty start is no answer
-    traced = pd.Index(runs["run_id"]).get_indexer(traces["run_id"])
-    # A trace holds estimates, and may be empty. So every run gets its exact end as a last point, and none exceeds that.
-    run = np.concatenate([traced, np.arange(len(runs))])
-    seconds = np.concatenate([np.fmin(traces["seconds"].to_numpy(), ends[traced]), ends]).clip(_EARLIEST)
-    scores = np.concatenate([np.fmin(traces["score"].to_numpy(), final[traced]), final])
-
-    start, end = pd.Series(seconds).groupby(run).min().max(), seconds.max()
-    moments = np.unique([*np.geomspace(start, end, _MOMENTS).clip(start, end), max(end, until)])
-    best = np.zeros((len(runs), len(moments)))
-    np.maximum.at(best, (run, np.searchsorted(moments, seconds)), scores)
-    gaps = pd.DataFrame(runs["best_known"].to_numpy()[:, None] - np.maximum.accumulate(best, axis=1))
-    mean, low, high = np.transpose(mean_intervals(gaps.groupby(runs["instance"].to_numpy()).mean()))
-    return Curve(moments, mean, (low, high), dot=int(np.searchsorted(moments, end)))
-
-
-def convergence_curves(runs: pd.DataFrame, traces: pd.DataFrame, names: Sequence[str]) -> Figure:
-    """A `gap_curve` for each of these variants, with the time limit marked if there is one."""
-    runs = runs[runs["algo"].isin(names)]
-    traced = traces.merge(runs[["run_id", "algo"]], on="run_id")
-    points, limit = traced.groupby("algo").indices, runs["time_limit"].max()
-    until = limit if limit > 0 else runs["seconds"].fillna(0).max()
-    curves = [gap_curve(runs[runs["algo"] == name], traced.iloc[points.get(name, [])], until) for name in names]
-    figure, panel = curve_panels(curves, names, ("Time (s)", "Gap to the best known (points)"), most=4)
-
-    earliest, latest = min(curve.x[0] for curve in curves), max(curve.x[-1] for curve in curves)
-    if latest > 10 * earliest:
-        panel.set_xscale("log")
-        label_decades(panel.xaxis, 0.85 * earliest, 1.2 * latest)
-        panel.set_xlim(0.85 * earliest, 1.2 * latest)
-
-    smallest = min(curve.y[-1] for curve in curves)
+def _gap_axis(panel: Axes, smallest: float, largest: float) -> None:
     lowest = 10.0 ** math.floor(math.log10(max(1, smallest / 2)))
-    highest = max(10 * lowest, 2 * max(curve.y[0] for curve in curves))
+    highest = max(10 * lowest, 2 * largest)
     panel.set_yscale("symlog", linthresh=1, linscale=0.5)  # linear below one point, so that a gap of 0 has a place
     label_decades(panel.yaxis, lowest, highest, zero=bool(smallest < 1))
     panel.set_ylim(-0.2 if smallest < 1 else 0.85 * lowest, highest)
-    if limit > 0:
+
+
+def _moments(anytime: Anytime) -> np.ndarray:
+    """From the first answer of any run, and a hundredth of the limit at the latest, to the end of all."""
+    ends = anytime.runs.groupby("algo")["end"].max()
+    last = max(anytime.limit, ends.max()) or 1
+    first = max(np.fmin(0.8 * anytime.points["time"].min(), last / 100), last / 10**_MOST_DECADES)
+    if anytime.unit == "iterations":
+        first = 1
+    return np.unique(np.clip([*np.geomspace(first, last, _MOMENTS), anytime.limit, *ends], first, last))
+
+
+def _over_time(
+    anytime: Anytime, curves: list[Curve], names: Sequence[str], title: str, most: int
+) -> tuple[Figure, Axes]:
+    """`curve_panels` against time, with the limit marked, and the end of each variant's longest run."""
+    ends, moments = anytime.runs.groupby("algo")["end"].max()[list(names)], curves[0].x
+    curves = [curve._replace(dot=dot) for curve, dot in zip(curves, moments.searchsorted(ends), strict=True)]
+    figure, panel = curve_panels(curves, names, (_TIME[anytime.unit], title), most)
+    panel.set(xscale="log", xlim=(0.85 * moments[0], 1.2 * moments[-1]))
+    label_decades(panel.xaxis, *panel.get_xlim())
+    if limit := anytime.limit:
         for each in figure.axes:
             each.axvline(limit, color=INK, linewidth=0.7, linestyle=(0, (2, 2)))
         panel.text(limit, 1.01, "limit", transform=panel.get_xaxis_transform(), ha="center", va="bottom", size=7.5)
+    return figure, panel
+
+
+def convergence_curves(anytime: Anytime, names: Sequence[str]) -> Figure:
+    """Each variant's mean gap to the best known, with its 95% interval over the instances."""
+    moments, known, curves = _moments(anytime), anytime.runs.groupby("instance")["best_known"].first(), []
+    for name in names:
+        mean, low, high = np.transpose(mean_intervals(anytime.at(moments, name, "score").rsub(known, axis=0)))
+        curves.append(Curve(moments, mean, (low, high)))
+    figure, panel = _over_time(anytime, curves, names, "Gap to the best known (points)", most=4)
+    _gap_axis(panel, min(curve.y[-1] for curve in curves), max(curve.y[0] for curve in curves))
+    return figure
+
+
+def time_to_target(anytime: Anytime, names: Sequence[str]) -> Figure:
+    """The ECDF of the times to target, over runs and targets. Every instance weighs the same."""
+    moments = _moments(anytime)
+    curves = [Curve(moments, anytime.at(moments, name, "reached").mean().to_numpy()) for name in names]
+    figure, panel = _over_time(anytime, curves, names, "Targets reached", len(COLOURS))
+    share_axis(panel)
     return figure
 
 
@@ -149,6 +160,41 @@ def performance_profile(scores: pd.DataFrame, names: Sequence[str]) -> Figure:
     figure, panel = curve_panels(curves, names, ("Objective above the best variant's (%)", "Share of instances"))
     panel.set_xscale("symlog", linthresh=linear, linscale=0.7)
     label_decades(panel.xaxis, linear, right, zero=True)
-    panel.set(xlim=(0, right), ylim=(-0.03, 1.03), yticks=np.linspace(0, 1, 5))
-    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    panel.set(
+        xlim=(0, right),
+    )
+    share_axis(panel)
+    return figure
+
+
+def scores_by(standings: pd.DataFrame, split: Split, names: Sequence[str]) -> Figure:
+    """The mean score and the gap at each value. Values that are no numbers stand side by side, and are not joined."""
+    places = split.runs.groupby("value", sort=False)["x"].first().astype(float)
+    is_ordered, groups = not places.hasnans, np.array_split(np.arange(len(names)), math.ceil(len(names) / len(COLOURS)))
+    x = places.to_numpy() if is_ordered else np.arange(len(places))
+    figure = StyledFigure(figsize=(WIDTH, 0.6 + 3.6 * len(groups)))
+    panels = figure.subplots(2 * len(groups), sharex=True)
+    for row, (measure, title) in enumerate([("mean_score", "Mean score"), ("gap_to_best", "Gap to the best known")]):
+        table = standings.pivot(index="value", columns="algo", values=measure).reindex(places.index)
+        for panel, members in zip(panels[row::2], groups, strict=True):
+            for member, colour, dashes, marker in zip(members, COLOURS, DASHES, MARKERS, strict=False):
+                y, label = table.get(names[member], places * np.nan), fitted_name(f"{member + 1}. {names[member]}")
+                at = x if is_ordered else x + 0.08 * (member - members.mean())
+                style = {"color": colour, "linestyle": dashes if is_ordered else "", "marker": marker, "markersize": 4}
+                panel.plot(at[y.notna()], y.dropna(), label=label, **style)
+            panel.set_ylabel(title)
+            panel.yaxis.set_major_formatter(plain_number)
+            if measure == "mean_score":
+                legend_beside(panel)
+            else:
+                _gap_axis(panel, table.min(axis=None), table.max(axis=None))
+    if not is_ordered:
+        panel.set_xticks(x, [fitted_name(str(value), 18) for value in places.index], rotation=35 * (len(x) > 5))
+    elif x.min() > 0 and x.max() >= 10 * x.min() and np.median(x) < x.max() / 3:  # most values would crowd at the left
+        panel.set_xscale("log")
+        label_decades(panel.xaxis, *panel.get_xlim())
+    else:
+        panel.xaxis.set_major_formatter(plain_number)
+    unit = split.runs["limit"].iloc[0].partition(" ")[2]
+    panel.set_xlabel(fitted_name(f"limit ({unit})" if split.key == "limit" and is_ordered else split.key))
     return figure

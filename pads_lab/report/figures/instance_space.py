@@ -13,12 +13,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.spatial.distance import cdist
 
-from pads_lab.report.style import COLOURS, FAINT, INK, WIDTH, StyledFigure, fitted_name
+from pads_lab.report.style import COLOURS, FAINT, INK, MARKERS, WIDTH, StyledFigure, fitted_name
 
 FEWEST_INSTANCES = 4
 MOST_FOOTPRINTS = 12
 _MOST_NAMED = 60  # instances that have their family written beside them
-_MARKERS = "os^Dvp"
 _GREY = "#8a939c"
 _CELLS = 120  # on each side of the grid on which regions are found
 _EMPTINESS = 0.4  # the weight of "nothing is known here", where an instance on the spot weighs 1
@@ -68,7 +67,7 @@ def instance_map(space: Projection, scores: pd.DataFrame, families: pd.Series) -
     wins = winner.value_counts().reindex(scores.columns).dropna().sort_values(ascending=False, kind="stable")
     figure = StyledFigure(figsize=(WIDTH, 4.6))
     axes = figure.subplots()
-    for name, colour, marker in zip(wins.index, COLOURS, _MARKERS, strict=False):
+    for name, colour, marker in zip(wins.index, COLOURS, MARKERS, strict=False):
         _shade(axes, space.places, winner.eq(name), colour)
         text = fitted_name(f"{name} ({wins[name]:.0f})", 26)
         _mark(axes, space.places[winner.eq(name)], text, color=colour, marker=marker, edgecolors="white")

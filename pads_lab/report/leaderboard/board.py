@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
+from pads_lab.errors import InputError
+from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.features import FEATURES
 from pads_lab.lab.store import load_instances, load_operators, load_traces
+from pads_lab.report.leaderboard.anytime import Anytime
 from pads_lab.report.leaderboard.runs import recorded_runs
-from pads_lab.report.leaderboard.selection import labelled, select
-from pads_lab.report.leaderboard.standings import by_instance, coverage, family_standings, operator_summary, standings
+from pads_lab.report.leaderboard.selection import comparison_size, labelled, select, shared_runs
+from pads_lab.report.leaderboard.split import LIMIT_KEYS, Split, by_instance_key, by_limit_key
+from pads_lab.report.leaderboard.standings import by_instance, coverage, operator_summary, standings, standings_by
 from pads_lab.report.statistics import PairwiseTests, pairwise_tests
 
 # The pairs grow with the square of this, and Holm's correction over so many leaves the tests little power anyway.
@@ -34,6 +37,8 @@ class Board:
         runs: Those that are compared: the finished runs on the instances and seeds that the ranked variants share.
         limits: One row for each limit that passed the filters, this one first.
         other_purposes: The number of runs that were left out for their purpose, by purpose.
+        baseline: The variant that the others are measured against, if any.
+        split: The runs by the values of `by`, if that is given.
     """
 
     results: Path
@@ -43,11 +48,13 @@ class Board:
     runs: pd.DataFrame
     limits: pd.DataFrame
     other_purposes: Mapping[str, int]
+    baseline: str | None = None
+    split: Split | None = None
 
     @cached_property
     def variants(self) -> pd.DataFrame:
         """One row a variant: those compared, best first, then those set aside, which have no `place`."""
-        compared = standings(self.runs)
+        compared = standings(self._measured)
         compared.insert(0, "place", range(1, len(compared) + 1))
         table = coverage(self.selected).join(compared).fillna({"runs": 0, "instances": 0})
         whole = dict.fromkeys(("place", "runs", "instances", "wins", "sole_wins"), "Int64")
@@ -69,7 +76,13 @@ class Board:
 
     @cached_property
     def families(self) -> pd.DataFrame:
-        return family_standings(self.runs)
+        return standings_by(self._measured, "family")
+
+    @cached_property
+    def by_value(self) -> pd.DataFrame:
+        """The standings at each `value` of the split."""
+        runs = self.split.runs if self.split else self.runs[:0].assign(value=None)
+        return standings_by(self._with_measures(runs), "value")
 
     @cached_property
     def comparison(self) -> PairwiseTests | None:
@@ -96,8 +109,25 @@ class Board:
         table = self.compared[["place", "algo"]].merge(table, on="algo")
         return table.sort_values(["place", "best_gain", "calls"], ascending=[True, False, False])
 
-    def traces(self) -> pd.DataFrame:
+    @cached_property
+    def anytime(self) -> Anytime:
+        return Anytime.of(self.runs, self._traces)
+
+    @cached_property
+    def _traces(self) -> pd.DataFrame:
         return load_traces(self.results)
+
+    @cached_property
+    def _measured(self) -> pd.DataFrame:
+        return self._with_measures(self.runs)
+
+    def _with_measures(self, runs: pd.DataFrame) -> pd.DataFrame:
+        """The runs with their `aocc`, and the baseline's mean score and remaining driving on their instance."""
+        runs = runs.assign(aocc=float("nan"))
+        for _, own in runs.groupby("limit"):
+            runs.loc[own.index, "aocc"] = Anytime.of(own, self._traces).areas().to_numpy()
+        baseline = runs[["score", "remaining"]].where(runs["algo"] == self.baseline)
+        return runs.join(baseline.groupby([runs["instance"], runs["limit"]]).transform("mean").add_prefix("baseline_"))
 
     def features(self) -> pd.DataFrame:
         """One row a compared instance, and one column a feature. Runs of format 1 recorded none."""
@@ -107,19 +137,42 @@ class Board:
 
 
 def build_board(
-    results: Path, filters: Mapping[str, str], min_shared: float = MIN_SHARED, labels: Mapping[str, str] | None = None
+    results: Path,
+    filters: Mapping[str, str],
+    min_shared: float = MIN_SHARED,
+    labels: Mapping[str, str] | None = None,
+    baseline: str | None = None,
+    by: str | None = None,
 ) -> Board:
     """The leaderboard of one limit: of those that pass the filters, the one with the largest comparison."""
     recorded = recorded_runs(results)
     selected = labelled(select(recorded, filters), labels or {}, recorded)
     by_limit = dict(iter(selected.groupby("limit")))
     shared = {limit: shared_runs(runs, min_shared) for limit, runs in by_limit.items()}
-    sizes = {limit: _size(runs["algo"].nunique(), runs["instance"].nunique()) for limit, runs in shared.items()}
+    sizes = {
+        limit: comparison_size(runs["algo"].nunique(), runs["instance"].nunique()) for limit, runs in shared.items()
+    }
     # The index is the order in which the runs ended, so the latest limit wins a tie.
     order = sorted(shared, key=lambda limit: (sizes[limit], by_limit[limit].index.max()), reverse=True)
     limits = pd.DataFrame([_limit_row(limit, by_limit[limit]) for limit in order])
     others = {} if "purpose" in filters else recorded["purpose"].value_counts().drop(selected["purpose"].iloc[0])
-    return Board(results, filters, order[0], by_limit[order[0]], shared[order[0]], limits, dict(others))
+    runs, split = shared[order[0]], None
+    if by in LIMIT_KEYS:
+        split = by_limit_key(by, selected, min_shared)
+    elif by and len(runs):
+        split = by_instance_key(by, runs, load_instances(results).set_index("instance_digest"))
+    baseline = baseline and _shown_name(baseline, runs, selected)
+    return Board(results, filters, order[0], by_limit[order[0]], runs, limits, dict(others), baseline, split)
+
+
+def _shown_name(baseline: str, compared: pd.DataFrame, selected: pd.DataFrame) -> str:
+    """The baseline may be given by its name or its label."""
+    shown = dict(zip(selected["algo"], selected["algo"], strict=True)) | selected.set_index("name")["algo"].to_dict()
+    if baseline not in shown:
+        raise InputError(f"baseline: {unknown('variant', baseline, shown)}")
+    if not compared["algo"].eq(shown[baseline]).any():
+        raise InputError(f"baseline={baseline} is not ranked: it shares too few runs with the others under this limit")
+    return shown[baseline]
 
 
 def _limit_row(limit: str, runs: pd.DataFrame) -> dict[str, object]:
@@ -131,53 +184,3 @@ def _limit_row(limit: str, runs: pd.DataFrame) -> dict[str, object]:
         "failed": (~runs["ok"]).sum(),
         "key": f"limit={shlex.quote(limit)}",
     }
-
-
-def shared_runs(runs: pd.DataFrame, min_shared: float = MIN_SHARED) -> pd.DataFrame:
-    """The largest comparison among these runs of one limit: those on the instances and seeds that all finished.
-
-    Variants join for as long as the share `min_shared` of the instances stays common to all. So one that has run
-    almost nothing is set aside, instead of cutting everybody down to that. If no two share a run, nobody is compared.
-    """
-    finished = runs[runs["ok"]]
-    if finished.empty:
-        return finished
-    variant, names = pd.factorize(finished["algo"], sort=True)
-    cell = finished.groupby(["instance", "seed"]).ngroup().to_numpy()
-    done = np.zeros((len(names), cell.max() + 1), bool)
-    done[variant, cell] = True
-    instance_of = np.empty(done.shape[1], int)
-    instance_of[cell] = pd.factorize(finished["instance"])[0]
-
-    # Variants that finished the same runs stand or fall together, and there are usually few such patterns.
-    pattern_of, _ = pd.factorize(np.array([row.tobytes() for row in done], object))
-    patterns = done[np.unique(pattern_of, return_index=True)[1]]
-    variants_of = np.bincount(pattern_of)
-    joined, shared = max(
-        (_grow(patterns, start, instance_of, min_shared) for start in range(len(patterns))),
-        key=lambda grown: _size(variants_of[grown[0]].sum(), _instances(grown[1], instance_of)),
-    )
-    compared = np.isin(pattern_of, joined)
-    if compared.sum() == 1 < len(names):
-        return finished[:0]
-    return finished[compared[variant] & shared[cell]]
-
-
-def _grow(patterns: np.ndarray, start: int, instance_of: np.ndarray, min_shared: float) -> tuple[list[int], np.ndarray]:
-    """The patterns that can join this one, those most like it first, and the cells that they all share."""
-    joined, shared = [], patterns[start]
-    fewest = max(1, min_shared * _instances(shared, instance_of))
-    for other in np.argsort(-patterns[:, shared].sum(axis=1), kind="stable").tolist():
-        if _instances(narrower := shared & patterns[other], instance_of) >= fewest:
-            joined.append(other)
-            shared = narrower
-    return joined, shared
-
-
-def _instances(cells: np.ndarray, instance_of: np.ndarray) -> int:
-    return int(np.count_nonzero(np.bincount(instance_of[cells])))
-
-
-def _size(variants: int, instances: int) -> tuple[bool, int, int]:
-    """Any comparison beats a lone variant. After that the larger table wins, and then the one with more variants."""
-    return variants > 1, variants * instances, variants

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,10 @@ import pandas as pd
 
 from pads_lab.errors import InputError
 from pads_lab.files import write_file
+from pads_lab.report.leaderboard import ioh
 from pads_lab.report.leaderboard.board import Board
 from pads_lab.report.leaderboard.gallery import FIGURES, Captioned
-from pads_lab.report.leaderboard.standings import MEASURES
+from pads_lab.report.leaderboard.standings import LATER_MEASURES, MEASURES
 from pads_lab.report.leaderboard.tables import TABLES
 from pads_lab.report.leaderboard.words import notes, scope, verdict
 from pads_lab.report.style import as_pdf
@@ -20,7 +22,7 @@ from pads_lab.report.summary import render_page
 from pads_lab.report.table import Table, as_csv, as_latex, as_markdown
 from pads_lab.report.text import markdown_text
 
-FORMATS = ("md", "csv", "tex", "json", "pdf")
+FORMATS = ("md", "csv", "tex", "json", "pdf", "ioh")
 _FIELDS = ["algo", "place", *MEASURES, "finished", "failed", "missing", "limit", "variant", "command", "late", "name"]
 _MOST_CELLS = 20_000  # of one table
 
@@ -28,16 +30,23 @@ _MOST_CELLS = 20_000  # of one table
 def as_frame(board: Board) -> pd.DataFrame:
     """One row a variant, best first. Those that are not ranked come last, without any measure."""
     level = [[board.names[other] for other in others] for others in board.level_with] if board.comparison else []
-    return board.variants[_FIELDS].assign(level_with=pd.Series(level, dtype=object))
+    return board.variants[_FIELDS].assign(
+        level_with=pd.Series(level, dtype=object), **board.variants[list(LATER_MEASURES)]
+    )
 
 
 def as_json(board: Board) -> str:
-    """The rows of `as_frame` as a list, each with its measures on every family."""
-    rows: list[dict[str, Any]] = [row | {"families": {}} for row in _records(as_frame(board))]
+    """The rows of `as_frame` as a list, each with its measures on every family, and at every value of `by`."""
+    rows: list[dict[str, Any]] = [
+        row | {"families": {}} | ({"by": []} if board.split else {}) for row in _records(as_frame(board))
+    ]
     by_name = {row["algo"]: row for row in rows}
     for record in _records(board.families):
         name, family = record.pop("algo"), record.pop("family")
         by_name[name]["families"][family] = record
+    for record in _records(board.by_value):
+        if (name := record.pop("algo")) in by_name:  # a variant may have run under other limits only
+            by_name[name]["by"].append(record)
     return json.dumps(rows, indent=2, allow_nan=False) + "\n"
 
 
@@ -62,12 +71,17 @@ def write_files(
     for path, content in files.items():
         write_file(path, content, "Choose another folder with output=FOLDER")
     # An earlier export's table of failures, say, must not pass for part of this one.
-    for kind in {"csv", "tex", "pdf"}.intersection(formats):
-        for path in {folder / f"leaderboard-{key}.{kind}" for key in (*TABLES, *FIGURES)} - files.keys():
-            try:
-                path.unlink(missing_ok=True)
-            except OSError as error:
-                raise InputError(f"cannot remove {path}, which an earlier export left: {error.strerror}") from error
+    kinds = {"csv", "tex", "pdf"}.intersection(formats)
+    earlier = {folder / f"leaderboard-{key}.{kind}" for key in (*TABLES, *FIGURES) for kind in kinds}
+    earlier |= {path for pattern in ioh.FILES if "ioh" in formats for path in folder.glob(pattern)}
+    for path in earlier - files.keys():
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot remove {path}, which an earlier export left: {error.strerror}") from error
+        with suppress(OSError):  # only folders that are empty now
+            for parent in path.relative_to(folder).parents[:-1]:
+                (folder / parent).rmdir()
     return list(files)
 
 
@@ -85,6 +99,8 @@ def _files(
             yield f"leaderboard.{kind}" if key == "standings" else f"leaderboard-{key}.{kind}", written(table)
     for key, (figure, _) in figures.items() if "pdf" in formats else ():
         yield f"leaderboard-{key}.pdf", as_pdf(figure)
+    if "ioh" in formats and board.names:
+        yield from ioh.ioh_files(board.anytime)
 
 
 def leaderboard_page(board: Board, tables: Mapping[str, Table], figures: Mapping[str, Captioned]) -> str:

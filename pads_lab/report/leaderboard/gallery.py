@@ -4,16 +4,30 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from pads_lab.report.figures.curves import convergence_curves, performance_profile
+from pads_lab.report.figures.curves import convergence_curves, performance_profile, scores_by, time_to_target
 from pads_lab.report.figures.instance_space import MOST_FOOTPRINTS, footprints, instance_map, project
 from pads_lab.report.figures.ranking import MOST_FAMILIES, critical_difference, family_heat_map
+from pads_lab.report.leaderboard.anytime import EASIEST_TARGET
 from pads_lab.report.leaderboard.board import MOST_DRAWN, Board
 from pads_lab.report.phrases import NEAR
 from pads_lab.report.statistics import ALPHA
 from pads_lab.report.style import figure_style
-from pads_lab.report.text import counted
+from pads_lab.report.text import counted, listed
 
-FIGURES = ("critical-difference", "anytime", "profile", "heat-map", "instance-space", "footprints")
+FIGURES = (
+    "critical-difference",
+    "by",
+    "anytime",
+    "time-to-target",
+    "profile",
+    "heat-map",
+    "instance-space",
+    "footprints",
+)
+_UNITS = {
+    "iterations": " Iterations differ in cost, and a construction takes none.",
+    "work": " The work up to a new best is estimated from its time.",
+}
 
 
 class Captioned(NamedTuple):
@@ -36,12 +50,13 @@ def gallery(board: Board) -> dict[str, Captioned]:
             "Mean rank over the instances, best on the left. A bar joins variants of which no two can be told "
             f"apart (Wilcoxon tests with Holm's correction, at {ALPHA:.0%}).{cut}",
         )
-    figures["anytime"] = Captioned(
-        convergence_curves(board.runs, board.traces(), names),
-        "How far the best answer so far is from the best known, as a mean over the instances; lower is better. A "
-        "curve starts when all of its runs have an answer, and its dot marks the end of the longest. The band is the "
-        f"mean's 95% interval, so it shows how much the instances differ, and is no test between variants.{cut}",
-    )
+    if board.split and len(board.by_value):
+        drawn = list(dict.fromkeys([*board.names, *board.by_value["algo"]]))[:MOST_DRAWN]
+        figures["by"] = Captioned(
+            scores_by(board.by_value, board.split, drawn),
+            f"The mean score, of which 10,000 points are 1% of the driving saved, and its gap to the best known.{cut}",
+        )
+    figures |= _over_time(board, names)
     if len(board.names) > 1:
         figures["profile"] = Captioned(
             performance_profile(board.scores, names),
@@ -55,6 +70,29 @@ def gallery(board: Board) -> dict[str, Captioned]:
         f"Mean gap to the best known score, in points; paler is better, and each column's best is in bold.{cut}",
     )
     return figures | _instance_space(board)
+
+
+def _over_time(board: Board, names: list[str]) -> dict[str, Captioned]:
+    anytime = board.anytime
+    caveats = _UNITS.get(anytime.unit, "") + _first(MOST_DRAWN, board)
+    if untraced := sorted(set(anytime.runs.loc[~anytime.runs["traced"], "algo"])):
+        caveats += (
+            f" Runs of {listed(untraced)} have no trace: their answers count only from their end, which may be late."
+        )
+    return {
+        "anytime": Captioned(
+            convergence_curves(anytime, names),
+            "How far the best answer so far is from the best known, as a mean over the instances; lower is better. A "
+            "run scores 0 until its first answer, and a dot marks the end of the longest. The band is the mean's 95% "
+            f"interval, so it shows how much the instances differ, and is no test between variants.{caveats}",
+        ),
+        "time-to-target": Captioned(
+            time_to_target(anytime, names),
+            "The share of all pairs of a run and a target in which the target has been reached; higher is better. The "
+            f"targets are the gaps to the best known from {EASIEST_TARGET:,} points down to 1, spread evenly on a "
+            f"logarithmic scale. One that a run never reaches keeps its curve below 100%.{caveats}",
+        ),
+    }
 
 
 def _instance_space(board: Board) -> dict[str, Captioned]:

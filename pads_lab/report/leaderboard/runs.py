@@ -8,13 +8,15 @@ import pandas as pd
 from pads_lab.errors import InputError
 from pads_lab.lab.store import load_instances, load_runs
 from pads_lab.lab.store.reading import read_runs
+from pads_lab.problem.solution import FULL_SCORE
 
 
 def recorded_runs(results: Path) -> pd.DataFrame:
     """Every recorded run, oldest first, with the further columns `ok`, `best_known` and `bound`.
 
     The last two come from the whole store, so no filter and no choice of limit changes what a gap is measured from.
-    Where the optimum was planted, both are the column `optimum`.
+    Where the optimum was planted, both are the column `optimum`. `remaining` is the share of the driving that the run
+    leaves, and `best_remaining` that which the best known leaves.
 
     Raises:
         InputError: If the folder holds no runs.
@@ -26,7 +28,13 @@ def recorded_runs(results: Path) -> pd.DataFrame:
             f"the results folder {results} {state}. Record some runs first, as in `pads-lab -m algo=greedy,sa`, "
             "or name another folder with results=FOLDER"
         )
-    return _with_optima(comparable(runs), results)
+    runs = _with_optima(comparable(runs), results)
+    # A score is rounded, which would show in the percentages where little driving is left.
+    remaining = (runs["objective"].astype(float) / runs["baseline"].astype(float)).fillna(
+        1 - runs["score"] / FULL_SCORE
+    )
+    best = remaining.where(runs["ok"] & runs["score"].eq(runs["best_known"])).groupby(runs["instance"]).transform("min")
+    return runs.assign(remaining=remaining, best_remaining=best.fillna(1 - runs["best_known"] / FULL_SCORE))
 
 
 def with_references(runs: pd.DataFrame, results: Path) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pads_lab.errors import InputError
@@ -53,6 +54,56 @@ def _of_default_purpose(runs: pd.DataFrame) -> pd.DataFrame:
     raise InputError(
         f"all recorded runs belong to {listed(purposes)}, and are left out unless you add purpose={','.join(purposes)}"
     )
+
+
+def shared_runs(runs: pd.DataFrame, min_shared: float) -> pd.DataFrame:
+    """The largest comparison among these runs of one limit: those on the instances and seeds that all finished.
+
+    Variants join for as long as the share `min_shared` of the instances stays common to all. So one that has run
+    almost nothing is set aside, instead of cutting everybody down to that. If no two share a run, nobody is compared.
+    """
+    finished = runs[runs["ok"]]
+    if finished.empty:
+        return finished
+    variant, names = pd.factorize(finished["algo"], sort=True)
+    cell = finished.groupby(["instance", "seed"]).ngroup().to_numpy()
+    done = np.zeros((len(names), cell.max() + 1), bool)
+    done[variant, cell] = True
+    instance_of = np.empty(done.shape[1], int)
+    instance_of[cell] = pd.factorize(finished["instance"])[0]
+
+    # Variants that finished the same runs stand or fall together, and there are usually few such patterns.
+    pattern_of, _ = pd.factorize(np.array([row.tobytes() for row in done], object))
+    patterns = done[np.unique(pattern_of, return_index=True)[1]]
+    variants_of = np.bincount(pattern_of)
+    joined, shared = max(
+        (_grow(patterns, start, instance_of, min_shared) for start in range(len(patterns))),
+        key=lambda grown: comparison_size(variants_of[grown[0]].sum(), _instances(grown[1], instance_of)),
+    )
+    compared = np.isin(pattern_of, joined)
+    if compared.sum() == 1 < len(names):
+        return finished[:0]
+    return finished[compared[variant] & shared[cell]]
+
+
+def _grow(patterns: np.ndarray, start: int, instance_of: np.ndarray, min_shared: float) -> tuple[list[int], np.ndarray]:
+    """The patterns that can join this one, those most like it first, and the cells that they all share."""
+    joined, shared = [], patterns[start]
+    fewest = max(1, min_shared * _instances(shared, instance_of))
+    for other in np.argsort(-patterns[:, shared].sum(axis=1), kind="stable").tolist():
+        if _instances(narrower := shared & patterns[other], instance_of) >= fewest:
+            joined.append(other)
+            shared = narrower
+    return joined, shared
+
+
+def _instances(cells: np.ndarray, instance_of: np.ndarray) -> int:
+    return int(np.count_nonzero(np.bincount(instance_of[cells])))
+
+
+def comparison_size(variants: int, instances: int) -> tuple[bool, int, int]:
+    """Any comparison beats a lone variant. After that the larger table wins, and then the one with more variants."""
+    return variants > 1, variants * instances, variants
 
 
 def labelled(runs: pd.DataFrame, labels: Mapping[str, str], recorded: pd.DataFrame) -> pd.DataFrame:
@@ -114,15 +165,16 @@ def _aliases(runs: pd.DataFrame, key: str) -> Callable[[str], Iterable[str]]:
     """What else a recorded value answers to: a variant to its algorithm, an instance to its name without the mark."""
     if key == "algo":
         configs = runs.groupby("algo")["config"].first()
-        return lambda name: (name.partition("(")[0].partition("@")[0], *_algorithm(configs[name]))
+        return lambda name: (name.partition("(")[0].partition("@")[0], algorithm_of(configs[name]).get("name", name))
     return lambda name: [name.rpartition("@")[0] or name] if key == "instance" else []
 
 
-def _algorithm(config: Any) -> list[str]:
+def algorithm_of(config: Any) -> dict[str, Any]:
+    """The node `algo` of a row's config. It is empty if none was recorded."""
     try:
-        return [json.loads(config)["algo"]["name"]]
+        return dict(json.loads(config)["algo"])
     except (TypeError, ValueError, KeyError):
-        return []
+        return {}
 
 
 def _spelled(option: Any) -> str:

@@ -10,6 +10,8 @@ from pads_lab.report.phrases import is_late
 from pads_lab.report.statistics import mean_intervals, ranks
 from pads_lab.report.text import spans
 
+# Programs get these after all other fields, so that the columns of older files keep their places.
+LATER_MEASURES = ("gap_percent", "aocc", "gap_to_baseline", "baseline_percent")
 MEASURES = (
     *("runs", "instances", "mean_score", "score_low", "score_high", "gap_to_best", "gap_low", "gap_high"),
     *("gap_to_bound", "mean_rank", "wins", "sole_wins", "seconds", "cpu_seconds"),
@@ -27,16 +29,32 @@ def by_instance(runs: pd.DataFrame, column: str) -> pd.DataFrame:
     return runs.groupby(["instance", "algo"])[column].mean().unstack()
 
 
+def percent_above(runs: pd.DataFrame, reference: str) -> pd.Series:
+    """By how many percent each run's objective exceeds a reference. There is no percentage of an objective of 0."""
+    return 100 * (runs["remaining"] / runs[reference].where(runs[reference] > 0) - 1)
+
+
 def standings(runs: pd.DataFrame) -> pd.DataFrame:
     """One row a variant, best mean score first, from runs that they all share."""
     if runs.empty:
-        return pd.DataFrame(columns=MEASURES, index=pd.Index([], name="algo", dtype=str), dtype=float)
+        return pd.DataFrame(
+            columns=[*MEASURES, *LATER_MEASURES], index=pd.Index([], name="algo", dtype=str), dtype=float
+        )
     scores = by_instance(runs, "score")
     references = runs.groupby("instance")[["best_known", "bound"]].first()
     gaps = scores.rsub(references["best_known"], axis=0)
     ranked = ranks(scores)
     won = ranked == ranked.min(axis=1, keepdims=True)
     score_intervals, gap_intervals = np.split(np.array(mean_intervals(np.hstack([scores, gaps]))), 2)
+    means = (
+        runs.assign(
+            gap_percent=percent_above(runs, "best_remaining"),
+            gap_to_baseline=runs["baseline_score"] - runs["score"],
+            baseline_percent=percent_above(runs, "baseline_remaining"),
+        )
+        .groupby(["algo", "instance"])[["seconds", "cpu_seconds", *LATER_MEASURES]]
+        .mean()
+    )
     table = pd.DataFrame(
         {
             "runs": len(runs) // scores.shape[1],
@@ -47,18 +65,19 @@ def standings(runs: pd.DataFrame) -> pd.DataFrame:
             "mean_rank": ranked.mean(axis=0),
             "wins": won.sum(axis=0),
             "sole_wins": (ranked == 1).sum(axis=0),
-            "seconds": by_instance(runs, "seconds").mean(),
-            "cpu_seconds": by_instance(runs, "cpu_seconds").mean(),
+            **means.groupby("algo").mean(),
         },
         scores.columns,
     )
     return table.sort_values(["mean_score", "mean_rank", "algo"], ascending=[False, True, True])
 
 
-def family_standings(runs: pd.DataFrame) -> pd.DataFrame:
-    """The standings within each family, one row for each family and variant."""
-    tables = [standings(part).reset_index().assign(family=family) for family, part in runs.groupby("family")]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["family", "algo", *MEASURES])
+def standings_by(runs: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The standings among the runs of each value of a column: one row for each value and variant."""
+    parts = list(runs.groupby(column, sort=column == "family")) or [(None, runs)]
+    return pd.concat(
+        [standings(part).reset_index().assign(**{column: value}) for value, part in parts], ignore_index=True
+    )
 
 
 def instance_summary(runs: pd.DataFrame) -> pd.DataFrame:

@@ -8,18 +8,22 @@ import pandas as pd
 from pads_lab.lab.comparing.sequential import ALPHA, FEWEST_PAIRS
 from pads_lab.report.leaderboard.board import MOST_DRAWN, Board
 from pads_lab.report.leaderboard.standings import (
+    LATER_MEASURES,
     OPERATOR_MEASURES,
+    by_instance,
     failures,
     instance_summary,
     late,
     missing,
+    percent_above,
 )
 from pads_lab.report.phrases import p_value, points
+from pads_lab.report.style import plain_number
 from pads_lab.report.summary import least_width
 from pads_lab.report.table import Column, Table
 from pads_lab.report.text import counted, spans
 
-_WHOLE, _POINTS = ",.0f", "z,.1f"
+_WHOLE, _POINTS, _PERCENT = ",.0f", "z,.1f", "z,.3f"
 _PLACE, _VARIANT = Column("place", "#", _WHOLE), Column("algo", "Variant")
 _FAMILY, _INSTANCE, _SEEDS = Column("family", "Family"), Column("instance", "Instance"), Column("seeds", "Seeds")
 _RUNS, _INSTANCES = Column("runs", "Runs", _WHOLE), Column("instances", "Instances", _WHOLE)
@@ -31,7 +35,11 @@ _MEASURES = (
     Column("gap_to_best", "Gap to best", _POINTS),
     Column("gap_to_best", "95% interval", _POINTS, ("gap_low", "gap_high")),
     Column("mean_score", "Mean score", _POINTS),
+    Column("gap_percent", "Gap (%)", _PERCENT),
+    Column("gap_to_baseline", "Gap to baseline", _POINTS),
+    Column("baseline_percent", "To baseline (%)", _PERCENT),
     Column("gap_to_bound", "Gap to bound", _POINTS),
+    Column("aocc", "AOCC", ".3f"),
     Column("wins", "Wins", _WHOLE),
     Column("seconds", "Time (s)", ",.3f"),
 )
@@ -41,11 +49,24 @@ _MEASURE_FIELDS = (
 )
 _STANDINGS_FIELDS = (
     *("place", "algo", "runs", *_MEASURE_FIELDS, "level_with", "failed", "missing", "instances", "sole_wins"),
-    *("cpu_seconds", "limit", "command", "late", "name"),
+    *("cpu_seconds", "limit", "command", "late", "name", *LATER_MEASURES),
 )
-_MOST_PROBLEMS = 10
+_MOST_PROBLEMS, _MOST_BY = 10, 60  # rows in a terminal
 # What goes, in this order, while the standings are too wide for the terminal. The notes repeat the counts.
-_SPARE = ("gap_low", "failed", "missing", "late", "runs", "gap_to_bound", "level_with")
+_SPARE = (
+    "gap_low",
+    "failed",
+    "missing",
+    "late",
+    "runs",
+    "gap_to_bound",
+    "aocc",
+    "gap_percent",
+    "level_with",
+    "seconds",
+    "baseline_percent",
+    "wins",
+)
 
 
 def _standings(board: Board) -> Table:
@@ -55,6 +76,11 @@ def _standings(board: Board) -> Table:
         f"Scores and gaps are in points, after {board.limit}, averaged over the seeds and then over the instances. "
         f"The gap's interval is bootstrapped over the instances. {_references(board)}A tie for first is a win for each."
     )
+    caption += " A percentage is that by which the objective is higher."
+    if board.baseline:
+        caption += f" The baseline is {board.baseline}, and a negative gap beats it."
+    if rows["aocc"].notna().any():
+        caption += " The AOCC, or area over the convergence curve, is 1 for having the best known from the start."
     if any(level):
         caption += " A variant is level with the places that the tests cannot tell it from."
     # Only when there are any, and then in every export, so that no table passes for complete when it is not.
@@ -75,13 +101,24 @@ def _references(board: Board) -> str:
         return "every instance" if count == len(known) else f"{count:,} of {counted(len(known), 'instance')}"
 
     text = f"On {some(exact)} the optimum is known, so the gap is exact. " if exact else ""
+    if nothing_left := board.runs.loc[board.runs["best_remaining"] == 0, "instance"].nunique():
+        text += f"On {some(nothing_left)} the best objective is 0, which has no percentage. "
     return text + (f"The gap to the bound covers {some(bounded)}. " if bounded else "")
 
 
 def _families(board: Board) -> Table:
     caption = "Ranks and wins are counted within the family. An interval over very few instances is too narrow."
     columns, fields = (_FAMILY, _VARIANT, *_MEASURES, _INSTANCES), ("family", "algo", "instances", *_MEASURE_FIELDS)
-    return Table("families", "By family", columns, board.families, caption, fields)
+    return Table("families", "By family", columns, board.families, caption, (*fields, *LATER_MEASURES))
+
+
+def _by(board: Board) -> Table:
+    key, caption = (board.split.key, board.split.caption) if board.split else ("", "")
+    is_number = pd.api.types.is_numeric_dtype(board.by_value["value"])
+    columns = (Column("value", key, plain_number if is_number else None), _VARIANT, *_MEASURES, _INSTANCES)
+    return Table(
+        "by", f"By {key}", columns, board.by_value, caption, {"algo": "algo", "value": key, "mean_score": "mean_score"}
+    )
 
 
 def _results(board: Board) -> Table:
@@ -111,6 +148,19 @@ def _results(board: Board) -> Table:
         caption += f" These are the first {len(names)} variants."
     body, footer = rows[:-1].rename_axis("instance").reset_index(), {**rows.iloc[-1].to_dict(), "instance": "Mean"}
     return Table("results", "Results by instance", columns, body, caption, ("instance", *data), footer)
+
+
+def _gaps(board: Board) -> Table:
+    """The same in percent, as papers on the p-median give it."""
+    names = board.names[:MOST_DRAWN]
+    gaps = by_instance(board.runs.assign(gap=percent_above(board.runs, "best_remaining")), "gap").reindex(columns=names)
+    rows = gaps.add_prefix("gap ").assign(best=gaps.min(axis=1)).reset_index()
+    columns = [_INSTANCE, *(Column(f"gap {name}", name, _PERCENT, bold_at="best") for name in names)]
+    footer = {**gaps.mean().add_prefix("gap "), "best": gaps.mean().min(), "instance": "Mean"}
+    caption = (
+        f"By how many percent the mean objective is above the best known, after {board.limit}. The best is in bold."
+    )
+    return Table("gaps", "Gaps in percent by instance", columns, rows, caption, footer=footer)
 
 
 def _pairs(board: Board) -> Table:
@@ -222,7 +272,9 @@ def _limits(board: Board) -> Table:
 TABLES = {
     "standings": _standings,
     "families": _families,
+    "by": _by,
     "results": _results,
+    "gaps": _gaps,
     "pairs": _pairs,
     "operators": _operators,
     "instances": _instances,
@@ -242,6 +294,8 @@ def build_tables(board: Board) -> dict[str, Table]:
 def main_tables(board: Board, tables: Mapping[str, Table], width: int) -> list[Table]:
     """The standings, the gaps by family and whatever went wrong, fitted to `width` characters."""
     shown = [_fitted(tables["standings"].displayed(), width), *_family_gaps(board, width)] if board.names else []
+    if "by" in tables:
+        shown.append(_fitted(tables["by"].displayed(), width).head(_MOST_BY))
     if board.variants["place"].hasnans:
         shown.append(tables["coverage"].displayed())
     problems = [tables[key] for key in ("failures", "missing") if key in tables]

@@ -135,6 +135,8 @@ def notes(board: Board) -> list[str]:
     if others := board.limits[1:].to_dict("records"):
         keys = [f"{row['key']} ({counted(row['finished'] + row['failed'], 'run')})" for row in others]
         sentences.append(f"Limits are never mixed. To see the others, add one of these: {listed(keys)}.")
+        if not board.split:
+            sentences[-1] += " by=limit sets them side by side."
     if counts := [counted(count, f"{purpose} run") for purpose, count in board.other_purposes.items()]:
         sentences.append(f"Left out: {listed(counts)}; purpose=all includes them.")
-    return sentences
+    return sentences + (board.split.notes if board.split else [])

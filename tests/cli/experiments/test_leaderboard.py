@@ -39,7 +39,7 @@ def test_every_export_with_awkward_names(tmp_path, capsys):
     assert {row["algo"] for row in json.loads((output / "leaderboard.json").read_text())} == set(AWKWARD_NAMES)
     assert pd.read_csv(output / "leaderboard.csv")["mean_score"].is_monotonic_decreasing
     assert not (output / "leaderboard-failures.csv").exists()
-    assert [path.read_bytes()[:4] for path in output.glob("*.pdf")] == [b"%PDF"] * 4
+    assert [path.read_bytes()[:4] for path in output.glob("*.pdf")] == [b"%PDF"] * 5
     assert "| Mean score |" in (output / "leaderboard.md").read_text()
     assert r"\begin{tabular}" in (output / "leaderboard.tex").read_text()
 
@@ -56,7 +56,7 @@ def test_every_export_with_awkward_names(tmp_path, capsys):
 )
 @pytest.mark.filterwarnings("error")
 def test_thin_stores_give_a_whole_report_without_nan(tmp_path, capsys, runs):
-    assert leaderboard(write_store(tmp_path, runs), "export=[md,csv,latex,json]") == 0
+    assert leaderboard(write_store(tmp_path, runs), "export=[md,csv,latex,json,ioh]", "by=limit") == 0
     texts = [capsys.readouterr().out, *((tmp_path / f"leaderboard.{kind}").read_text() for kind in ("md", "csv"))]
     assert not any(word in text.lower() for word in ("nan", "<na>", "none") for text in texts)
 
@@ -92,6 +92,8 @@ def test_a_narrow_terminal_cuts_no_number_and_an_ascii_one_does_not_crash(tmp_pa
         ("labels={{sa: [a]}}", "a label for each name"),
         ("labels={{sa: a", "not valid YAML"),
         ("labels={}/labels.yaml", "cannot read"),
+        ("baseline=saa", "Did you mean sa?"),
+        ("baseline=sa", "is not ranked"),
         ("stray", "unexpected argument"),
     ],
 )
