@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from pads_lab.report.figures.curves import performance_profile
 from pads_lab.report.figures.instance_space import local_share, project, winners
 from pads_lab.report.leaderboard.board import build_board
+from pads_lab.report.leaderboard.curves import performance_profile
 from pads_lab.report.leaderboard.gallery import gallery
 from pads_lab.report.style import figure_style, fitted_name
 from tests.report.stores import describe, run, study, write_store

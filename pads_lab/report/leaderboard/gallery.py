@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from pads_lab.report.figures.curves import convergence_curves, performance_profile, scores_by, time_to_target
 from pads_lab.report.figures.instance_space import MOST_FOOTPRINTS, footprints, instance_map, project
 from pads_lab.report.figures.ranking import MOST_FAMILIES, critical_difference, family_heat_map
 from pads_lab.report.leaderboard.anytime import EASIEST_TARGET
 from pads_lab.report.leaderboard.board import MOST_DRAWN, Board
+from pads_lab.report.leaderboard.curves import convergence_curves, performance_profile, scores_by, time_to_target
 from pads_lab.report.phrases import NEAR
 from pads_lab.report.statistics import ALPHA
 from pads_lab.report.style import figure_style
