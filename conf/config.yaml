@@ -42,6 +42,7 @@ target_score: null # stop at this score
 enumerate: true # whether an instance with few answers is solved by trying them all, in place of the search
 clock: search # what time_limit covers in a run: the search, or with `process` also start-up, reading and distances
 rerun: false # whether runs that are already recorded are set aside and made again
+log: false # whether the inside of each run is sampled; it changes neither the answer nor the run_id
 threads: 1
 workers: 1
 timeout: null # seconds after which a run that overruns, or shows no sign of life, has hung; see docs/reference/experiments.md

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from pads_lab.api.instances import generate, read, write
     from pads_lab.api.plotting import plot
     from pads_lab.api.ranking import leaderboard
-    from pads_lab.api.results import forget, merge, show
+    from pads_lab.api.results import forget, merge, reproduce, show
     from pads_lab.api.running import run
     from pads_lab.api.solving import bound, evaluate, solve
     from pads_lab.api.tables import from_graph, from_tables, to_tables, write_tables
@@ -69,6 +69,7 @@ __all__ = [
     "merge",
     "plot",
     "read",
+    "reproduce",
     "run",
     "show",
     "solve",
@@ -89,7 +90,7 @@ _HOMES = {
     "api.features": ("features",),
     "api.hunting": ("hunt",),
     "api.ranking": ("leaderboard",),
-    "api.results": ("forget", "merge", "show"),
+    "api.results": ("forget", "merge", "reproduce", "show"),
     "api.tables": ("from_graph", "from_tables", "to_tables", "write_tables"),
     "api.tuning": ("tune",),
     "api.verifying": ("verify",),

@@ -36,8 +36,8 @@ def run(*overrides: str, config_dir: ConfigDir = None, **keys: Any) -> "pd.DataF
         overrides: Keys as on the command line, such as `"accept.start=0.05,0.1"`.
         config_dir: More folders of YAML files and modules, besides `./conf`.
         keys: Any key of the command line, such as `algo`, `suite`, `instance`, `seeds`, `time_limit`, `iterations`,
-            `workers` and `results`. A list sweeps over its values; to sweep `operators`, give a list of lists. A role
-            also takes a component that you built, `algo` an engine or a `Program`, and `instance` an `Instance`.
+            `log`, `workers` and `results`. A list sweeps over its values; to sweep `operators`, give a list of lists. A
+            role also takes a component that you built, `algo` an engine or a `Program`, and `instance` an `Instance`.
 
     Returns:
         A row for each run, with the columns of the results folder. A run that failed has the `status` "failed" and
@@ -58,7 +58,7 @@ def run_sweep(sweep: Sweep, multirun: bool, notify: Callable[[str], None]) -> Sw
     with planned(sweep, multirun, notify) as plan:
         wanted = plan.runs()
         runs = {one.run_id: one for one in wanted}
-        rows = plan.runner.finished(wanted)
+        rows = plan.runner.done(wanted)
         skipped = len(rows)
         show_plan(list(runs.values()), _names(wanted, plan.runner.store), skipped)
         if pending := [one for run_id, one in runs.items() if run_id not in rows]:

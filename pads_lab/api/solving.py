@@ -12,7 +12,7 @@ from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.overrides import is_override
-from pads_lab.lab.config.values import READING_KEYS
+from pads_lab.lab.config.values import READING_KEYS, switch
 from pads_lab.lab.execute import Control, execute, execute_and_prove
 from pads_lab.lab.measuring import available_cores, measure
 from pads_lab.lab.settings import solve_settings
@@ -39,14 +39,15 @@ class Solver:
             what = f"so {cores} are used" if is_timed else "which makes the search slower"
             notify(f"threads={spec.limits.threads} exceeds the {cores} cores of this machine, {what}")
             spec = replace(spec, limits=spec.limits._replace(threads=cores)) if is_timed else spec
-        self._spec, self._engine = spec, spec.build()
+        self._spec, self._log, self._engine = spec, switch(settings, "log"), spec.build()
 
     def answer(self, instance: Instance, control: Control, proves: bool = False) -> Solution:
         """Find the distances and search. With `proves`, part of the limit goes to a lower bound."""
         measured = measure(self._spec.algorithm, instance, self._spec.limits.threads, control.notify)
+        control = replace(control, log=self._log)
         outcome = (execute_and_prove if proves else execute)(self._spec, measured, control, self._engine)
         end = TracePoint(process_time() - (control.started or 0), outcome.iterations, outcome.solution.score)
-        return replace(outcome.solution, history=outcome.trace or (end,))
+        return replace(outcome.solution, history=outcome.trace or (end,), samples=outcome.log)
 
 
 @naming_files()
@@ -70,7 +71,8 @@ def solve(
         keys: Any key of the command line, such as `seed=1`, `threads=2`, `accept="late_acceptance"` or
             `operators=["swap", "close"]`. `time_limit` is in seconds, 4 by default, and includes the distances.
             `work` or `iterations` replaces it and makes the answer repeatable. A role also takes a component that you
-            built, and `operators` a list of them, or a dict of them by name.
+            built, and `operators` a list of them, or a dict of them by name. `log=True` samples the inside of the
+            run, as the answer's `log`.
 
     Returns:
         The best answer, scored exactly. Its `trace` ends on that score.

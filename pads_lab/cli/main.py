@@ -32,6 +32,7 @@ VERBS = {
     "show": ("results:show", "RUN_ID", "look at one recorded run"),
     "merge": ("results:merge", "FOLDER ...", "add other results folders to this one"),
     "forget": ("results:forget", "KEY=VALUE ...", "set recorded runs aside, or bring them back"),
+    "reproduce": ("results:reproduce", "[--json]", "make recorded runs again, with the code that their folder holds"),
     "verify": ("components:verify", "GROUP=OPTION", "test a component against the contract of its role"),
     "list": ("components:listing", "[GROUP]", "show what can be plugged in"),
     "warmup": ("components:warmup", "", "compile everything once"),
@@ -55,7 +56,7 @@ keys:
   instance, demand, costs, suite, budget, toll, read.KEY      what is solved
   time_limit, work, iterations, patience, target_score        when a run stops
   seed, seeds, threads, workers, executor                     how it is run
-  enumerate, clock, rerun                                     what a run does, and whether it is made again
+  enumerate, clock, log, rerun                                what a run does, and whether it is made again
   experiment, name, results                                   what it is called and where it is kept
 
 flags:
@@ -66,7 +67,7 @@ flags:
   --version         show the version
   -h, --help        show this text
 
-exit status: 0 done, 1 infeasible answer or failed run, 2 bad input or usage"""
+exit status: 0 done, 1 infeasible answer, or failed or different run, 2 bad input or usage"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -24,7 +24,7 @@ runs pass, their ids are listed.
 MERGE = """
 usage: pads-lab merge FOLDER ... [results=OUT]
 
-Adds the runs of other results folders to one, with their traces, instances, answers and tuned configs.
+Adds the runs of other results folders to one, with their traces, logs, instances, sources and tuned configs.
 The folders are only read, and a repeat changes nothing. Studies stay where they are.
 
   results=OUT       the folder to add to (default: results)
@@ -50,6 +50,21 @@ options:
   results=FOLDER    where the runs are (default: results)
 """
 
+REPRODUCE = """
+usage: pads-lab reproduce [FOLDER] [KEY=VALUE ...] [--json]
+
+Makes recorded runs again from the results folder alone, and says which came out the same. It changes no row.
+It RUNS THE CODE that is stored in the folder's sources/, with your rights: read a stranger's first.
+Timed runs, programs and Python objects are only scored again. The filters of forget choose among the runs.
+Exits with 1 if a run differs.
+
+  results=FOLDER    where the runs are (default: results)
+  sample=N          only N runs, evenly from the variants
+  workers=N         runs at a time; timeout and setup_timeout are as in a sweep too
+  log=true          add the log of each run that comes out the same
+  --json            print the counts, the versions that differ and each run's verdict
+"""
+
 
 def show(arguments: list[str]) -> int:
     parsed = parse_arguments(arguments, SHOW, files=["[RUN_ID]"], flags=["--json"])
@@ -64,6 +79,14 @@ def show(arguments: list[str]) -> int:
     elif picture:
         print(f"\nPicture: {picture}")
     return 0
+
+
+def reproduce(arguments: list[str]) -> int:
+    parsed = parse_arguments(arguments, REPRODUCE, files=["[FOLDER]"], flags=["--json"])
+    found = pads_lab.reproduce(*map(Path, parsed.files), *parsed.overrides)
+    fields = {name: value for name, value in vars(found).items() if name != "lines"}
+    print(json.dumps(fields | {"table": found.table.to_dict("records")}) if parsed.flags else found)
+    return int(found.different > 0)
 
 
 def merge(arguments: list[str]) -> int:

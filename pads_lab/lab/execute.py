@@ -50,6 +50,7 @@ class Control:
         on_best: Called with each new best, by one thread at a time. What it raises reaches the caller as it is.
         on_search: Called as the search begins, from when on there is an answer to give.
         strict: Whether what a run would let pass or put right is an error.
+        log: Whether the inside of the run is sampled.
         watchdog: A worker's own. Otherwise a run of outside code gets one.
         place: Where a program runs, if not in the current folder.
         usage: Gains a program's `seconds`, `cpu_seconds` and `peak_mb`, even if it fails.
@@ -62,6 +63,7 @@ class Control:
     on_best: Callable[[NewBest], object] | None = None
     on_search: Callable[[], object] = object
     strict: bool = False
+    log: bool = False
     watchdog: Watchdog | None = None
     place: "Place | None" = None
     usage: dict[str, float] = field(default_factory=dict)
@@ -97,6 +99,10 @@ def execute(spec: Spec, measured: Measured, control: Control, engine: Engine | N
     # Whoever chose no algorithm and wrote no component wants the answer, and does not care how it is found.
     if outcome.enumerated and (spec.algorithm["algo"].get("name") != "default" or control.watchdog or _outside(engine)):
         control.notify(ENUMERATED)
+    if control.log and outcome.log is None:
+        control.notify(
+            f"{name_of(engine)} keeps no log: only the search of an engine with search(self, run) is sampled"
+        )
     return outcome
 
 
@@ -141,7 +147,10 @@ def _for_the_search(seconds: float) -> float:
 
 def _limits_left(spec: Spec, distances: Distances, control: Control, on_best: Any) -> Limits:
     """The limits of a search that begins now."""
-    limits, instance = spec.limits.for_engine(on_best=on_best, strict=control.strict), distances.instance
+    limits, instance = (
+        spec.limits.for_engine(on_best=on_best, strict=control.strict, log=control.log),
+        distances.instance,
+    )
     if control.started is None or limits.time_limit is None:
         return limits
     allowed, spent = limits.time_limit, process_time() - control.started

@@ -10,7 +10,7 @@ from omegaconf import DictConfig
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config.sweep import MOST_RUNS, TOO_MANY_RUNS, Point, Sweep
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import setting
 from pads_lab.lab.planning.instances import instance_configs
 from pads_lab.lab.planning.naming import Label, label
 from pads_lab.lab.planning.runs import PlannedRun
@@ -53,7 +53,7 @@ def planned(sweep: Sweep, multirun: bool, notify: Callable[[str], None] | None =
 
 
 def _settings(cfg: DictConfig) -> dict[str, Any]:
-    return {key: plain(cfg[key]) for key in SETTINGS}
+    return {key: setting(cfg, key) for key in SETTINGS}
 
 
 def _add_jobs(plan: Plan, sweep: Sweep, points: Iterator[Point]) -> None:

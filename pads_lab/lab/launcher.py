@@ -1,10 +1,12 @@
 """Hands a plan's combinations to one of Hydra's launchers, such as joblib's."""
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
@@ -63,7 +65,7 @@ class _Task:
 
     def __call__(self, _cfg: DictConfig) -> list[Row]:
         if (key := repr(self.settings)) not in _runners:
-            _runners[key] = Runner(self.settings)
+            _runners[key] = Runner(self.settings, partial(print, "pads-lab:", file=sys.stderr))
             if os.getppid() == self.parent:
                 threading.Thread(target=_die_with, args=(self.parent,), daemon=True).start()
         _runners[key].cases.configs.update(self.instances)

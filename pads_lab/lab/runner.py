@@ -12,7 +12,7 @@ from typing import Any, Self
 from pads_lab.errors import InputError, PluginError
 from pads_lab.lab.build import build_component, build_oracle, targets_in
 from pads_lab.lab.config.objects import Given, objects_in, with_leaves
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import plain, switch
 from pads_lab.lab.executors.job import Job, Report
 from pads_lab.lab.executors.local import Executor, LocalExecutor
 from pads_lab.lab.executors.machine import available_bytes, require_room
@@ -20,14 +20,18 @@ from pads_lab.lab.planning.cases import Cases, is_recipe
 from pads_lab.lab.planning.code import Code, code_of
 from pads_lab.lab.planning.files import files_in, program_of
 from pads_lab.lab.planning.runs import WITH_OBJECTS, Case, PlannedRun, Variant
+from pads_lab.lab.planning.sources import pack
 from pads_lab.lab.spec import Spec
+from pads_lab.lab.store.attachments import Attached, as_log
+from pads_lab.lab.store.schema import is_repeatable
 from pads_lab.lab.store.store import Row, Store
 from pads_lab.problem.arguments import require_integer, require_number
 
-SETTINGS = ("results", "workers", "executor", "setup_timeout", "cache_mb", "rerun")
+SETTINGS = ("results", "workers", "executor", "setup_timeout", "cache_mb", "rerun", "log")
 _PROGRAM_SKIPPED = (
     "recorded runs of a program are skipped; if a file that it reads has changed, list that in files= or add rerun=true"
 )
+_NO_LOG = "a recorded run that was timed cannot be made again for its log: rerun=true makes a new one in its place"
 
 
 class Runner:
@@ -42,9 +46,8 @@ class Runner:
     """
 
     def __init__(self, cfg: Mapping[Any, Any], notify: Callable[[str], None] | None = None) -> None:
-        results, workers, executor, self._setup_timeout, cache_mb, self._rerun = (plain(cfg[key]) for key in SETTINGS)
-        if not isinstance(self._rerun, bool):
-            raise InputError(f"rerun must be true or false, not {self._rerun!r}", key="rerun")
+        results, workers, executor, self._setup_timeout, cache_mb = (plain(cfg[key]) for key in SETTINGS[:-2])
+        self._rerun, self._log = switch(cfg, "rerun"), switch(cfg, "log")
         require_integer("workers", workers, 1, 4096)
         require_number("cache_mb", cache_mb, 0)
         require_number("setup_timeout", self._setup_timeout, 1)
@@ -66,8 +69,10 @@ class Runner:
         self._renewed: dict[str, list[str]] = {}  # under `rerun`: the runs asked for, with their earlier experiments
         self._snapshots: dict[object, Code] = {}
         self._variants: dict[str, Variant] = {}
+        self._sources: dict[str, Attached] = {}  # by variant
         self._countable: set[str] = set()  # the variants that `work` can limit
         self._made: set[str] = set()
+        self._logged: set[str] = set()  # the runs that were made for a log, whatever came of it
         self._under_way: dict[str, Future[Row]] = {}
         self._threads: ThreadPoolExecutor | None = None
         self._closed = False
@@ -93,7 +98,7 @@ class Runner:
         experiment: str | None = None,
     ) -> PlannedRun:
         """The run of a spec on one of the `instance_configs`. The default name is like `sa@3fa2c1`."""
-        variant, case, limits = self._variant(spec.algorithm), self.cases.case(instance), spec.limits
+        variant, case, limits = self._variant(spec), self.cases.case(instance), spec.limits
         if limits.work is not None and variant.digest not in self._countable:
             self._build(spec)
             self._countable.add(variant.digest)
@@ -128,7 +133,7 @@ class Runner:
         runs = list(runs)
         if self._rerun:
             self._set_aside(runs)
-        finished = self.finished(runs)
+        finished = self.done(runs)
         if any(run.variant.is_program and run.run_id in finished and run.run_id not in self._made for run in runs):
             self._say_once(_PROGRAM_SKIPPED)
         futures = []
@@ -145,19 +150,32 @@ class Runner:
         return futures
 
     def finished(self, runs: list[PlannedRun]) -> dict[str, Row]:
-        """The rows of the runs that are done, by run_id. From now on they count as part of their experiments.
+        """The rows of the runs that have ended well, by run_id. From now on they count as part of their experiments.
 
-        Under `rerun`, a run is done only once this runner has been given it.
+        Under `rerun`, a run counts only once this runner has been given it.
         """
         rows = self.store.finished(run.run_id for run in runs if not self._rerun or run.run_id in self._renewed)
         with suppress(InputError, OSError):  # a folder that cannot be written still gives its rows
             for case in {run.case for run in runs if run.run_id in rows}:
                 self._keep(case)
+            for run in {run.variant.digest: run for run in runs if run.run_id in rows}.values():
+                self.store.attach(rows[run.run_id], self._sources_of(run.variant))
         for experiment in {run.experiment for run in runs if run.experiment}:
             planned = {run.run_id for run in runs if run.experiment == experiment} & rows.keys()
             if joining := [run_id for run_id in planned if experiment not in rows[run_id]["experiments"]]:
                 self.store.enrol(joining, experiment)
                 rows.update(self.store.finished(joining))
+        return rows
+
+    def done(self, runs: list[PlannedRun]) -> dict[str, Row]:
+        """Those of the `finished` runs that need not be made again for their log."""
+        rows = self.finished(runs)
+        for run in runs if self._log else ():
+            if run.run_id in rows and run.run_id not in self._logged and not self.store.has_log(run.run_id):
+                if not is_repeatable(rows[run.run_id]):
+                    self._say_once(_NO_LOG)
+                elif not run.variant.is_program:
+                    del rows[run.run_id]
         return rows
 
     def close(self) -> None:
@@ -198,8 +216,8 @@ class Runner:
             self.store.keep_instance(self.cases.instance(case))
             self._kept.add(case.digest)
 
-    def _variant(self, algorithm: dict[str, Any]) -> Variant:
-        key = repr(algorithm)
+    def _variant(self, spec: Spec) -> Variant:
+        key = repr(algorithm := spec.algorithm)
         with self._guard:
             if key not in self._variants:
                 # Variants that differ only in their settings share one reading of the code.
@@ -207,23 +225,29 @@ class Runner:
                 if sources not in self._snapshots:
                     self._snapshots[sources] = code_of(algorithm)
                 frozen = with_leaves(algorithm, lambda leaf: leaf.frozen() if isinstance(leaf, Given) else leaf)
-                self._variants[key] = variant = Variant(frozen, self._snapshots[sources], _answer(algorithm))
+                yaml = {path: Path(path).read_bytes() for path in spec.yaml}
+                self._variants[key] = variant = Variant(frozen, self._snapshots[sources], _answer(algorithm), yaml)
                 if any(objects_in(algorithm)):
                     WITH_OBJECTS[variant.digest] = algorithm
             return self._variants[key]
+
+    def _sources_of(self, variant: Variant) -> Attached:
+        if variant.digest not in self._sources:
+            self._sources[variant.digest] = pack(variant)
+        return self._sources[variant.digest]
 
     def _make(self, run: PlannedRun) -> Row:
         self._made.add(run.run_id)
         try:
             # Another sweep in the same folder may have got there first.
-            return self.finished([run]).get(run.run_id) or self._record(run, self._execute(run))
+            return self.done([run]).get(run.run_id) or self._record(run, self._execute(run))
         finally:
             with self._guard:
                 del self._under_way[run.run_id]
 
     def _execute(self, run: PlannedRun) -> Report:
         describe = not self.store.has_instance(run.case.digest)
-        job = Job(run.spec, run.variant, run.case, self._setup_timeout, self._cache_bytes, describe)
+        job = Job(run.spec, run.variant, run.case, self._setup_timeout, self._cache_bytes, describe, self._log)
         try:
             return self._executor.run(job, lambda: self.cases.pickled(run.case, as_text=job.needs_new_process))
         except InputError as error:  # the instance can no longer be read
@@ -244,7 +268,16 @@ class Runner:
         row = {
             key: text.encode(errors="replace").decode() if isinstance(text, str) else text for key, text in row.items()
         }
-        return self.store.add(row, report.trace, report.operators)
+        attached = {**self._sources_of(run.variant), **as_log(run.run_id, report.log)}
+        stored = self.store.add(row, report.trace, report.operators, attached)
+        if self._log and stored["status"] == "ok":
+            self._logged.add(run.run_id)
+            if not self.store.has_log(run.run_id):
+                outcome = f"failed ({report.error.splitlines()[0]})" if report.error else "gave another answer"
+                self._say_once(
+                    f"made again for its log, a run of {stored['algo']} {outcome}: its row stays, without a log"
+                )
+        return stored
 
 
 def _answer(algorithm: dict[str, Any]) -> bytes | None:

@@ -47,7 +47,7 @@ def solve_settings(overrides: Sequence[str], config_dirs: ConfigDirs = ()) -> di
         return with_leaves(entry["settings"], lambda leaf: held.get(leaf, leaf)) | numbers
     with origins.naming_files():
         cfg = compose(overrides, config_dirs, defaults={"time_limit": CONTEST_SECONDS})
-        others = (*NUMBERS, "enumerate", *READING_KEYS)
+        others = (*NUMBERS, "enumerate", "log", *READING_KEYS)
         settings = algorithm_config(cfg) | {name: setting(cfg, name) for name in others}
         files = {str(file): group for file, group in origins.noted_files().items()}
     if cfg.instance:

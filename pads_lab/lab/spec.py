@@ -1,5 +1,6 @@
 """All that decides a run, apart from its instance. Every verb makes one `Spec` of its keys, files and objects."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple, Self
 from pads_lab.errors import InputError
 from pads_lab.lab.build import algorithm_config, build_engine, completed, plug_ins
 from pads_lab.lab.config.precedence import LIMITS
-from pads_lab.lab.config.values import setting
+from pads_lab.lab.config.values import setting, yaml_files
 from pads_lab.native.methods import renew_kernels
 from pads_lab.native.seeding import seeded
 from pads_lab.problem.arguments import require_choice, require_integer, require_number
@@ -47,6 +48,13 @@ class RunLimits(NamedTuple):
         require_choice("clock", limits.clock, CLOCKS)
         return limits if limits.iterations is None and limits.work is None else limits._replace(time_limit=None)
 
+    @classmethod
+    def recorded(cls, row: Mapping[str, Any]) -> Self:
+        """Those of a row, on the clock of the search. Some are only in the text of its `limit`."""
+        numbers = {word: int(number) for word, number in re.findall(r"(patience|target) (\d+)", row["limit"])}
+        others = {"target_score": numbers.get("target"), "enumerate": "no enumeration" not in row["limit"]}
+        return cls.of({key: row[key] for key in (*LIMITS, "threads")} | numbers | others)
+
     @property
     def key(self) -> str:
         """Which of `LIMITS` is set."""
@@ -85,12 +93,14 @@ class Spec:
         limits: What the run may use.
         seed: Seeds the search, and every generator that a plug-in may draw from.
         timeout: Replaces the seconds after which a run has hung.
+        yaml: The user's files that `algorithm` was composed from.
     """
 
     algorithm: dict[str, Any]
     limits: RunLimits
     seed: int = 0
     timeout: float | None = None
+    yaml: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require_integer("seed", self.seed, 0, 2**63 - 1)
@@ -102,7 +112,7 @@ class Spec:
         """The spec that a composed config describes. `name` replaces the algorithm's."""
         algorithm = algorithm_config(cfg)
         algorithm["algo"] |= {} if name is None else {"name": name}
-        return cls(completed(algorithm), RunLimits.of(cfg), cfg["seed"], cfg.get("timeout"))
+        return cls(completed(algorithm), RunLimits.of(cfg), cfg["seed"], cfg.get("timeout"), yaml_files(cfg))
 
     def with_seed(self, seed: int) -> Self:
         return replace(self, seed=seed)

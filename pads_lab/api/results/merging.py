@@ -41,7 +41,7 @@ class Merged(Printed):
 
 
 def merge(*folders: Folder | Iterable[Folder], **keys: Any) -> Merged:
-    """Add results folders to one, with their traces, operator statistics, instances, answers and tuned configs.
+    """Add results folders to one, with their traces, logs, operator statistics, instances, sources and configs.
 
     The folders themselves are only read, and a repeat changes nothing. A run that both sides have stays as it is in
     `results`, unless it failed there and finished in the other. Runs forgotten in `results` stay forgotten. It is safe

@@ -1,6 +1,7 @@
 """What the verbs on results share. They compose no config, so their keys are plain text, and so are their reports."""
 
 import html
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,6 +53,13 @@ def take_switch(options: dict[str, str], key: str, default: bool = False) -> boo
     if (value := options.pop(key, str(default)).lower()) not in ("true", "false"):
         raise InputError(f"{key} must be true or false, not {value!r}")
     return value == "true"
+
+
+def take_count(options: dict[str, str], key: str) -> int | None:
+    """Remove a key that is a whole number above 0, and return its value if it was given."""
+    if (value := options.pop(key, None)) is not None and not (re.fullmatch(r"[0-9]{1,9}", value) and int(value)):
+        raise InputError(f"{key} must be a whole number of at least 1, not {value!r}")
+    return None if value is None else int(value)
 
 
 def _as_text(value: Any) -> str:

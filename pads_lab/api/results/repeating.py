@@ -48,7 +48,10 @@ def find_instance(row: Row, results: Path, file: str | None = None) -> Instance:
         instance = load_instance(config)
         if instance.digest != row["instance_digest"]:
             source = config.get("path", "its recipe")
-            raise InputError(f"{source} no longer gives the instance of this run. Name its file with file=PATH")
+            raise InputError(
+                f"{source} no longer gives the instance of this run. Name its file with file=PATH",
+                key="instance_digest",
+            )
     return instance if instance.name == row["instance"] else dataclasses.replace(instance, name=row["instance"])
 
 

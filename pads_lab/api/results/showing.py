@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +21,7 @@ from pads_lab.files import write_file
 from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.store.index import Index
-from pads_lab.lab.store.reading import attempt, batches, each_once, read_runs, whole_runs
+from pads_lab.lab.store.reading import attempt, batches, each_once, load_logs, read_runs, whole_runs
 from pads_lab.lab.store.schema import Row
 from pads_lab.problem.instance import Instance
 from pads_lab.report.text import counted, listed, printable
@@ -47,6 +48,7 @@ class Shown(Printed):
         command: A command line that makes this run and no other. None if it needs Python objects.
         trace: Its new best answers, as in `load_traces`.
         operators: Its operators' statistics, as in `load_operators`.
+        log: Its inside, as in `Solution.log`, or None if it was made without `log=true`.
         instance: What it was made on, or None if that cannot be had or `picture` is false.
         figure: Its answer on the map, or the bare map if it failed. None without `instance`.
         notes: What is missing and why.
@@ -59,6 +61,7 @@ class Shown(Printed):
     command: str | None
     trace: pd.DataFrame
     operators: pd.DataFrame
+    log: pd.DataFrame | None
     instance: Instance | None
     figure: "Figure | None"
     notes: tuple[str, ...]
@@ -122,7 +125,8 @@ def show(run: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys:
     path = _picture_path(output) if output else None
     row, details, notes = _find(results, filters)
 
-    Folders.find(config_dirs(config_dir), results).make_modules_importable()
+    # Not the configs and modules of the results folder, which may be a stranger's.
+    Folders.find(config_dirs(config_dir), os.devnull).make_modules_importable()
     command, caveats = repeat_command(row, results)
     instance = figure = None
     if picture:
@@ -134,7 +138,10 @@ def show(run: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys:
     config, notes = json.loads(row["config"] or "{}"), [*notes, *caveats]
     lines = tuple(_describe(row, config, command, notes))
     trace, operators = details["traces"], details["operators"]
-    shown = Shown(lines, results, row, config, row["error"], command, trace, operators, instance, figure, tuple(notes))
+    log = details["log"] if len(details["log"]) else None
+    shown = Shown(
+        lines, results, row, config, row["error"], command, trace, operators, log, instance, figure, tuple(notes)
+    )
     if path:
         shown.save(path)
     return shown
@@ -173,11 +180,12 @@ def _find(results: Path, filters: Mapping[str, str]) -> tuple[Row, dict[str, pd.
     (row,) = rows  # of several attempts, the one that was forgotten last
     for place in places:
         (index := Index(place)).name_copies()
-        for found, details in whole_runs(index, {row["run_id"]}):
+        for found, details, _ in whole_runs(index, {row["run_id"]}):
             if attempt(row) in map(attempt, found):
                 # Copied shards may know of further experiments.
                 (whole,) = each_once(read_runs(place, run_id=[row["run_id"]])).to_pylist() if index.copies else found
-                return whole, {table: records.to_pandas() for table, records in details.items()}, notes
+                tables = {table: records.to_pandas() for table, records in details.items()}
+                return whole, tables | {"log": load_logs(place, [row["run_id"]]).drop(columns="run_id")}, notes
     raise InputError(f"the run {row['run_id']} was forgotten or made again just now: try once more")
 
 

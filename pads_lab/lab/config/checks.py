@@ -15,7 +15,7 @@ from pads_lab.lab.config.folders import GROUPS, PACKAGED, ROLES, Folders
 from pads_lab.lab.config.overrides import Override, unknown
 from pads_lab.lab.config.precedence import LIMITS
 
-_NEWER_KEYS = ("work", "penalty", "toll")  # a user's files may have had keys of these names before the lab did
+_NEWER_KEYS = ("work", "penalty", "toll", "log")  # a user's files may have had keys of these names before the lab did
 
 
 @cache

@@ -19,9 +19,9 @@ from pads_lab.lab.config.checks import refuse_unknown_overrides, refuse_unused_k
 from pads_lab.lab.config.folders import GROUPS, PACKAGED, ConfigDirs, Folders
 from pads_lab.lab.config.hydra_internals import HYDRA_ERRORS, BasicSweeper, Loader, local_interpolations
 from pads_lab.lab.config.objects import Option
-from pads_lab.lab.config.overrides import Override, find_folders, prepare_overrides, translate, unknown
+from pads_lab.lab.config.overrides import Override, escape, find_folders, prepare_overrides, translate, unknown
 from pads_lab.lab.config.precedence import COMPONENTS, drop, is_within, refuse_instance_with_suite, replaced, silenced
-from pads_lab.lab.config.values import explain, plain
+from pads_lab.lab.config.values import DATA_KEYS, explain, plain
 
 MOST_RUNS = 1_000_000
 TOO_MANY_RUNS = f"that is more than {MOST_RUNS:,} runs: split the sweep into several commands"
@@ -96,6 +96,7 @@ class Sweep:
         self._search_path = [item for item in self.overrides if item.key == "hydra.searchpath"]
         self._overruled: list[str] = []  # places in the experiment's file that the command line has replaced
         self._defined: set[str] = set()  # the top-level keys of the user's files in the config that is being composed
+        self._files: list[str] = []  # those files, unless they only say what is solved or where
 
     def points(self, multirun: bool, sampled: bool = False) -> Iterator[Point]:
         """Every combination. Without `multirun`, lists of values are allowed only together with an experiment.
@@ -182,6 +183,15 @@ class Sweep:
         group, _, option = path.partition("/")
         if option not in self.options and not (PACKAGED / f"{path}.yaml").exists():
             self._defined.update(map(str, contents))
+        file = next(
+            filter(os.path.isfile, (own / f"{path.removesuffix('.yaml')}.yaml" for own in self.folders.own)), None
+        )
+        if (
+            file
+            and group not in (*DATA_KEYS, "executor", "hydra")
+            and self.folders.options(group).get(option, file) == file
+        ):
+            self._files.append(escape(str(file)))
         if path == "config":
             contents.update(self._defaults)
         elif group == "experiment":
@@ -243,6 +253,7 @@ class Sweep:
 
     def _load(self, overrides: list[Override]) -> DictConfig:
         self._defined = {item.key for item in overrides if item.prefix == "++"}
+        self._files = []
         numbers = [item for item in overrides if item.key in GROUPS and not item.is_choice]  # Hydra would seek a file
         overrides = [item for item in overrides if item not in numbers]
         try:
@@ -254,6 +265,7 @@ class Sweep:
             refuse_unknown_overrides(files, [item for item in overrides if not self._picks_files(item)])
             raise
         OmegaConf.update(cfg, "shadowed", shadowed_keys(self._defined, self.folders, overrides), force_add=True)
+        OmegaConf.update(cfg, "hydra.runtime.own_files", self._files, force_add=True)
         for item in numbers:
             if item.key not in cfg.shadowed:
                 raise unknown(item.key, item.value, self.folders.options(item.key))

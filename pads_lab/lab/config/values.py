@@ -14,6 +14,18 @@ def setting(cfg: Mapping[Any, Any], key: str) -> Any:
     return None if key in (cfg.get("shadowed") or ()) else plain(cfg.get(key))
 
 
+def switch(cfg: Mapping[Any, Any], key: str) -> bool:
+    """A `setting` that is true or false."""
+    if not isinstance(value := setting(cfg, key), bool | None):
+        raise InputError(f"{key} must be true or false, not {value!r}", key=key)
+    return bool(value)
+
+
+def yaml_files(cfg: Mapping[Any, Any]) -> tuple[str, ...]:
+    """The user's files that went into a composed config's algorithm."""
+    return tuple(cfg["hydra"]["runtime"]["own_files"]) if "hydra" in cfg else ()
+
+
 def plain(node: Any) -> Any:
     """A config, or a piece of one, as resolved dicts and lists."""
     if isinstance(node, dict):

@@ -55,7 +55,7 @@ class Bench:
         watchdog = Watchdog(
             notices.append, seconds_allowed(time_limit, job.spec.timeout) - (time_limit or 0), self._pulse
         )
-        control = Control(notices.append, job.started, _EXIT_SECONDS, watchdog=watchdog)
+        control = Control(notices.append, job.started, _EXIT_SECONDS, log=job.log, watchdog=watchdog)
         try:
             with watchdog, ExitStack() as cleanup:
                 report = self._make(job, control, cleanup)
@@ -67,6 +67,8 @@ class Bench:
         return dataclasses.replace(report, notices=tuple(notices))
 
     def _make(self, job: Job, control: Control, cleanup: ExitStack) -> Report:
+        if job.folder:
+            os.chdir(job.folder)
         spec = _with_local_files(job, cleanup)
         with _phase(max(spec.timeout or 0, SILENCE), "importing and building the algorithm took over {:g} s (timeout)"):
             if self._adopted != job.variant.code.digest:  # as in the caller, a module may keep a cache for its next run
@@ -87,6 +89,7 @@ class Bench:
             others = held - is_known * _size_of(measured)  # distances kept for other runs are not this one's memory
             control.usage["peak_mb"] = (peak_bytes() - others) / 2**20
         report = _report(outcome, {"setup_seconds": 0.0 if is_known else measured.seconds, **control.usage})
+        report = dataclasses.replace(report, log=outcome.log or {}) if job.log else report
         if not job.describe:
             return report
         with _phase(job.setup_timeout, "describing the instance took over {:g} s (setup_timeout)"):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from pads_lab.lab.executors import machine
 from pads_lab.lab.planning.runs import Case, Variant
 from pads_lab.lab.spec import Spec
+from pads_lab.problem.solution import Samples
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,7 @@ class Job:
     """A run to make.
 
     With `describe`, the report has the instance's `Description` too. `started` is when the worker was launched, on
-    `time.monotonic`, if that is charged to the run.
+    `time.monotonic`, if that is charged to the run. `folder` is where the worker stands, if not where it was started.
     """
 
     spec: Spec
@@ -22,6 +23,8 @@ class Job:
     setup_timeout: float
     cache_bytes: int
     describe: bool = False
+    log: bool = False
+    folder: str | None = None
     started: float | None = None
 
     @property
@@ -44,11 +47,12 @@ class Description(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
-    """How a job ended. `notices` are for the user."""
+    """How a job ended. `notices` are for the user. `log` is None unless it was asked for."""
 
     columns: dict[str, Any] = field(default_factory=dict)
     trace: list[tuple[Any, ...]] = field(default_factory=list)
     operators: list[tuple[Any, ...]] = field(default_factory=list)
+    log: Samples | None = None
     error: str | None = None
     notices: tuple[str, ...] = ()
     description: Description | None = None

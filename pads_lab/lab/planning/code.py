@@ -4,6 +4,7 @@ import inspect
 import math
 import os
 import pickle
+import re
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
@@ -23,6 +24,7 @@ from pads_lab.native.seeding import seeded
 _ALWAYS = ("pads_lab.oracles.distances", "pads_lab.search.limits")  # they score and stop every run
 _HOST = "pads_lab.search.engines.hosted"  # it runs an outside engine that has only `search`
 _CARRIED_BYTES = 16 << 20  # of one variable
+UNSEEN = re.compile(r"the run is refused, as a worker would not see (\S+)")  # the error of `adopt`, and its variable
 
 _confirmed: set[tuple[Variable, str]] = set()  # in a worker: values that could not travel, and were found equal
 

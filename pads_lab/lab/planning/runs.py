@@ -1,10 +1,12 @@
 """A planned run: its spec, its instance and its code, and the hashes that identify them."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from pads_lab.lab.build import targets_in
 from pads_lab.lab.planning.code import Code
 from pads_lab.lab.planning.files import is_program
 from pads_lab.lab.spec import RunLimits, Spec
@@ -26,11 +28,15 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Variant:
-    """A spec's algorithm with its code. `answer` is the content of the file that `construct.answer` names."""
+    """A spec's algorithm with its code.
+
+    `answer` is the content of the file that `construct.answer` names, and `yaml` that of the spec's files, by path.
+    """
 
     config: dict[str, Any]
     code: Code
     answer: bytes | None = None
+    yaml: Mapping[str, bytes] = field(default_factory=dict)
 
     @property
     def is_program(self) -> bool:
@@ -90,6 +96,11 @@ class PlannedRun:
             "purpose": self.purpose,
             "experiment": self.experiment,
         }
+
+
+def names_objects(config: Mapping[str, Any]) -> bool:
+    """Whether a recorded config stands for Python objects, in today's words or in those of format 2."""
+    return any(str(target).startswith(("<", "pads_lab.lab.config.objects.")) for target in targets_in(config))
 
 
 def _digest(*values: Any) -> str:

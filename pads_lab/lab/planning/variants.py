@@ -15,7 +15,7 @@ from pads_lab.lab.config.precedence import COMPONENTS
 from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.planning.code import code_of
 from pads_lab.lab.planning.naming import label
-from pads_lab.lab.planning.runs import WITH_OBJECTS
+from pads_lab.lab.planning.runs import WITH_OBJECTS, names_objects
 from pads_lab.lab.spec import RunLimits, Spec
 from pads_lab.lab.store import load_runs
 
@@ -82,7 +82,7 @@ def _recorded(name: str, overrides: Sequence[str], config_dirs: ConfigDirs) -> R
     find_folders(overrides, config_dirs)
     if any(item.group in ("algo", *COMPONENTS) for item in map(Override, overrides)):
         raise InputError(f"{name} is a recorded variant, whose components and settings cannot be changed")
-    if row["variant"] not in WITH_OBJECTS and re.search(r'"_target_": "(<|pads_lab.lab.config.objects)', row["config"]):
+    if row["variant"] not in WITH_OBJECTS and names_objects(json.loads(row["config"])):
         raise InputError(f"{name} was made of Python objects in another process: pass them again from Python")
     if code_of(algorithm := WITH_OBJECTS.get(row["variant"]) or json.loads(row["config"])).digest != row["code"]:
         raise InputError(f"the code of {name} has changed since it was recorded, so it cannot be run again")

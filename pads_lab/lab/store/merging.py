@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pads_lab.lab.config.folders import tuned_folder
+from pads_lab.lab.store.attachments import LOGS, SOURCES
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import KEPT, add_instances, read_instances
 from pads_lab.lab.store.reading import Attempt, attempt, attempts_in, batches, supersedes, whole_runs
@@ -13,7 +14,7 @@ from pads_lab.lab.store.schema import Row
 from pads_lab.lab.store.shards import list_shards, stamp, write_locked
 from pads_lab.lab.store.store import Store
 
-_MERGED = ("runs", "traces", "operators", "instances", KEPT, "conf")
+_MERGED = ("runs", "traces", "operators", "instances", KEPT, LOGS, SOURCES, "conf")
 _REDRAWN = ("plots", "leaderboard.html")  # made from the runs, so nobody misses them
 
 
@@ -41,14 +42,14 @@ def merge_folder(source: Index, store: Store) -> Tally:
     _merge_instances(source.results, store)
     _merge_configs(source.results, store, tally)
     forgotten = _Forgotten(store.folder)
-    for rows, details in whole_runs(source):
+    for rows, details, attached in whole_runs(source):
         # The lock is taken shard by shard, so that a sweep goes on meanwhile.
         with store.writing():
             forgotten.refresh()
             earlier = store.rows(row["run_id"] for row in rows)
             outcomes = {row["run_id"]: _outcome(row, earlier.get(row["run_id"]), forgotten) for row in rows}
             rows = [row for row in rows if outcomes[row["run_id"]] != "forgotten"]
-            stored = store.add_all(rows, details)
+            stored = store.add_all(rows, details, attached)
         # A copied shard brings its runs a second time, when they are there already.
         tally.outcomes.update({key: value for key, value in outcomes.items() if key not in tally.outcomes})
         for row, kept in zip(rows, stored, strict=True):

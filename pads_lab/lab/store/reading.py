@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pads_lab.errors import InputError
+from pads_lab.lab.store.attachments import Attached, attached_in, has, log_path
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import read_instances
 from pads_lab.lab.store.schema import DETAILS, RUNS, Row, as_table
@@ -20,6 +21,7 @@ from pads_lab.lab.store.shards import (
     numbered_first,
     only,
     read_shard,
+    read_stored,
     without,
 )
 
@@ -85,6 +87,25 @@ def load_operators(results: Folder) -> "pd.DataFrame":
         InputError: A file is damaged.
     """
     return _load_details(Path(results).expanduser().absolute(), "operators")
+
+
+def load_logs(results: Folder, run_ids: Iterable[str] | None = None) -> "pd.DataFrame":
+    """The inside of the runs that were made with `log=true`.
+
+    Args:
+        results: A results folder.
+        run_ids: Only these runs.
+
+    Returns:
+        One row a sample: run_id and the columns of `Solution.log`. One that a run does not have is NaN.
+
+    Raises:
+        InputError: A file is damaged.
+    """
+    folder, ids = Path(results).expanduser(), pa.schema([RUNS.field("run_id")])
+    wanted = dict.fromkeys(read_runs(folder, ["run_id"])["run_id"].to_pylist() if run_ids is None else run_ids)
+    tables = [read_stored(folder / path, ids) for path in map(log_path, wanted) if has(folder, path)]
+    return pa.concat_tables([ids.empty_table(), *tables], promote_options="permissive").to_pandas()
 
 
 def load_instances(results: Folder) -> "pd.DataFrame":
@@ -194,15 +215,18 @@ def read_details(index: Index, table: str, shard: str, run_ids: Iterable[str]) -
     return pa.concat_tables(pieces)
 
 
-def whole_runs(index: Index, run_ids: set[str] | None = None) -> Iterator[tuple[list[Row], dict[str, pa.Table]]]:
-    """Shard by shard, the rows of all runs or of these, with their details. Writers wait only while one is read."""
+def whole_runs(
+    index: Index, run_ids: set[str] | None = None
+) -> Iterator[tuple[list[Row], dict[str, pa.Table], dict[str, Attached]]]:
+    """Shard by shard, all runs or these, as `Store.add_all` takes them. Writers wait only while one is read."""
     for shard in numbered_first(index.shards):
         if run_ids is None or index.shards[shard].ids & run_ids:
             with at_rest(index.results):
                 runs = each_once(read_shard(index.results / "runs" / shard, RUNS))
                 runs = runs if run_ids is None else only(runs, run_ids)
                 details = {table: read_details(index, table, shard, ids_in(runs)) for table in DETAILS}
-            yield runs.to_pylist(), details
+                attached = attached_in(index.results, rows := runs.to_pylist())
+            yield rows, details, attached
 
 
 def _load_details(results: Path, table: str) -> "pd.DataFrame":

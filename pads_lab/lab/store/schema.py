@@ -85,6 +85,11 @@ DETAILS = {"traces": TRACES, "operators": OPERATORS}
 INSTANCES = _schema(instance_digest=_TEXT, instance=_TEXT, family=_TEXT, optimal_score=_WHOLE)  # then the features
 
 
+def is_repeatable(row: Row) -> bool:
+    """Whether a run's limit fixes its course, as no clock does."""
+    return row["iterations"] is not None or row["work"] is not None
+
+
 def as_table(records: Iterable[Row | tuple[Any, ...]], schema: pa.Schema) -> pa.Table:
     """Dicts, whose missing columns become null, or tuples in the schema's order."""
     # One conversion for all columns costs a fraction of one for each.

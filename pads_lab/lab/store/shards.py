@@ -150,10 +150,14 @@ def _among(table: pa.Table, run_ids: Iterable[str]) -> pa.ChunkedArray:
 
 def write_shard(path: Path, table: pa.Table) -> None:
     """Replace a shard, under the lock."""
+    write_locked(path, as_parquet(table))
+
+
+def as_parquet(table: pa.Table) -> bytes:
     encoded = pa.BufferOutputStream()
     repetitive = [field.name for field in table.schema if field.type == pa.string()]
     pq.write_table(table, encoded, use_dictionary=repetitive, write_statistics=False)
-    write_locked(path, encoded.getvalue())
+    return encoded.getvalue()
 
 
 def write_locked(path: Path, contents: bytes) -> None:

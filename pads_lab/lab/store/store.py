@@ -15,6 +15,7 @@ from typing import Any
 import pyarrow as pa
 
 from pads_lab.lab.store import instances
+from pads_lab.lab.store.attachments import Attached, attach, attached_in, drop_unattached, has, log_path
 from pads_lab.lab.store.index import Index, ShardIndex
 from pads_lab.lab.store.reading import (
     attempt,
@@ -27,7 +28,7 @@ from pads_lab.lab.store.reading import (
     supersedes,
     whole_runs,
 )
-from pads_lab.lab.store.schema import DETAILS, FORMAT_VERSION, RUNS, Row, as_table
+from pads_lab.lab.store.schema import DETAILS, FORMAT_VERSION, RUNS, Row, as_table, is_repeatable
 from pads_lab.lab.store.shards import (
     Folder,
     Shards,
@@ -115,7 +116,13 @@ class Store:
             owners[name] = variant
             return name
 
-    def add(self, row: Row, trace: Iterable[Sequence[Any]] = (), operators: Iterable[Sequence[Any]] = ()) -> Row:
+    def add(
+        self,
+        row: Row,
+        trace: Iterable[Sequence[Any]] = (),
+        operators: Iterable[Sequence[Any]] = (),
+        attached: Attached | None = None,
+    ) -> Row:
         """Record a run and return its row as stored. It replaces a failed row of the same run, never a finished one.
 
         `trace` and `operators` hold tuples in their table's order, without the run_id. Columns left out are null.
@@ -128,13 +135,25 @@ class Store:
             )
             for table, records in (("traces", trace), ("operators", operators))
         }
-        return self.add_all([row], details, retried=True)[0]
+        return self.add_all([row], details, {row["run_id"]: attached or {}}, retried=True)[0]
 
-    def add_all(self, rows: list[Row], details: Mapping[str, pa.Table], retried: bool = False) -> list[Row]:
-        """Record whole rows of different runs, with the tables of their details, and return the rows as stored.
+    def has_log(self, run_id: str) -> bool:
+        return has(self.folder, log_path(run_id))
+
+    def attach(self, row: Row, files: Attached) -> None:
+        """Give a run the files that it lacks, unless it has been forgotten or made again since `row` was read."""
+        if not all(has(self.folder, path) for path in files):
+            with self.writing():
+                if attempt(row) in map(attempt, self.rows([row["run_id"]]).values()):
+                    attach(self.folder, files)
+
+    def add_all(
+        self, rows: list[Row], details: Mapping[str, pa.Table], attached: Mapping[str, Attached], retried: bool = False
+    ) -> list[Row]:
+        """Record whole rows of different runs, with their details and their files, and return the rows as stored.
 
         A run that is recorded already joins the row's experiments. If it had failed, a finished row replaces it, and
-        so does a failed one if `retried`.
+        so does a failed one if `retried`. Otherwise it gains the files that it lacks, but a log only of its own course.
         """
         with self.writing():
             earlier, places = self.rows(row["run_id"] for row in rows), self._free_places()
@@ -147,6 +166,16 @@ class Store:
                     new = row | {"algo": self.claim_name(row["variant"], row["purpose"], row["algo"])}
                 else:
                     new = old
+                files, log = dict(attached.get(run_id, {})), log_path(run_id)
+                if run_id in entering and has(self.folder, log):  # of an attempt that was killed before its row
+                    (self.folder / log).unlink()
+                if (
+                    new is old
+                    and attempt(row) != attempt(old)
+                    and not (is_repeatable(old) and row["sites"] == old["sites"])
+                ):
+                    files.pop(log, None)
+                attach(self.folder, files)
                 stored.append(new | membership(old or {}, row))
                 if run_id in entering or stored[-1]["experiments"] != new["experiments"]:
                     changes.setdefault(self._index.homes.get(run_id) or next(places), []).append(stored[-1])
@@ -162,7 +191,7 @@ class Store:
     def enrol(self, run_ids: Iterable[str], experiment: str) -> None:
         """Count recorded runs as part of one more experiment."""
         with self.writing():
-            self.add_all([row | {"experiment": experiment} for row in self.rows(run_ids).values()], {})
+            self.add_all([row | {"experiment": experiment} for row in self.rows(run_ids).values()], {}, {})
 
     def forget(self, run_ids: Iterable[str], batch: Path | None = None) -> Path:
         """Set aside those of these runs that are recorded, and return their batch: a new one, unless it is given."""
@@ -174,6 +203,8 @@ class Store:
                 if held := entry.ids & ids:
                     moved = {table: read_details(self._index, table, shard, held) for table in DETAILS}
                     moved["runs"] = only(self._runs.read(shard), held)  # last, so that no row lacks its details
+                    for files in attached_in(self.folder, moved["runs"].to_pylist()).values():
+                        attach(batch, files)
                     for table, rows in moved.items():
                         others = without(read_shard(batch / table / shard, rows.schema), held)
                         write_shard(batch / table / shard, pa.concat_tables([others, rows]))
@@ -200,9 +231,9 @@ class Store:
             run_ids, attempts = {row["run_id"] for row in chosen}, set(map(attempt, chosen))
             for folder in batches(self.folder):
                 batch, back = Store(folder, warn=False), set[str]()
-                for rows, details in whole_runs(batch._index, run_ids):
+                for rows, details, attached in whole_runs(batch._index, run_ids):
                     rows = [row for row in rows if attempt(row) in attempts]
-                    self.add_all(rows, details)
+                    self.add_all(rows, details, attached)
                     back.update(row["run_id"] for row in rows)
                 if back:
                     batch._remove(back)
@@ -278,4 +309,5 @@ class Store:
                 ids = ids_in(read_shard(self.folder / table / shard, schema, ["run_id"]))
                 if any(run_id not in self._index.homes for run_id in ids):
                     self._replace_details(table, shard, set(), schema.empty_table())
+        drop_unattached(self.folder, self._index.homes, {variant for variant, _ in self._index.names})
         self._removing.unlink()

@@ -40,14 +40,14 @@ class Evaluator:
         self.runner, self.space, self.progress = runner, space, progress
         self._limits, self._timeout = RunLimits.of(cfg), cfg["timeout"]
         self._arguments = arguments
-        self._variants: dict[str, tuple[dict[str, Any], str | None]] = {}
+        self._variants: dict[str, tuple[Spec, str | None]] = {}
 
     def plan(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> PlannedRun:
         raise_if_interrupted()
         if (key := repr(candidate.params)) not in self._variants:
             self._variants[key] = self._variant(candidate.params)
-        (config, command), name = self._variants[key], f"{self.space.algo}#{candidate.mark}"
-        return self.runner.plan(Spec(config, self._limits, seed, self._timeout), instance, "tuning", name, command)
+        (spec, command), name = self._variants[key], f"{self.space.algo}#{candidate.mark}"
+        return self.runner.plan(spec.with_seed(seed), instance, "tuning", name, command)
 
     def submit(self, candidate: Candidate, instance: Mapping[str, Any], seed: int) -> Future[Row]:
         return self.runner.submit(self.plan(candidate, instance, seed))
@@ -69,10 +69,11 @@ class Evaluator:
         scores = np.array([row["score"] if row["status"] == "ok" else np.nan for row in rows], dtype=float)
         return scores.reshape(len(instances), len(seeds), len(candidates)).transpose(2, 0, 1)
 
-    def _variant(self, params: Params) -> tuple[dict[str, Any], str | None]:
+    def _variant(self, params: Params) -> tuple[Spec, str | None]:
         config = algorithm_config(self.space.config(params))
         config["algo"]["name"] = self.space.algo
-        return completed(config), command_line([*self._arguments, *self.space.overrides(params)])
+        spec = Spec(completed(config), self._limits, 0, self._timeout, self.space.files(params))
+        return spec, command_line([*self._arguments, *self.space.overrides(params)])
 
 
 class Normaliser(NamedTuple):

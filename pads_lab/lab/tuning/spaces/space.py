@@ -16,7 +16,7 @@ from pads_lab.lab.config.folders import ROLES, ConfigDirs
 from pads_lab.lab.config.overrides import Override, as_typed, escape, unknown
 from pads_lab.lab.config.precedence import COMPONENTS
 from pads_lab.lab.config.sweep import Sweep
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import plain, yaml_files
 from pads_lab.lab.tuning.spaces.parameter import ENTRY_KEYS, Parameter, entries, holder_of, label
 
 Params = Mapping[str, Any]
@@ -110,6 +110,10 @@ class Space:
                 holder, last = holder_of(reduce(getitem, above, cfg), key)
                 holder[last] = escaped(parameter.setting(params))
         return {slot.key: plain(cfg[slot.key]) for slot in self.slots if cfg.get(slot.key)}
+
+    def files(self, params: Params) -> tuple[str, ...]:
+        """The user's YAML files behind `config`."""
+        return yaml_files(self.compose(*self._choices(params)))
 
     def overrides(self, params: Params) -> list[str]:
         """The KEY=VALUE strings that give any verb the variant of `config`."""
