@@ -45,6 +45,7 @@ nav:
       - how-to/hunt.md
       - how-to/paper-table.md
       - how-to/pool-results.md
+      - how-to/reproduce.md
       - how-to/race-a-program.md
       - how-to/own-network.md
       - how-to/p-median.md

@@ -269,7 +269,7 @@ class Runner:
             key: text.encode(errors="replace").decode() if isinstance(text, str) else text for key, text in row.items()
         }
         attached = {**self._sources_of(run.variant), **as_log(run.run_id, report.log)}
-        stored = self.store.add(row, report.trace, report.operators, attached)
+        stored = self.store.add(row, report.trace, report.operators, report.methods, attached)
         if self._log and stored["status"] == "ok":
             self._logged.add(run.run_id)
             if not self.store.has_log(run.run_id):

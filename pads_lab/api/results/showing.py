@@ -22,7 +22,7 @@ from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.reading import attempt, batches, each_once, load_logs, read_runs, whole_runs
-from pads_lab.lab.store.schema import Row
+from pads_lab.lab.store.schema import DETAILS, Row
 from pads_lab.problem.instance import Instance
 from pads_lab.report.text import counted, listed, printable
 
@@ -48,6 +48,7 @@ class Shown(Printed):
         command: A command line that makes this run and no other. None if it needs Python objects.
         trace: Its new best answers, as in `load_traces`.
         operators: Its operators' statistics, as in `load_operators`.
+        methods: Those of its methods, as in `load_methods`.
         log: Its inside, as in `Solution.log`, or None if it was made without `log=true`.
         instance: What it was made on, or None if that cannot be had or `picture` is false.
         figure: Its answer on the map, or the bare map if it failed. None without `instance`.
@@ -61,6 +62,7 @@ class Shown(Printed):
     command: str | None
     trace: pd.DataFrame
     operators: pd.DataFrame
+    methods: pd.DataFrame
     log: pd.DataFrame | None
     instance: Instance | None
     figure: "Figure | None"
@@ -136,11 +138,23 @@ def show(run: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys:
         except PadsError as error:
             notes.append(f"No picture: {error}.")
     config, notes = json.loads(row["config"] or "{}"), [*notes, *caveats]
-    lines = tuple(_describe(row, config, command, notes))
-    trace, operators = details["traces"], details["operators"]
+    trace, operators, methods = (details[table] for table in DETAILS)
     log = details["log"] if len(details["log"]) else None
+    lines = tuple(_describe(row, config, {"Methods": _shares(methods)}, command, notes))
     shown = Shown(
-        lines, results, row, config, row["error"], command, trace, operators, log, instance, figure, tuple(notes)
+        lines,
+        results,
+        row,
+        config,
+        row["error"],
+        command,
+        trace,
+        operators,
+        methods,
+        log,
+        instance,
+        figure,
+        tuple(notes),
     )
     if path:
         shown.save(path)
@@ -205,7 +219,17 @@ def _title(row: Row) -> str:
     return f"{row['algo']} on {row['instance']}, seed {row['seed']}, {row['limit']}: {outcome}"
 
 
-def _describe(row: Row, config: Mapping[str, Any], command: str | None, notes: list[str]) -> Iterator[str]:
+def _shares(methods: pd.DataFrame) -> str:
+    """Each method's part in the run after the start, whose gain would dwarf all others."""
+    later = methods[methods["method"] != "start"].set_index("method").rename_axis(None)
+    shares = (later[["seconds", "gain"]] / later[["seconds", "gain"]].sum()).fillna(0).map("{:.0%}".format)
+    table = later[["turns", "improved"]].assign(time=shares["seconds"], gain=shares["gain"])
+    return table.to_string() if len(table) else ""
+
+
+def _describe(
+    row: Row, config: Mapping[str, Any], sections: Mapping[str, str], command: str | None, notes: list[str]
+) -> Iterator[str]:
     yield _title(row)
     sites = list(map(str, row["sites"] or ()))
     facts = {
@@ -222,7 +246,12 @@ def _describe(row: Row, config: Mapping[str, Any], command: str | None, notes: l
     settings = yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True, default_flow_style=None, width=116)
     skipped = "\nA run that has finished is skipped, unless you add rerun=true or results=NEW."
     repeat = command and command + (skipped if row["status"] == "ok" else "")
-    for heading, text in (("Cause", row["error"]), ("Config", config and settings), ("To repeat it", repeat)):
+    for heading, text in {
+        "Cause": row["error"],
+        **sections,
+        "Config": config and settings,
+        "To repeat it": repeat,
+    }.items():
         if text:
             yield from ("", f"{heading}:", *(f"  {line}".rstrip() for line in text.expandtabs().splitlines()))
     yield from ("", *notes) if notes else ()

@@ -163,11 +163,11 @@ def _report(outcome: Outcome, measured: dict[str, Any]) -> Report:
     columns.update(measured, sites=list(solution.sites), stopped_by=str(outcome.stopped_by))
     columns.update(iterations_done=_whole(outcome.iterations), work_done=_real(outcome.work))
     trace = [(seconds, _whole(step), float(score)) for seconds, step, score in _thinned(outcome.trace)]
-    operators = [
-        (str(name), _whole(calls), _whole(accepted), *map(_real, figures))
-        for name, calls, accepted, *figures in outcome.operators
-    ]
-    return Report(columns, trace, operators)
+    operators, methods = (
+        [(str(name), _whole(tries), _whole(hits), *map(_real, figures)) for name, tries, hits, *figures in table]
+        for table in (outcome.operators, outcome.methods)
+    )
+    return Report(columns, trace, operators, methods)
 
 
 def _whole(number: int) -> int:

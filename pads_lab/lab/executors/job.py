@@ -52,6 +52,7 @@ class Report:
     columns: dict[str, Any] = field(default_factory=dict)
     trace: list[tuple[Any, ...]] = field(default_factory=list)
     operators: list[tuple[Any, ...]] = field(default_factory=list)
+    methods: list[tuple[Any, ...]] = field(default_factory=list)
     log: Samples | None = None
     error: str | None = None
     notices: tuple[str, ...] = ()

@@ -10,11 +10,11 @@ from pads_lab.lab.store.attachments import LOGS, SOURCES
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.instances import KEPT, add_instances, read_instances
 from pads_lab.lab.store.reading import Attempt, attempt, attempts_in, batches, supersedes, whole_runs
-from pads_lab.lab.store.schema import Row
+from pads_lab.lab.store.schema import DETAILS, Row
 from pads_lab.lab.store.shards import list_shards, stamp, write_locked
 from pads_lab.lab.store.store import Store
 
-_MERGED = ("runs", "traces", "operators", "instances", KEPT, LOGS, SOURCES, "conf")
+_MERGED = ("runs", *DETAILS, "instances", KEPT, LOGS, SOURCES, "conf")
 _REDRAWN = ("plots", "leaderboard.html")  # made from the runs, so nobody misses them
 
 

@@ -71,7 +71,7 @@ def load_traces(results: Folder) -> "pd.DataFrame":
     Raises:
         InputError: A file is damaged.
     """
-    return _load_details(Path(results).expanduser().absolute(), "traces")
+    return _load_details(results, "traces")
 
 
 def load_operators(results: Folder) -> "pd.DataFrame":
@@ -86,7 +86,22 @@ def load_operators(results: Folder) -> "pd.DataFrame":
     Raises:
         InputError: A file is damaged.
     """
-    return _load_details(Path(results).expanduser().absolute(), "operators")
+    return _load_details(results, "operators")
+
+
+def load_methods(results: Folder) -> "pd.DataFrame":
+    """What each of its methods did in each recorded run of `default`.
+
+    Args:
+        results: A results folder, of any format.
+
+    Returns:
+        One row a method of a run: run_id, method, turns, improved, seconds, gain.
+
+    Raises:
+        InputError: A file is damaged.
+    """
+    return _load_details(results, "methods")
 
 
 def load_logs(results: Folder, run_ids: Iterable[str] | None = None) -> "pd.DataFrame":
@@ -203,7 +218,7 @@ def membership(*rows: Row) -> Row:
 
 
 def read_details(index: Index, table: str, shard: str, run_ids: Iterable[str]) -> pa.Table:
-    """The traces or operators of some runs of a shard, each from one file."""
+    """The traces or other details of some runs of a shard, each from one file."""
     folder, schema, missing = index.results / table, DETAILS[table], set(run_ids)
     # A syncing tool settles each file alone, so a run's details may be under another name than its row.
     others = [name for name in list_shards(folder) if {name, shard} & index.copies or not is_numbered(name)]
@@ -229,8 +244,8 @@ def whole_runs(
             yield rows, details, attached
 
 
-def _load_details(results: Path, table: str) -> "pd.DataFrame":
-    schema = DETAILS[table]
+def _load_details(folder: Folder, table: str) -> "pd.DataFrame":
+    results, schema = Path(folder).expanduser().absolute(), DETAILS[table]
     pieces = [read_shard(results / table / shard, schema) for shard in list_shards(results / table)]
     ids = [run_id for piece in pieces for run_id in ids_in(piece)]
     if len(set(ids)) < len(ids):

@@ -81,7 +81,8 @@ OPERATORS = _schema(
     objective_gain=_REAL,
     best_gain=_REAL,
 )
-DETAILS = {"traces": TRACES, "operators": OPERATORS}
+METHODS = _schema(run_id=_TEXT, method=_TEXT, turns=_WHOLE, improved=_WHOLE, seconds=_REAL, gain=_REAL)
+DETAILS = {"traces": TRACES, "operators": OPERATORS, "methods": METHODS}
 INSTANCES = _schema(instance_digest=_TEXT, instance=_TEXT, family=_TEXT, optimal_score=_WHOLE)  # then the features
 
 

@@ -121,11 +121,12 @@ class Store:
         row: Row,
         trace: Iterable[Sequence[Any]] = (),
         operators: Iterable[Sequence[Any]] = (),
+        methods: Iterable[Sequence[Any]] = (),
         attached: Attached | None = None,
     ) -> Row:
         """Record a run and return its row as stored. It replaces a failed row of the same run, never a finished one.
 
-        `trace` and `operators` hold tuples in their table's order, without the run_id. Columns left out are null.
+        The details hold tuples in their table's order, without the run_id. Columns left out are null.
         """
         row = {**dict.fromkeys(RUNS.names), **row, "format_version": FORMAT_VERSION}
         details = {
@@ -133,7 +134,7 @@ class Store:
                 (dict(zip(DETAILS[table].names, (row["run_id"], *one), strict=False)) for one in records),
                 DETAILS[table],
             )
-            for table, records in (("traces", trace), ("operators", operators))
+            for table, records in zip(DETAILS, (trace, operators, methods), strict=True)
         }
         return self.add_all([row], details, {row["run_id"]: attached or {}}, retried=True)[0]
 
