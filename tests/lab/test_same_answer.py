@@ -11,6 +11,7 @@ import pytest
 
 import pads_lab
 from pads_lab.lab.measuring import available_cores
+from pads_lab.lab.store import load_logs
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.plugin import Outcome, random_pad, site_near, try_swap, uniform
 from tests.reference import all_pairs, objective
@@ -79,17 +80,23 @@ def test_solve_and_runs_give_the_same_sites(executor):
                 solution, row = pads_lab.solve(instance, algo, **keys), rows.loc[instance.name]
                 assert (tuple(row.sites), row.objective) == (solution.sites, solution.objective), (algo, row.error)
                 assert instance.points is None or len(solution.sites) >= 6
+    assert load_logs("results", rows["run_id"]).groupby("run_id")["best"].last().round().tolist() == pytest.approx(
+        rows.sort_values("run_id")["score"].tolist(), abs=1
+    )
 
 
 def test_objects_pass_through_a_launcher(grid):
     pytest.importorskip("joblib")
     keys = {"algo": "sa", "accept": Warm(0.1), "iterations": 300}
-    rows = pads_lab.run("hydra/launcher=joblib", "hydra.launcher.n_jobs=2", instance=grid, seed=[0, 1], **keys)
+    rows = pads_lab.run(
+        "hydra/launcher=joblib", "hydra.launcher.n_jobs=2", instance=grid, seed=[0, 1], log=True, **keys
+    )
+    assert set(load_logs("results")["run_id"]) == set(rows["run_id"])
     assert list(map(tuple, rows["sites"])) == [pads_lab.solve(grid, seed=seed, **keys).sites for seed in (0, 1)]
 
 
 def by_variant(algos, instances, executor, keys):
-    rows = pads_lab.run(algo=algos, instance=instances, workers=2, executor=executor, **keys)
+    rows = pads_lab.run(algo=algos, instance=instances, workers=2, executor=executor, log=True, **keys)
     return [rows[rows["algo"] == name].set_index("instance") for name in rows["algo"].unique()]
 
 

@@ -25,7 +25,7 @@ Attached = Mapping[str, bytes]  # by path in the results folder, in the order in
 
 
 def log_path(run_id: str) -> str:
-    return f"{LOGS}/{quote(run_id, safe='')}.parquet"
+    return f"{LOGS}/{quote(run_id, safe='').replace('.', '%2E')}.parquet"
 
 
 def manifest_path(variant: str) -> str:

@@ -169,7 +169,7 @@ def test_programs_keep_their_names_and_their_words_as_typed(user):
     assert typed["command"] == ["./slow.sh", "1e6", "1.50", "a,1,b", "1_000"]
 
 
-@pytest.mark.parametrize("key", ["work", "penalty"])
+@pytest.mark.parametrize("key", ["work", "penalty", "toll", "log"])
 def test_a_user_s_own_key_with_a_newer_key_s_name_keeps_its_meaning(user, key):
     text = f"# @package _global_\ndefaults: [sa, _self_]\n{key}: 0.125\naccept:\n  start: ${{{key}}}"
     (user / "conf/algo/older.yaml").write_text(text)
