@@ -83,7 +83,7 @@ def show(arguments: list[str]) -> int:
 
 def reproduce(arguments: list[str]) -> int:
     parsed = parse_arguments(arguments, REPRODUCE, files=["[FOLDER]"], flags=["--json"])
-    found = pads_lab.reproduce(*map(Path, parsed.files), *parsed.overrides)
+    found = pads_lab.reproduce(*map(Path, parsed.files), *parsed.overrides, config_dir=parsed.config_dirs)
     fields = {name: value for name, value in vars(found).items() if name != "lines"}
     print(json.dumps(fields | {"table": found.table.to_dict("records")}) if parsed.flags else found)
     return int(found.different > 0)

@@ -17,7 +17,7 @@ KEYS = {"algo": "sa", "iterations": 400, "enumerate": False}
 
 class Fickle:
     def search(self, run):
-        run.start([len(os.listdir(os.environ["FICKLE"]))])
+        run.start([0, 5 + len(os.listdir(os.environ["FICKLE"]))])
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,9 @@ def test_a_finished_run_gains_the_log_that_solve_gives_and_keeps_its_row(grid, c
     assert pads_lab.reproduce("copy", log=True).same == 1
     solved = pads_lab.solve(grid, log=True, **KEYS).log.drop(columns="seconds")
     for folder in ("results", "copy"):
-        pd.testing.assert_frame_equal(pads_lab.show(run_id, results=folder).log.drop(columns="seconds"), solved)
+        pd.testing.assert_frame_equal(
+            pads_lab.show(run_id, results=folder, picture=False).log.drop(columns="seconds"), solved
+        )
 
 
 def test_a_run_that_cannot_be_made_again_gains_no_log(grid, tmp_path, monkeypatch, capsys):

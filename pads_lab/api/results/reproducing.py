@@ -16,9 +16,10 @@ from typing import Any
 
 import pandas as pd
 
+from pads_lab.api.keys import ConfigDir, config_dirs
 from pads_lab.api.results.choosing import FILTERS, choose, require_runs
 from pads_lab.api.results.options import Printed, read_options, take_count, take_folder, take_switch
-from pads_lab.api.results.repeating import find_instance
+from pads_lab.api.results.repeating import find_instance, find_own_generators
 from pads_lab.errors import InfeasibleError, InputError, PadsError
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.executors.job import Job, Report
@@ -82,7 +83,7 @@ class Reproduced(Printed):
         return f"Reproduced({counted(self.runs, 'run')}: {self.same:,} the same, {self.different:,} different)"
 
 
-def reproduce(*overrides: str | os.PathLike[str], **keys: Any) -> Reproduced:
+def reproduce(*overrides: str | os.PathLike[str], config_dir: ConfigDir = None, **keys: Any) -> Reproduced:
     """Make recorded runs again from the results folder alone, and compare their answers. No row is changed.
 
     This runs the code that is stored in the folder, with your rights. Every finished run is scored again from its
@@ -90,6 +91,7 @@ def reproduce(*overrides: str | os.PathLike[str], **keys: Any) -> Reproduced:
 
     Args:
         *overrides: Keys as KEY=VALUE strings, and perhaps the folder.
+        config_dir: More config folders, for a run of format 1 on an instance from a generator of your own.
         **keys: The filters of `forget`, and these. `results` is the folder. `sample=N` takes N runs, evenly from the
             variants. `log=True` adds the log of each run that comes out the same. `workers`, `timeout` and
             `setup_timeout` are those of `run`.
@@ -104,6 +106,7 @@ def reproduce(*overrides: str | os.PathLike[str], **keys: Any) -> Reproduced:
     filters = {"purpose": "all"} | read_options(words, keys, _KEYS)
     check, sample = _Check(filters), take_count(filters, "sample")
     require_runs(check.results)
+    find_own_generators(config_dirs(config_dir))
     chosen = choose([check.results], [], filters).to_pandas().sort_values("run_id")
     if (finished := chosen[chosen["status"] == "ok"]).empty:
         raise InputError("all of those runs have failed, so there is no answer to reproduce")
@@ -161,7 +164,7 @@ class _Check:
             distances = AutoOracle()(find_instance(rows[0], self.results))
         except PadsError as error:
             verdict = "different" if getattr(error, "key", None) == "instance_digest" else "unchecked"
-            yield from ((row["run_id"], (verdict, str(error).partition(". Name ")[0])) for row in rows)
+            yield from ((row["run_id"], (verdict, str(error).partition(". ")[0])) for row in rows)
             return
         for row in rows:
             try:

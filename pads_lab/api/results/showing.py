@@ -3,7 +3,6 @@
 import base64
 import io
 import json
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,10 +14,9 @@ import yaml
 from pads_lab.api.keys import ConfigDir, config_dirs
 from pads_lab.api.results.choosing import FILTERS, choose, require_runs
 from pads_lab.api.results.options import Printed, read_options, take_folder, take_switch
-from pads_lab.api.results.repeating import find_instance, repeat_command
+from pads_lab.api.results.repeating import find_instance, find_own_generators, repeat_command
 from pads_lab.errors import InputError, PadsError
 from pads_lab.files import write_file
-from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.reading import attempt, batches, each_once, load_logs, read_runs, whole_runs
@@ -127,8 +125,7 @@ def show(run: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys:
     path = _picture_path(output) if output else None
     row, details, notes = _find(results, filters)
 
-    # Not the configs and modules of the results folder, which may be a stranger's.
-    Folders.find(config_dirs(config_dir), os.devnull).make_modules_importable()
+    find_own_generators(config_dirs(config_dir))
     command, caveats = repeat_command(row, results)
     instance = figure = None
     if picture:
