@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from pads_lab.api.tuning import tune
     from pads_lab.api.verifying import verify
     from pads_lab.errors import InfeasibleError, InputError, PadsError, PluginError
-    from pads_lab.formats.medians import from_points
+    from pads_lab.formats.medians import from_matrix, from_points
     from pads_lab.lab.programs.program import Program
     from pads_lab.oracles.distances import Oracle
     from pads_lab.problem.instance import Instance
@@ -61,6 +61,7 @@ __all__ = [
     "features",
     "forget",
     "from_graph",
+    "from_matrix",
     "from_points",
     "from_tables",
     "generate",
@@ -95,7 +96,7 @@ _HOMES = {
     "api.tuning": ("tune",),
     "api.verifying": ("verify",),
     "lab.programs.program": ("Program",),
-    "formats.medians": ("from_points",),
+    "formats.medians": ("from_matrix", "from_points"),
     "errors": ("InfeasibleError", "InputError", "PadsError", "PluginError"),
     "oracles.distances": ("Oracle",),
     "problem.instance": ("Instance",),

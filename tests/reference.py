@@ -37,7 +37,8 @@ def all_pairs(instance):
     """Floyd and Warshall's algorithm."""
     between = np.full((instance.intersections,) * 2, 2**61, dtype=np.int64)
     for (a, b), length in zip(instance.roads, instance.lengths, strict=True):
-        between[a, b] = between[b, a] = min(between[a, b], length)
+        between[a, b] = min(between[a, b], length)
+    between = between if instance.directed else np.minimum(between, between.T)
     np.fill_diagonal(between, 0)
     for via in range(instance.intersections):
         between = np.minimum(between, between[:, via, None] + between[via])
@@ -49,8 +50,10 @@ def objective(instance, between, numbers):
     start, end = instance.shipments.T
     driven = between[start, end]
     if len(numbers):
-        near = between[instance.sites[np.array(numbers) - 1]].min(axis=0)
-        driven = np.minimum(driven, near[start] + near[end])
+        pads = instance.sites[np.array(numbers) - 1]
+        driven = np.minimum(
+            driven, between[:, pads].min(axis=1)[start] + instance.toll + between[pads].min(axis=0)[end]
+        )
     return int(instance.weights @ (driven - instance.padding))
 
 

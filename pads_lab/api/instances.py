@@ -9,6 +9,7 @@ from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
 from pads_lab.files import write_file
 from pads_lab.formats.read import read_instance
+from pads_lab.formats.tolls import with_toll
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import ConfigDirs
 from pads_lab.lab.config.origins import naming_files
@@ -18,7 +19,7 @@ from pads_lab.problem.instance import Instance
 
 read = read_instance
 
-_KEYS = ("instance", "demand", "costs", "seed", "budget", "results")
+_KEYS = ("instance", "demand", "costs", "seed", "budget", "toll", "results")
 
 
 @naming_files()
@@ -29,7 +30,7 @@ def generate(family: Any = None, *overrides: str, config_dir: ConfigDir = None, 
         family: The kind of road network, such as `"towns"`. `pads-lab list instance` shows them all.
         overrides: Keys as on the command line, such as `"demand.exponent=2"`.
         config_dir: More folders of YAML files and modules, besides `./conf`.
-        keys: `seed`, `demand`, `costs` and `budget`; the sizes `intersections`, `sites`, `shipments` and `pads`
+        keys: `seed`, `demand`, `costs`, `budget` and `toll`; the sizes `intersections`, `sites`, `shipments` and `pads`
             (the budget, in average pads); and the family's own settings.
 
     Returns:
@@ -90,10 +91,11 @@ def write(
     Raises:
         InputError: If the format cannot hold the instance, or the file cannot be written.
     """
-    from pads_lab.formats.contest import write_contest
+    from pads_lab.formats.contest import require_contest_rules, write_contest
     from pads_lab.formats.fitting import fit_contest
 
     require_instance(instance)
+    require_contest_rules(instance)
     text = write_contest(fit_contest(instance, notify or warn, shipments, seed))
     if isinstance(destination, str | os.PathLike):
         write_file(destination, text)
@@ -104,8 +106,9 @@ def write(
 
 
 def read_as_set(source: str, settings: Mapping[str, Any], notify: Callable[[str], None]) -> Instance:
-    """Read a file with the `budget` and the `read.*` keys of a config."""
-    return read_instance(source, settings["budget"], notify, **reading_options(settings))
+    """Read a file with the `budget`, the `toll` and the `read.*` keys of a config."""
+    instance = read_instance(source, settings["budget"], notify, **reading_options(settings))
+    return with_toll(instance, settings["toll"], notify)
 
 
 def require_instance(instance: object) -> None:

@@ -10,6 +10,7 @@ from pads_lab.api.instances import require_instance
 from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
+from pads_lab.formats.answer import tell_left_out
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.config.values import READING_KEYS, switch
@@ -46,6 +47,7 @@ class Solver:
         measured = measure(self._spec.algorithm, instance, self._spec.limits.threads, control.notify)
         control = replace(control, log=self._log)
         outcome = (execute_and_prove if proves else execute)(self._spec, measured, control, self._engine)
+        tell_left_out(outcome.solution, control.notify)
         end = TracePoint(process_time() - (control.started or 0), outcome.iterations, outcome.solution.score)
         return replace(outcome.solution, history=outcome.trace or (end,), samples=outcome.log)
 
@@ -116,7 +118,9 @@ def evaluate(instance: Instance, sites: Iterable[int] | Solution) -> Solution:
     """
     require_instance(instance)
     chosen = feasible_sites(instance, sites.sites if isinstance(sites, Solution) else sites)
-    return AutoOracle()(instance).evaluate(chosen)
+    solution = AutoOracle()(instance).evaluate(chosen)
+    tell_left_out(solution, warn)
+    return solution
 
 
 def _as_instance(given: Any, keys: dict[str, Any]) -> Instance:

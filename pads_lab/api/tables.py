@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,12 +13,12 @@ import numpy as np
 from pads_lab.api.instances import require_instance
 from pads_lab.errors import InputError
 from pads_lab.files import write_file
-from pads_lab.formats.routes import as_matrix, pair_keys
 from pads_lab.formats.source import Notify, tell
 from pads_lab.formats.tables.assembly import assemble
 from pads_lab.formats.tables.memory import graph_sheets, sheet_of
 from pads_lab.formats.tables.options import ReadOptions
 from pads_lab.formats.tables.sheet import Sheet
+from pads_lab.formats.tolls import with_toll
 from pads_lab.formats.units import Budget, parse_budget, unscaled
 from pads_lab.problem.arrays import Int64s
 from pads_lab.problem.instance import Instance, Units
@@ -25,6 +26,13 @@ from pads_lab.problem.solution import Solution, feasible_sites
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+Columns = dict[str, Any]
+
+_ANSWER_HEADER = re.compile(
+    rb",(departures,arrivals|cost,clients),load|,from_pad,to_pad,|client,weight,site,label,dist"
+)
+_SIGNED = re.compile(r"[-+][0-9]+(\.[0-9]+)?")  # a spreadsheet takes these for numbers, not for formulas
 
 
 def from_tables(
@@ -35,6 +43,7 @@ def from_tables(
     notify: Notify | None = None,
     *,
     nodes: Any = None,
+    toll: Budget | None = None,
     **options: object,
 ) -> Instance:
     """Make an instance from DataFrames. Columns are found as in CSV files, and may be in the index.
@@ -49,6 +58,7 @@ def from_tables(
         notify: Called with a line for each table, and for each thing that was assumed, scaled or dropped. Without it,
             only what may well be a mistake is said, as a Python warning.
         nodes: The intersections' coordinates, for pictures and to snap points to, and their zones.
+        toll: The driving that each jump costs, in the units of the lengths.
         options: The `read.*` keys without that prefix, as in `count="volume"` or `length="length_m"`.
 
     Returns:
@@ -61,15 +71,22 @@ def from_tables(
     network = {"roads": sheet_of("roads", roads, keys)}
     if nodes is not None:
         network["nodes"] = sheet_of("nodes", nodes, keys)
-    instance, notes = _assembled(network, sites, shipments, budget, "tables", keys)
+    instance, notes = _assembled(network, sites, shipments, budget, toll, "tables", keys)
     tell(notes, notify)
     return instance
 
 
 def from_graph(
-    graph: Any, sites: Any, shipments: Any, budget: Budget, notify: Notify | None = None, **options: object
+    graph: Any,
+    sites: Any,
+    shipments: Any,
+    budget: Budget,
+    notify: Notify | None = None,
+    *,
+    toll: Budget | None = None,
+    **options: object,
 ) -> Instance:
-    """Make an instance from a NetworkX or OSMnx graph. Every edge becomes a two-way road.
+    """Make an instance from a NetworkX or OSMnx graph. Edges are two-way roads, unless `directed=True`.
 
     Args:
         graph: Its edges have a `length` or a `weight`. Its nodes may have `x` and `y`, or `pos`.
@@ -77,6 +94,7 @@ def from_graph(
         shipments: As for `from_tables`: pairs of nodes or of points, with counts.
         budget: In the units of the costs.
         notify: As for `from_tables`.
+        toll: As for `from_tables`.
         options: As for `from_tables`. `length="travel_time"` chooses another attribute, and `length="none"` counts
             each edge as 1.
 
@@ -88,19 +106,25 @@ def from_graph(
     """
     network, settled = graph_sheets(graph)
     keys = ReadOptions({**settled, **options}, prefix="")
-    instance, notes = _assembled(network, sites, shipments, budget, "graph", keys)
+    instance, notes = _assembled(network, sites, shipments, budget, toll, "graph", keys)
     tell(notes, notify)
     return instance
 
 
 def _assembled(
-    network: dict[str, Sheet], sites: Any, shipments: Any, budget: Budget, name: str, options: ReadOptions
+    network: dict[str, Sheet],
+    sites: Any,
+    shipments: Any,
+    budget: Budget,
+    toll: Budget | None,
+    name: str,
+    options: ReadOptions,
 ) -> tuple[Instance, list[str]]:
     sheets = network | {"shipments": sheet_of("shipments", shipments, options)}
     if sites is not None:
         sheets["sites"] = sheet_of("sites", sites, options)
     notes: list[str] = []
-    return assemble(sheets, parse_budget(budget), name, options, notes.append), notes
+    return with_toll(assemble(sheets, parse_budget(budget), name, options, notes.append), toll, notes.append), notes
 
 
 class AnswerTables(NamedTuple):
@@ -112,6 +136,10 @@ class AnswerTables(NamedTuple):
             where the input has them.
         shipments: A row for each shipment: `from`, `to` and `count`; `from_pad` and `to_pad`, missing if it drives
             all the way; the `direct` and the `driven` distance of one trip; and the `saving` of all its trips.
+
+    A p-median's `pads` have `site`, `label` and `cost`, the number of `clients` served and their weight, `load`. Its
+    `shipments` have a row for each `client`: its `weight`, and the `site` that serves it with its `label` and
+    `distance`, which are missing if it has no route to any.
     """
 
     pads: DataFrame
@@ -125,14 +153,14 @@ class AnswerTables(NamedTuple):
 def to_tables(instance: Instance, solution: Solution | Iterable[int]) -> AnswerTables:
     """Give an answer as two DataFrames, in the names and units of the input.
 
-    A shipment teleports only if that is shorter. Existing pads are always among the pads.
+    A shipment teleports only if that is shorter, toll included. Existing pads are always among the pads.
 
     Args:
         instance: What `read`, `generate`, `from_tables` or `from_graph` gives.
         solution: A `Solution`, or the sites that get a pad, numbered from 1.
 
     Returns:
-        `pads` and `shipments`. The savings add up to the baseline less the objective.
+        `pads` and `shipments`. On roads, the savings add up to the baseline less the objective.
 
     Raises:
         InfeasibleError: With the rule that the answer breaks.
@@ -140,40 +168,72 @@ def to_tables(instance: Instance, solution: Solution | Iterable[int]) -> AnswerT
     import pandas as pd
 
     require_instance(instance)
-    instance.require_roads("an answer as tables")
     numbers = feasible_sites(instance, solution.sites if isinstance(solution, Solution) else solution)
-    sites = np.union1d(np.array(numbers, dtype=np.int64) - 1, np.flatnonzero(instance.costs == 0))
-    units, places, weights = instance.units or Units(), instance.sites[sites], instance.weights
-    names = np.array(units.names or [*map(str, range(1, instance.intersections + 1))], dtype=object)
-    direct = _direct_distances(instance)
-    through_pads, pad = _teleports(instance, places)
-    teleports = through_pads < direct
-    driven = np.where(teleports, through_pads, direct).astype(np.int64)
-    loads = np.zeros((2, instance.intersections), dtype=np.int64)
-    for end in (0, 1):
-        np.add.at(loads[end], pad[teleports, end], weights[teleports])
+    sites, units = np.array(numbers, dtype=np.int64) - 1, instance.units or Units()
+    names = np.array([*map(instance.name_of, range(instance.intersections)), None], dtype=object)  # -1 is none
+    served, rows = (_routes if instance.points is None else _clients)(instance, sites, names, units)
+    places, labels = instance.sites[sites], units.site_labels
     pads = {
         "site": sites + 1,
-        **({"label": np.array(units.site_labels, dtype=object)[sites]} if units.site_labels else {}),
-        "intersection": names[places],
+        **({"label": np.array(labels, dtype=object)[sites]} if labels else {}),
+        "intersection" if instance.points is None else "label": names[places],
         "cost": unscaled(instance.costs[sites], units.cost_digits),
-        "departures": unscaled(loads[0, places], units.weight_digits),
-        "arrivals": unscaled(loads[1, places], units.weight_digits),
-        "load": unscaled(loads[:, places].sum(axis=0), units.weight_digits),
+        **served,
     }
     if instance.coordinates is not None:
         pads["x"], pads["y"] = np.asarray(instance.coordinates)[places].T
-    shipments = {
+    return AnswerTables(pd.DataFrame(pads), pd.DataFrame(rows))
+
+
+def _routes(instance: Instance, sites: Int64s, names: np.ndarray, units: Units) -> tuple[Columns, Columns]:
+    """What passes through each pad, and the way that each shipment takes."""
+    from pads_lab.oracles.auto import AutoOracle
+    from pads_lab.report.picture.layout import nearest_pads
+
+    def keys(ends: np.ndarray) -> Int64s:
+        start, end = (ends if instance.directed else np.sort(ends, axis=1)).astype(np.int64).T
+        return start << 32 | end
+
+    distances, places, weights = AutoOracle()(instance), instance.sites[sites], instance.weights
+    order = np.argsort(merged := keys(distances.stops[distances.ends]))
+    trip = order[np.searchsorted(merged[order], keys(instance.shipments))]
+    direct, saved = distances.direct[trip], (distances.caps - distances.driven(distances.to_pads(places)))[trip]
+    pad, loads = np.full(instance.shipments.shape, -1), np.zeros((2, len(names)), dtype=np.int64)
+    for end in (0, 1) if len(places) else ():
+        pad[saved > 0, end] = nearest_pads(instance, places, arriving=end == 1)[2][instance.shipments[saved > 0, end]]
+        np.add.at(loads[end], pad[:, end], weights)
+    departures, arrivals = loads[:, places]
+    served = {"departures": departures, "arrivals": arrivals, "load": departures + arrivals}
+    return {name: unscaled(load, units.weight_digits) for name, load in served.items()}, {
         "from": names[instance.shipments[:, 0]],
         "to": names[instance.shipments[:, 1]],
         "count": unscaled(weights, units.weight_digits),
-        "from_pad": np.where(teleports, names[pad[:, 0]], np.array(None)),
-        "to_pad": np.where(teleports, names[pad[:, 1]], np.array(None)),
+        "from_pad": names[pad[:, 0]],
+        "to_pad": names[pad[:, 1]],
         "direct": unscaled(direct - instance.padding, units.length_digits),
-        "driven": unscaled(driven - instance.padding, units.length_digits),
-        "saving": unscaled((direct - driven) * weights, units.length_digits + units.weight_digits),
+        "driven": unscaled(direct - saved - instance.padding, units.length_digits),
+        "saving": unscaled(saved * weights, units.length_digits + units.weight_digits),
     }
-    return AnswerTables(pd.DataFrame(pads), pd.DataFrame(shipments))
+
+
+def _clients(instance: Instance, sites: Int64s, names: np.ndarray, units: Units) -> tuple[Columns, Columns]:
+    """What each pad of a p-median serves, and each client's site."""
+    import pandas as pd
+
+    from pads_lab.oracles.medians import nearest_sites
+
+    pad, near = nearest_sites(instance, instance.sites[sites])
+    weights, loads = np.zeros(len(pad), dtype=np.int64), np.zeros(len(sites) + 1, dtype=np.int64)
+    weights[instance.shipments[:, 0]] = instance.weights
+    np.add.at(loads, pad, weights)
+    served = {"clients": np.bincount(pad[pad >= 0], minlength=len(sites))}
+    return served | {"load": unscaled(loads[:-1], units.weight_digits)}, {
+        "client": names[: len(pad)],
+        "weight": unscaled(weights, units.weight_digits),
+        "site": pd.Series(np.append(sites + 1, 0)[pad], dtype="Int64").where(pad >= 0),
+        "label": names[np.append(instance.sites[sites], -1)[pad]],
+        "distance": pd.Series(unscaled(near, units.length_digits)).where(pad >= 0),
+    }
 
 
 def write_tables(instance: Instance, solution: Solution | Iterable[int], folder: str | os.PathLike[str]) -> list[Path]:
@@ -194,37 +254,21 @@ def write_tables(instance: Instance, solution: Solution | Iterable[int], folder:
 
     tables = to_tables(instance, solution)._asdict()
     paths = [Path(folder).expanduser() / f"{name}.csv" for name in tables]
-    for path, column in zip(paths, (b",departures,arrivals,load", b",from_pad,to_pad,"), strict=True):
+    for path in paths:
         if os.path.isfile(path) and os.access(path, os.R_OK):
             with path.open("rb") as file:
-                if column not in file.readline(200):
+                if not _ANSWER_HEADER.search(file.readline(200)):
                     raise InputError(f"{path} is not an earlier answer, and would be lost: choose another folder")
     for path, table in zip(paths, tables.values(), strict=True):
-        for column in table.columns.intersection(["label", "intersection", "from", "to", "from_pad", "to_pad"]):
+        for column in table.columns.intersection(
+            ["label", "client", "intersection", "from", "to", "from_pad", "to_pad"]
+        ):
             table[column] = table[column].map(
-                {name: spreadsheet_text(name) for name in table[column].dropna().unique()}
+                {
+                    name: name if _SIGNED.fullmatch(name) else spreadsheet_text(name)
+                    for name in table[column].dropna().unique()
+                }
             )
         text = table.to_csv(index=False, lineterminator="\n")
         write_file(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))  # Excel needs the mark
     return paths
-
-
-def _direct_distances(instance: Instance) -> Int64s:
-    """Each shipment's, from an oracle, which merges equal shipments."""
-    from pads_lab.oracles.auto import AutoOracle
-
-    distances = AutoOracle()(instance)
-    keys = pair_keys(distances.stops[distances.ends])
-    order = np.argsort(keys)
-    return distances.direct[order[np.searchsorted(keys[order], pair_keys(instance.shipments))]]
-
-
-def _teleports(instance: Instance, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each shipment's distance by way of the pads at these intersections, and the pad nearest to each of its ends."""
-    from scipy.sparse.csgraph import dijkstra
-
-    if not len(places):
-        return np.full(len(instance.shipments), np.inf), np.zeros_like(instance.shipments)
-    graph = as_matrix(instance.intersections, instance.roads, instance.lengths)
-    near, _, pad = dijkstra(graph, False, places, return_predecessors=True, min_only=True)
-    return near[instance.shipments].sum(axis=1), pad[instance.shipments]

@@ -22,7 +22,7 @@ def branch_of(distances: Distances, allowed: Bools | None = None, forced: Bools 
     """The answers that open every forced site and otherwise only allowed ones, or None if there is no such answer."""
     costs = distances.costs
     forced = np.zeros(len(costs), dtype=np.bool_) if forced is None else np.array(forced, dtype=np.bool_)
-    budget = distances.instance.budget - int(costs[forced].sum())
+    budget = distances.budget - int(costs[forced].sum())
     if budget < 0:
         return None
     free = ~forced & (costs <= budget) & (True if allowed is None else np.asarray(allowed, dtype=np.bool_))

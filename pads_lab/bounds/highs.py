@@ -49,7 +49,7 @@ class Mip:
 def model_size(distances: Distances, site_count: int | None = None) -> int:
     """A ceiling on the number of variables, for a model of all sites or of this many."""
     sites = len(distances.sites) if site_count is None else site_count
-    return (2 * len(distances.direct) + len(distances.stops)) * (sites + 1)
+    return (2 * len(distances.caps) + len(distances.stops)) * (sites + 1)
 
 
 def build_mip(distances: Distances, branch: Branch, cutoff: int, reach: Int64s | None = None) -> Mip:
@@ -60,10 +60,10 @@ def build_mip(distances: Distances, branch: Branch, cutoff: int, reach: Int64s |
     sites = np.flatnonzero(branch.free).astype(np.int32)
     lengths = _lengths(distances, branch)
     nearest, farthest, weights, ends = lengths.min(axis=1), lengths[:, -1], distances.weights, distances.ends
-    least = np.minimum(distances.direct, nearest[ends].sum(axis=1))
+    least = distances.driven(nearest)
     constant = int(weights @ least) - distances.offset
-    room, saving = max(0, cutoff - constant), distances.direct - least
-    sure = (saving > 0) & ((farthest[ends].sum(axis=1) <= distances.direct) | (weights * saving > room))
+    room, saving = max(0, cutoff - constant), distances.caps - least
+    sure = (saving > 0) & ((farthest[ends].sum(axis=1) <= distances.caps) | (weights * saving > room))
     doubtful = np.flatnonzero((saving > 0) & ~sure)
 
     shared_weight = np.zeros(len(nearest), dtype=np.int64)

@@ -94,8 +94,7 @@ class Tree:
     def _all_open(self, branch: Branch) -> int:
         """The objective if the budget were no object: a weak bound, but one that settles ties exactly."""
         distances = self._distances
-        both = distances.to_pads(distances.places[branch.free | branch.forced])[distances.ends].sum(axis=1)
-        return int(distances.weights @ np.minimum(distances.direct, both)) - distances.offset
+        return distances.objective(distances.to_pads(distances.places[branch.free | branch.forced]))
 
     def _round(self, ascent: Ascent) -> None:
         """Try the answer that opens the sites in order of their LP value, while they fit."""

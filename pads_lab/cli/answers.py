@@ -16,7 +16,7 @@ from pads_lab.errors import InfeasibleError, InputError
 from pads_lab.files import write_file
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.overrides import value_of
-from pads_lab.lab.config.values import READING_KEYS, plain
+from pads_lab.lab.config.values import DATA_KEYS, READING_KEYS, setting
 from pads_lab.native.clock import process_time
 
 if TYPE_CHECKING:
@@ -27,8 +27,10 @@ _EXIT_SECONDS = 0.17  # kept back for printing, for leaving, and for a busy mach
 _SUFFIXES = (".png", ".svg", ".pdf")
 _READING = """\
   budget=AMOUNT     replaces the instance's budget
-  read.KEY=VALUE    how the file is read, such as read.count=volume
-  medians=P         for TSPLIB points: how many are chosen; rounding=nearest, down or up rounds their distances"""
+  toll=LENGTH       the driving that each jump costs, in the input's units
+  read.KEY=VALUE    how the file is read, such as read.count=volume, or read.directed=true for one-way roads
+  medians=P         for a table of distances or TSPLIB points: how many sites are chosen
+  rounding=WAY      rounds the distances of TSPLIB points: nearest, down or up"""
 
 SOLVE = f"""
 usage: pads-lab solve [FILE] [--json] [KEY=VALUE ...]
@@ -155,7 +157,7 @@ def check(arguments: list[str]) -> int:
     tables = take_key(parsed, "tables")
     with PROCESS.starting_up():
         from pads_lab.api.instances import read_as_set
-        from pads_lab.formats.answer import describe, read_answer
+        from pads_lab.formats.answer import describe, read_answer, tell_left_out
         from pads_lab.lab.measuring import measure
         from pads_lab.lab.settings import solve_settings
         from pads_lab.problem.solution import feasible_sites
@@ -170,12 +172,13 @@ def check(arguments: list[str]) -> int:
         return 1
     solution = measure(settings, instance, settings["threads"], notify).exact.evaluate(sites)
     totals = describe(instance, solution)
+    tell_left_out(solution, notify)
     if parsed.flags:
         print(json.dumps({"feasible": True, **totals}))
     else:
         print("feasible")
         for key, value in (totals | {"pads": len(sites)}).items():
-            if key != "sites":
+            if key not in ("sites", "unserved"):
                 print(f"{key:10}{value}")
     _save_tables(instance, solution, tables)
     return 0
@@ -207,8 +210,8 @@ def plot(arguments: list[str]) -> int:
 
     overrides = instance_overrides("plot", parsed.overrides, ("output", "oracle", "threads", *READING_KEYS))
     cfg = compose(overrides, parsed.config_dirs)
-    keys = ("instance", "demand", "costs", "budget", *READING_KEYS, "oracle", "threads", "results")
-    settings = plain({key: cfg[key] for key in keys})
+    settings = {key: setting(cfg, key) for key in (*DATA_KEYS, *READING_KEYS, "oracle", "threads", "results")}
+    del settings["suite"]
     files = list(parsed.files)
     if value_of("instance", overrides) in (None, "null"):
         if not files:
@@ -237,11 +240,16 @@ def plot(arguments: list[str]) -> int:
 
 def _report_quality(instance: Instance, solution: Solution, interrupted: bool) -> None:
     """The score, or a p-median's objective, and how far from optimal it can be."""
-    line = f"score {solution.score}" if instance.points is None else f"objective {solution.objective}"
+    from pads_lab.formats.answer import describe
+
+    totals = describe(instance, solution)
+    line = f"score {solution.score}" if instance.points is None else f"objective {totals['objective']}"
     if solution.optimal:
         line += ", proven optimal"
     elif instance.points is not None and (bound := solution.objective_bound):
-        line += f", at most {solution.objective / bound - 1:.3%} above optimal (proven bound {bound})"
+        line += (
+            f", at most {solution.objective / bound - 1:.3%} above optimal (proven bound {totals['objective_bound']})"
+        )
     elif instance.points is None and (bound := solution.score_bound) is not None:
         line += f", at most {bound - solution.score} points from optimal (proven bound {bound})"
     notify(f"interrupted: {line}" if interrupted else line)

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from typing import Any
 
 import pads_lab
 from pads_lab.cli.arguments import notify, parse_arguments, reading_keys
@@ -40,6 +41,7 @@ Describes an instance by sixteen numbers, without solving it.
 FILE is anything that solve reads, or - for standard input.
 
   budget=AMOUNT     replaces the instance's budget; TNTP files and tables need it
+  toll=LENGTH       the driving that each jump costs
   read.KEY=VALUE    how the file is read, such as read.count=volume
   --json            print one object of numbers
 """
@@ -63,19 +65,23 @@ def generate(arguments: list[str]) -> int:
 
 def convert(arguments: list[str]) -> int:
     parsed = parse_arguments(arguments, CONVERT, files=["FILE"])
-    reading = reading_keys("convert", parsed.overrides, ["budget", "shipments", "seed"])
+    reading = reading_keys("convert", parsed.overrides, ["budget", "toll", "shipments", "seed"])
     most, seed = _whole("shipments", parsed.overrides), _whole("seed", parsed.overrides) or 0
-    instance = pads_lab.read(parsed.files[0], _given("budget", parsed.overrides), notify, **reading)
+    instance = pads_lab.read(parsed.files[0], notify=notify, **_terms(parsed.overrides), **reading)
     pads_lab.write(instance, sys.stdout, shipments=most, seed=seed, notify=lambda note: notify(f"convert: {note}"))
     return 0
 
 
 def features(arguments: list[str]) -> int:
     parsed = parse_arguments(arguments, FEATURES, files=["FILE"], flags=["--json"])
-    reading = reading_keys("features", parsed.overrides, ["budget"])
-    found = pads_lab.features(parsed.files[0], budget=_given("budget", parsed.overrides), notify=notify, **reading)
+    reading = reading_keys("features", parsed.overrides, ["budget", "toll"])
+    found = pads_lab.features(parsed.files[0], notify=notify, **_terms(parsed.overrides), **reading)
     print(json.dumps(found) if parsed.flags else found)
     return 0
+
+
+def _terms(overrides: list[str]) -> dict[str, Any]:
+    return {key: value for key in ("budget", "toll") if (value := _given(key, overrides)) is not None}
 
 
 def _given(key: str, overrides: list[str]) -> str | None:

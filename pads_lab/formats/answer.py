@@ -4,10 +4,12 @@ import json
 from typing import Any
 
 from pads_lab.formats.integers import Integers
-from pads_lab.formats.source import Origin, Source, counted, read_source
+from pads_lab.formats.source import Notify, Origin, Source, counted, quoted, read_source
 from pads_lab.formats.units import unscaled
 from pads_lab.problem.instance import Instance, Units
 from pads_lab.problem.solution import Solution
+
+_NAMED = 10
 
 
 def read_answer(path: Origin) -> list[int]:
@@ -38,19 +40,28 @@ def write_answer(solution: Solution) -> str:
     return "".join(f"{number}\n" for number in (len(solution.sites), *solution.sites))
 
 
+def tell_left_out(solution: Solution, notify: Notify) -> None:
+    """Name the clients that an answer does not serve, if there are any."""
+    if clients := solution.unserved:
+        names = ", ".join(map(quoted, clients[:_NAMED])) + ", ..." * (len(clients) > _NAMED)
+        count = counted(len(clients), "client")
+        notify(f"the answer leaves out {count} with no route to its pads, and its objective has a penalty: {names}")
+
+
 def describe(instance: Instance, solution: Solution) -> dict[str, Any]:
     """A solution in the user's terms. `sites` are numbers, as in an answer file; `pads` name their intersections."""
     units = instance.units or Units()
     total_digits = units.length_digits + units.weight_digits
-    places = [int(instance.sites[site - 1]) for site in solution.sites]
     description = {
         "sites": [int(site) for site in solution.sites],
-        "pads": [str(place + 1) if units.names is None else units.names[place] for place in places],
+        "pads": [instance.name_of(int(instance.sites[site - 1])) for site in solution.sites],
         "cost": unscaled(solution.cost, units.cost_digits),
         "objective": unscaled(solution.objective, total_digits),
         "baseline": unscaled(solution.baseline, total_digits),
         "score": solution.score,
     }
+    if solution.unserved:
+        description["unserved"] = list(solution.unserved)
     if solution.objective_bound is not None:
         description["score_bound"] = solution.score_bound
         description["objective_bound"] = unscaled(solution.objective_bound, total_digits)

@@ -51,8 +51,17 @@ def read_contest(numbers: Integers, name: str, budget: Decimal | None) -> Instan
         raise numbers.error(0, str(error)) from None
 
 
+def require_contest_rules(instance: Instance) -> None:
+    """Raise `InputError` for a problem that the format, and so a program, would take for another."""
+    instance.require_roads("the contest format")
+    if instance.toll or instance.directed:
+        what = "toll" if instance.toll else "one-way roads"
+        raise InputError(f"the contest format, which programs read, has no {what}, so it cannot hold {instance.name}")
+
+
 def write_contest(instance: Instance) -> str:
     """The instance as contest text. A shipment of weight 3 is written three times; names and padding are not kept."""
+    require_contest_rules(instance)
     if (shipments := int(instance.weights.sum())) > MAX_SHIPMENTS:
         raise InputError(f"the weights add up to {shipments} shipments, and a file holds at most {MAX_SHIPMENTS}")
     if not instance.lengths.all():

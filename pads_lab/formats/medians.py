@@ -1,17 +1,216 @@
-"""The p-median of points as an instance: every point is a site of cost 1, and ships to a depot that has a pad."""
+"""P-medians from points and from matrices: their labels, weights and costs, and their distances as whole numbers."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pads_lab.errors import InputError
+from pads_lab.formats.source import WARNING, Notify, counted, quoted, tell
+from pads_lab.formats.units import Budget, Scaled, fit_sums, parse_budget, scaled_budget
 from pads_lab.problem.arguments import require_choice, require_integer
-from pads_lab.problem.arrays import Float64s
+from pads_lab.problem.arrays import Bools, Float64s
 from pads_lab.problem.instance import Instance, Units
-from pads_lab.problem.points import ROUNDINGS, Points
+from pads_lab.problem.points import MAX_DISTANCE, MAX_ENTRIES, ROUNDINGS, Points, largest_below, row_blocks, span_of
+from pads_lab.problem.validation import MAX_COST, MAX_WEIGHT
 
-_DIGITS = 7  # of the longest distance, if the caller asks for no rounding: float32 then holds every one exactly
+MEAN_EARTH_RADIUS = 6371.0088  # in km
+
+_SPAN_DIGITS = 7  # of the longest distance: float32 then holds every one exactly
+_SHORT_DIGITS = 7  # of a short distance, such as from a client to its nearest site
+_EXACT_DIGITS = 11  # of the same, if with so many no entry of a matrix is rounded at all
+_WEIGHT_DIGITS = 8  # of a typical weight
+_NOISE = 1e-13  # the relative error that sums of a few hundred floats leave
+_AXES = ("x|lon|lng|long|longitude|easting", "y|lat|latitude|northing", "z")
+_LABEL, _AMOUNT = "id|fid|name|label|index|unnamed: 0", "weights?|demand|pop|population|costs?|price"
+
+
+class _Places:
+    """The clients or the sites: what they are called, and the values that belong to each."""
+
+    def __init__(self, noun: str, count: int, labels: Any = None, index: Any = None, frame: Any = None) -> None:
+        self.noun, self.count, self._frame, self._index = noun, count, frame, _keys(index)
+        self.labels = self._index if labels is None else [*map(str, labels)]
+        if self.labels is not None and len(self.labels) != count:
+            raise InputError(f"there are {counted(count, noun)} but {len(self.labels)} labels for them")
+        self.names = self.labels or [*map(str, range(1, count + 1))]
+
+    def values(self, what: str, given: Any, most: float) -> Float64s:
+        """One number each: from a list, from the frame's column of that name, or by label from a Series or a dict."""
+        if isinstance(given, str):
+            if given not in getattr(self._frame, "columns", ()):
+                raise InputError(f"{what}: the {self.noun}s have no column {quoted(given)}")
+            given = list(self._frame[given])
+        keys = [*map(str, given)] if isinstance(given, Mapping) else _keys(getattr(given, "index", None))
+        values = _numbers(what, [*given.values()] if isinstance(given, Mapping) else given)
+        if keys and (self.labels or isinstance(given, Mapping)) and keys not in (self._index, self.names):
+            place = {key: at for at, key in enumerate(keys)}
+            own = self._index if self._index and place.keys() >= set(self._index) else self.names
+            if (lacking := next((name for name in own if name not in place), None)) or len(place) < len(keys):
+                fault = f"has none for {self.noun} {quoted(lacking)}" if lacking else "repeats a label"
+                raise InputError(f"{what} goes by its labels, and {fault}; a list goes by position")
+            values = values[[place[name] for name in own]]
+        if values.shape != (self.count,):
+            raise InputError(f"{what} must be {self.count} numbers, one a {self.noun}, not the shape {values.shape}")
+        if (wrong := ~((values >= 0) & (values <= most))).any():
+            name, value = quoted(self.names[wrong.argmax()]), values[wrong.argmax()]
+            raise InputError(f"{what}: {self.noun} {name} has {value:g}, and it must be from 0 to {most:g}")
+        return values
+
+    def marked(self, what: str, given: Any) -> Bools:
+        """Those that a column, a truth value for each, or a list of their names picks."""
+        if not isinstance(given, str):
+            items = [*(given.values() if isinstance(given, Mapping) else given)] if np.iterable(given) else [given]
+            if len(items) != self.count or not set(items) <= {0, 1}:
+                if unknown := {*map(str, items)}.difference(self.names):
+                    example = f"they are named as in {quoted(self.names[0])}"
+                    raise InputError(f"{what}: there is no {self.noun} {quoted(min(unknown))}; {example}")
+                return np.isin(self.names, [*map(str, items)])
+        return self.values(what, given, 1) > 0
+
+
+def _keys(index: Any) -> list[str] | None:
+    """The labels in a pandas index, unless it merely counts from 0."""
+    is_count = type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
+    return None if is_count or not hasattr(index, "tolist") else [*map(str, index)]
+
+
+def _numbers(what: str, given: Any) -> Float64s:
+    if np.ma.is_masked(given):
+        raise InputError(f"{what} has masked entries: fill them in, a distance with inf for no route")
+    try:
+        return np.asarray(given, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be a table of numbers: {error}") from None
+
+
+def _table(what: str, given: Any, row: str) -> Float64s:
+    if (values := _numbers(what, given)).ndim != 2 or not values.size:
+        raise InputError(f"{what} must have a row for each {row}, not the shape {values.shape}")
+    return values
+
+
+def _headers(frame: Any, pattern: str) -> list[Any]:
+    return [name for name in getattr(frame, "columns", ()) if re.fullmatch(pattern, str(name).strip().lower())]
+
+
+def from_matrix(
+    distances: Any,
+    medians: int | None = None,
+    *,
+    budget: Budget | None = None,
+    weights: Any = None,
+    costs: Any = None,
+    built: Any = None,
+    clients: Any = None,
+    sites: Any = None,
+    name: str = "matrix",
+    notify: Notify | None = None,
+) -> Instance:
+    """Make the p-median of a matrix: choose sites, so that the clients are near to one in weighted sum.
+
+    Args:
+        distances: An array or a DataFrame with a row for each client and a column for each site. `inf` is no route.
+        medians: How many sites are chosen, besides those that are built.
+        budget: In place of `medians`, what the chosen sites may cost together.
+        weights: One for each client; by default 1. A Series or a dict goes by its labels, as for the next two.
+        costs: One for each site; by default 1. A site of cost 0 is built.
+        built: The sites that are open already: a truth value for each site, or a list of their labels.
+        clients: Their labels. By default they are the frame's index, or the numbers from 1.
+        sites: Their labels. By default they are the frame's columns, or the numbers from 1.
+        name: The instance's name.
+        notify: Called with each note. Without it, only what may well be a mistake is said, as a Python warning.
+
+    Returns:
+        The instance. Site 1 is the first column. An answer's `objective` is the p-median's, in units of
+        `10 ** -(instance.units.length_digits + instance.units.weight_digits)`.
+
+    Raises:
+        InputError: If a distance is negative or no number, or an argument is out of range.
+    """
+    if sites is None and (stray := _headers(distances, f"{_LABEL}|{_AMOUNT}")):
+        raise InputError(f"the column {quoted(stray[0])} is no site: drop it, or make the clients' labels the index")
+    matrix, notes = _table("distances", distances, "client"), list[str]()
+    if matrix.size > MAX_ENTRIES:
+        raise InputError(f"the matrix has {matrix.size:,} entries, and the limit is {MAX_ENTRIES:,}")
+    rows = _Places("client", len(matrix), clients, getattr(distances, "index", None))
+    columns = _Places("site", matrix.shape[1], sites, getattr(distances, "columns", None))
+    if not matrix.min() >= 0:
+        row, column = np.argwhere(~(matrix >= 0))[0]
+        place = f"from client {quoted(rows.names[row])} to site {quoted(columns.names[column])}"
+        raise InputError(f"the distance {place} is {matrix[row, column]:g}: it must be at least 0, or inf for no route")
+    terms, load = _terms(rows, columns, medians, budget, weights, costs, built, notes.append)
+    values, digits, load = _whole_matrix(np.array(matrix.T, order="C"), load, notes.append)
+    instance = _instance(
+        Points(values, "matrix", "nearest", columns.count), rows, columns, digits, load, **terms, name=name
+    )
+    tell(notes, notify)
+    return instance
+
+
+def from_points(
+    points: Any,
+    medians: int | None = None,
+    rounding: str | None = None,
+    metric: str = "euclidean",
+    *,
+    budget: Budget | None = None,
+    weights: Any = None,
+    candidates: Any = None,
+    costs: Any = None,
+    built: Any = None,
+    notify: Notify | None = None,
+) -> Instance:
+    """Make the p-median of points: choose sites, so that the points are near to one in weighted sum.
+
+    Args:
+        points: An array or a DataFrame with a row of coordinates for each client. Of a frame, the columns `x`, `y` and
+            `z`, or `lon` and `lat`, are taken if it has them, and `id`, `name` or the index gives the labels.
+        medians: How many sites are chosen, besides those that are built.
+        rounding: `nearest`, `down` or `up` rounds each distance to a whole number. By default distances keep seven
+            digits of the longest, or more if the short ones need them.
+        metric: `euclidean`, `manhattan` or `maximum`; `haversine` for longitude and latitude in degrees, which gives
+            km; or `matrix` if the rows are symmetric distances.
+        budget: As for `from_matrix`.
+        weights: As for `from_matrix`, or the name of a column.
+        candidates: The sites, in the form of `points`. By default every point is one.
+        costs: As for `from_matrix`, or the name of a column.
+        built: As for `from_matrix`, or the name of a column.
+        notify: As for `from_matrix`.
+
+    Returns:
+        The instance. Site 1 is the first candidate, or the first point. `objective` counts as for `from_matrix`.
+
+    Raises:
+        InputError: If the points are no table of numbers, or an argument is out of range.
+    """
+    require_rounding(rounding)
+    require_choice("metric", metric, ("euclidean", "manhattan", "maximum", "haversine", "matrix"))
+    notes, named = list[str](), [column for column in (weights, costs, built) if isinstance(column, str)]
+    values, rows, axes = _coordinates("points", points, metric, named, notes.append)
+    columns = rows
+    if candidates is not None:
+        if metric == "matrix":
+            raise InputError("a matrix of distances to candidates goes to from_matrix")
+        lots, columns, _ = _coordinates("candidates", candidates, metric, named, notes.append, axes)
+        if lots.shape[1] != values.shape[1]:
+            raise InputError(f"the points have {values.shape[1]} coordinates, and the candidates {lots.shape[1]}")
+        values = np.vstack([values, lots])
+    terms, load = _terms(rows, columns, medians, budget, weights, costs, built, notes.append)
+    if metric == "matrix":
+        precision = np.finfo(np.float32).eps if np.asarray(points).dtype == np.float32 else 0
+        found, digits, load = _square(values, rounding, load, notes.append, max(_NOISE, 4 * float(precision)))
+    else:
+        is_plain = weights is None and candidates is None and metric != "haversine"
+        found, digits, load = _by_formula(
+            values, metric, rounding, len(values) - rows.count, load, is_plain, notes.append
+        )
+    places = None if metric == "matrix" or values.shape[1] < 2 else values[:, :2]
+    instance = _instance(found, rows, columns, digits, load, **terms, name="points", places=places)
+    tell(notes, notify)
+    return instance
 
 
 def median_instance(
@@ -23,24 +222,15 @@ def median_instance(
     places: Float64s | None = None,
     digits: int = 0,
 ) -> Instance:
-    """`places` say where to draw the points, and their distances are the user's times `10**digits`."""
-    count = len(points.values)
-    require_integer("medians", medians, 1, count)
-    return Instance(
-        intersections=count + 1,
-        roads=np.zeros((0, 2), dtype=np.int32),
-        lengths=np.zeros(0, dtype=np.int64),
-        sites=np.arange(count, dtype=np.int32),
-        costs=np.ones(count, dtype=np.int64),
-        shipments=np.column_stack([np.arange(count), np.full(count, count)]),
-        weights=np.ones(count, dtype=np.int64),
-        budget=int(str(medians)),
-        name=name,
-        family=family,
-        coordinates=None if places is None else np.vstack([places, places[0]]),
-        units=Units(names=(*(names or map(str, range(1, count + 1))), "depot"), length_digits=digits),
-        points=points,
-    )
+    """Each point is a client and a site, drawn at `places`. Distances are the user's times `10**digits`."""
+    both = _Places("point", points.clients, names)
+    terms, load = _terms(both, both, medians, None, None, None, None, print)
+    return replace(_instance(points, both, both, digits, load, **terms, name=name, places=places), family=family)
+
+
+def square_matrix(values: Float64s, rounding: str | None, notify: Notify) -> tuple[Points, int]:
+    """Symmetric distances between points as whole numbers, and the decimal places that they keep."""
+    return _square(values, rounding, Scaled("weight", np.ones(len(values)), 0), notify, _NOISE, is_stored=False)[:2]
 
 
 def require_rounding(rounding: object) -> None:
@@ -48,34 +238,206 @@ def require_rounding(rounding: object) -> None:
         require_choice("rounding", rounding, ROUNDINGS[:3])
 
 
-def from_points(points: Any, medians: int, rounding: str | None = None, metric: str = "euclidean") -> Instance:
-    """Make the p-median of an array of points: choose `medians` of them, so that all are near to one in sum.
+def _coordinates(
+    what: str, given: Any, metric: str, named: list[str], notify: Notify, order: Sequence[int] = ()
+) -> tuple[Float64s, _Places, Sequence[int]]:
+    """The coordinates, the places, and which of `_AXES` each column is. Headers that name them are put in `order`."""
+    frame, labels, axes = given if hasattr(given, "columns") else None, None, order
+    if frame is not None and metric != "matrix":
+        found = [_headers(frame, f"(point_|coord_)?({axis})(_coord)?") for axis in _AXES[: 3 - (metric == "haversine")]]
+        ids, amounts = _headers(frame, _LABEL), [name for name in _headers(frame, _AMOUNT) if name not in named]
+        taken = [name for name in frame.columns if name not in (*ids, *named)]
+        if twice := next((names for names in found if len(names) > 1), None):
+            raise InputError(f"{what}: both {quoted(twice[0])} and {quoted(twice[1])} could be a coordinate; drop one")
+        if found[0] and found[1]:
+            axis_of = {names[0]: axis for axis, names in enumerate(found) if names}
+            axes = order or ([0, 1] if metric == "haversine" else [axis_of[name] for name in taken if name in axis_of])
+            if others := [
+                quoted(name) for name in frame.select_dtypes("number") if name in taken and name not in axis_of
+            ]:
+                notify(f"{WARNING}{what}: left out {', '.join(others)}; weights= and costs= take a column's name")
+            if metric != "haversine" and "lat" in str(found[1][0]).lower():
+                notify(f"{WARNING}{what}: degrees are taken as plane coordinates; metric='haversine' gives km")
+            taken = sorted(axis_of, key=lambda name: [*axes, *range(3)].index(axis_of[name]))
+        elif amounts:
+            raise InputError(f"{what}: {quoted(amounts[0])} is no coordinate: name those x and y, or pass them alone")
+        given, labels = frame[taken], frame[ids[0]] if ids else None
+    values = _table(what, given, "point")
+    if metric == "haversine" and (values.shape[1] != 2 or (np.abs(values) > [360, 90]).any()):
+        raise InputError(f"{what} must be a longitude and then a latitude of -90 to 90, in degrees, for haversine")
+    return values, _Places(what[:-1], len(values), labels, getattr(frame, "index", None), frame), axes
 
-    Args:
-        points: An array or a DataFrame with a row of coordinates for each point, or of distances.
-        medians: How many are chosen.
-        rounding: `nearest`, `down` or `up` rounds each distance to a whole number. By default distances keep seven
-            digits of the longest: `objective` then counts in `10 ** -instance.units.length_digits`.
-        metric: `euclidean`, `manhattan`, `maximum`, or `matrix` if the rows are distances.
 
-    Returns:
-        The instance. Site 1 is the first point, and an answer's `objective` is the p-median's.
+def _terms(
+    clients: _Places, sites: _Places, medians: Any, budget: Any, weights: Any, costs: Any, built: Any, notify: Notify
+) -> tuple[dict[str, Any], Scaled]:
+    """The `costs` and `budget` for `_instance`, and the weights."""
+    prices = np.ones(sites.count) if costs is None else sites.values("costs", costs, MAX_COST)
+    prices = prices if built is None else np.where(sites.marked("built", built), 0, prices)
+    stored = Scaled.finest("cost", prices, MAX_COST, upwards=True)  # so that what fits here fits the user's budget
+    if (medians is None) == (budget is None):
+        raise InputError("give medians, how many sites are chosen, or else budget, what they may cost together")
+    if budget is None:
+        if not np.isin(prices, (0, 1)).all():
+            raise InputError("medians counts sites whatever they cost: with costs, give budget in its place")
+        require_integer("medians", medians, int(prices.all()), int(prices.sum()))
+    stored.report(notify)
+    load = np.ones(clients.count) if weights is None else clients.values("weights", weights, MAX_WEIGHT)
+    if not load.any():
+        raise InputError("weights: all are 0")
+    scaled = Scaled.finest("weight", load, MAX_WEIGHT)
+    while scaled.digits and scaled.precision > _WEIGHT_DIGITS and scaled.coarser().values[load > 0].all():
+        scaled = scaled.coarser()
+    return {"costs": stored, "budget": int(medians) if budget is None else parse_budget(budget)}, scaled
 
-    Raises:
-        InputError: If the points are no table of numbers, or an argument is out of range.
+
+def _instance(
+    points: Points,
+    clients: _Places,
+    sites: _Places,
+    digits: int,
+    weights: Scaled,
+    costs: Scaled,
+    budget: Any,
+    name: str,
+    places: Float64s | None = None,
+) -> Instance:
+    """A client of weight 0 has no shipment, but the tables still give its site."""
+    depot, moving = points.clients + points.candidates, np.flatnonzero(weights.values)
+    names = (*clients.names, *(sites.names if points.candidates else ()), "depot")
+    return Instance(
+        intersections=depot + 1,
+        roads=np.zeros((0, 2), dtype=np.int32),
+        lengths=np.zeros(0, dtype=np.int64),
+        sites=np.arange(depot - sites.count, depot, dtype=np.int32),
+        costs=costs.values,
+        shipments=np.column_stack([moving, np.full(len(moving), depot)]),
+        weights=weights.values[moving],
+        budget=scaled_budget(parse_budget(budget), costs.digits),
+        name=name,
+        family="matrix" if points.metric == "matrix" and points.candidates else "points",
+        coordinates=None if places is None else np.vstack([places, places[0]]),
+        units=Units(names, digits, costs.digits, weights.digits),
+        points=points,
+    )
+
+
+def _digits(length: float, wanted: int) -> int:
+    """The decimal places with which a length has `wanted` digits."""
+    return int(np.clip(wanted - np.ceil(np.log10(length)), 0, 30)) if length > 0 else 0
+
+
+def _short(nearest: Float64s) -> float:
+    """A short one of the distances from each client to the nearest site that is not at its own place, or 0."""
+    found = nearest[np.isfinite(nearest) & (nearest > 0)]
+    return float(np.quantile(found, 0.25, method="lower")) if len(found) else 0.0
+
+
+def _fitted(digits: int, short: float, span: float, weights: Scaled, notify: Notify) -> tuple[int, Scaled]:
+    """Give up decimal places, of the distances or of the weights, until all sums are exact."""
+    lengths = Scaled("distance", np.array([short or 1.0]), digits)
+    while lengths.digits and span * 10.0**lengths.digits > MAX_DISTANCE:
+        lengths = lengths.coarser()
+    lengths, weights = fit_sums(lengths, weights, span)
+    if lengths.digits < digits and lengths.precision < 4:
+        notify(
+            f"{WARNING}the longest distance, {span:.3g}, leaves the others {counted(lengths.digits, 'decimal place')}"
+        )
+    if lost := int(((weights.values == 0) & (weights.given > 0)).sum()):
+        notify(f"{WARNING}rounded {counted(lost, 'weight')} to 0")
+    weights.report(notify)
+    return lengths.digits, weights
+
+
+def _by_formula(
+    values: Float64s,
+    metric: str,
+    rounding: str | None,
+    candidates: int,
+    weights: Scaled,
+    is_plain: bool,
+    notify: Notify,
+) -> tuple[Points, int, Scaled]:
+    """Recorded runs on plain points rest on `_SPAN_DIGITS`, so those gain more only if short distances are lost."""
+    from scipy.spatial import KDTree
+
+    radius = MEAN_EARTH_RADIUS * (metric == "haversine")
+    values = np.radians(values[:, ::-1]) if radius else values
+    given = Points(values, metric, rounding or "nearest", candidates, radius)
+    if rounding or not given.span or (metric in ("manhattan", "maximum") and (values % 1 == 0).all()):
+        return given, *_fitted(0, 1, given.span, weights, notify)
+    sites, sample = np.unique(values[-candidates:], axis=0), values[: given.clients : given.clients // 1000 + 1]
+    apart = KDTree(sites).query(sample, 2)[0] * (radius or 1)
+    short = _short(np.where(apart > 0, apart, np.inf).min(axis=1))
+    digits = _digits(span_of(values, metric if radius else "manhattan", radius), _SPAN_DIGITS)
+    if not is_plain or short * 10.0**digits < 100:
+        digits = max(digits, _digits(short, _SHORT_DIGITS))
+    digits, weights = _fitted(digits, short, given.span, weights, notify)
+    values = values if radius else (values - values.min(axis=0)) * 10.0**digits
+    return Points(values, metric, "nearest", candidates, radius * 10.0**digits), digits, weights
+
+
+def _square(
+    values: Float64s, rounding: str | None, weights: Scaled, notify: Notify, noise: float, is_stored: bool = True
+) -> tuple[Points, int, Scaled]:
+    """Recorded runs (`is_stored`) rest on `_SPAN_DIGITS`, which therefore stand unless they lose short distances."""
+    if values.shape[0] == values.shape[1] and (values != values.T).any():
+        values = np.where(np.isclose(values, values.T, noise, 0), np.minimum(values, values.T), values)
+    Points(np.minimum(values, MAX_DISTANCE), "matrix", "nearest")  # names any fault
+    span, short = largest_below(values, np.inf), _short_entry(values)
+    if span <= MAX_DISTANCE and (rounding or _places_needed(values, 1) == 0):
+        return Points(values, "matrix", rounding or "nearest"), *_fitted(0, 1, span, weights, notify)
+    digits = _digits(span, _SPAN_DIGITS)
+    if (
+        is_stored
+        and span <= MAX_DISTANCE
+        and (short * 10.0**digits >= 1000 or _places_needed(values, digits + 1) <= digits)
+    ):
+        digits, weights = _fitted(digits, short, span, weights, notify)
+        return Points(values * 10.0**digits, "matrix", "nearest"), digits, weights
+    values, digits, weights = _whole_matrix(values.copy(), weights, notify, 0 if rounding else None)
+    return Points(values, "matrix", rounding or "nearest"), digits, weights
+
+
+def _whole_matrix(
+    matrix: Float64s, weights: Scaled, notify: Notify, digits: int | None = None
+) -> tuple[Float64s, int, Scaled]:
+    """Scale a matrix in place, so that rounding keeps all its decimals, or else `_SHORT_DIGITS` of the short distances.
+
+    Huge entries that stand apart, and that would cost the others their decimals, are somebody's way to say "no route".
     """
-    require_rounding(rounding)
-    require_choice("metric", metric, ("euclidean", "manhattan", "maximum", "matrix"))
-    try:
-        values = np.array(points, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"points must be a table of numbers: {error}") from None
-    if values.ndim != 2 or not values.shape[1]:
-        raise InputError(f"points must have a row for each point, not the shape {values.shape}")
-    given, digits = Points(values, metric, rounding or "nearest"), 0
-    span = values.max() if metric == "matrix" else np.ptp(values, axis=0).sum()
-    if rounding is None and span > 0 and not (metric != "euclidean" and (values % 1 == 0).all()):
-        digits = int(np.clip(_DIGITS - np.ceil(np.log10(span)), 0, 30))
-        given = Points((values - (0 if metric == "matrix" else values.min(axis=0))) * 10.0**digits, metric, "nearest")
-    places = values[:, :2] if metric != "matrix" and values.shape[1] > 1 else None
-    return median_instance(given, medians, "points", "points", places=places, digits=digits)
+    short, span = _short_entry(matrix), largest_below(matrix, np.inf)
+    if digits is None:
+        digits = _places_needed(matrix, most := _digits(short, _EXACT_DIGITS) + 1)
+        digits = digits if digits < most else _digits(short, _SHORT_DIGITS)
+    while span >= 10**6 and (
+        span > MAX_DISTANCE or _fitted(digits, short, span, weights, list[str]().append)[0] < digits
+    ):
+        if not 0 < (rest := largest_below(matrix, span / 10)) < span / 1000:
+            break
+        huge = (matrix > rest) & (matrix < np.inf)
+        notify(f"{WARNING}took {counted(int(huge.sum()), 'distance')} of about {span:.3g} for no route, as inf is")
+        matrix[huge], span = np.inf, rest
+    digits, weights = _fitted(digits, short, span, weights, notify)
+    if digits:
+        notify(f"distances keep {counted(digits, 'decimal place')}")
+        matrix *= 10.0**digits
+    matrix.flags.writeable = False
+    return matrix, digits, weights
+
+
+def _short_entry(matrix: Float64s) -> float:
+    sample = matrix[:, :: matrix.shape[1] // 500 + 1]
+    return _short(np.where(sample > 0, sample, np.inf).min(axis=0))
+
+
+def _places_needed(matrix: Float64s, most: int) -> int:
+    """The decimal places that make every entry whole, or `most` if that is less."""
+    digits = 0
+    for block in row_blocks(matrix):
+        while digits < most:
+            scaled = np.minimum(block, 2.0**53) * 10.0**digits
+            if (np.abs(np.rint(scaled) - scaled) <= _NOISE * scaled).all():
+                break
+            digits += 1
+    return digits

@@ -223,7 +223,7 @@ def _checked(engine: Engine, outcome: Outcome, measured: Measured, control: Cont
 def _scored(distances: Distances, sites: Any) -> Solution:
     """A p-median's answer has p points, even where fewer do as well."""
     instance, solution = distances.instance, distances.evaluate(sites)
-    if instance.points is None or solution.cost >= instance.budget or (instance.costs != 1).any():
+    if instance.points is None or solution.cost >= instance.budget or instance.costs.max() > 1:
         return solution
     unused = sorted(set(range(1, len(instance.sites) + 1)).difference(solution.sites))
     return distances.evaluate([*solution.sites, *unused[: instance.budget - solution.cost]])

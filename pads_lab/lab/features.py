@@ -68,7 +68,7 @@ def features_of(distances: Distances) -> dict[str, float]:
 
 def _with_pads(distances: Distances) -> dict[str, float]:
     """The features that come from trying answers: every site at once, and a few random ones that fit the budget."""
-    weights, direct = distances.weights.astype(np.float64), distances.direct.astype(np.float64)
+    weights, direct = distances.weights.astype(np.float64), distances.caps.astype(np.float64)
     start, end = np.ascontiguousarray(distances.ends.T)
 
     def saved(from_start: Float64s, to_end: Float64s) -> float:
@@ -85,11 +85,12 @@ def _with_pads(distances: Distances) -> dict[str, float]:
         one_sided = saved(best_start, to_end) + saved(from_start, best_end) - 2 * saving
         samples.append([weights @ (drive < direct), saving, weights @ drive, full - saving - one_sided])
     teleporting, saving, driven, two_sided = np.mean(samples, axis=0)
+    whole = float(weights @ direct) - distances.offset  # the baseline, with any penalties
     return {
         "teleport_share": _ratio(teleporting, weights.sum()),
-        "random_saving": _ratio(saving, distances.baseline),
-        "full_saving": _ratio(full, distances.baseline),
-        "pad_distance": _ratio(driven - distances.offset, driven - distances.offset + distances.baseline),
+        "random_saving": _ratio(saving, whole),
+        "full_saving": _ratio(full, whole),
+        "pad_distance": _ratio(driven - distances.offset, driven - distances.offset + whole),
         "pair_dependence": min(1, _ratio(two_sided, full - saving)),
     }
 

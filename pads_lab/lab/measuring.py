@@ -63,13 +63,14 @@ def measure(config: Mapping[str, Any], instance: Instance, threads: int, notify:
     if not is_outside(oracle):
         distances = oracle(instance, threads)
         return Measured(distances, distances, name_of(oracle), search_time() - before)
+    from pads_lab.oracles.dense import DenseOracle
     from pads_lab.oracles.sparse import SparseOracle
 
     with blaming(oracle):
         distances, name, seconds = oracle(instance, threads), name_of(oracle), search_time() - before
         if not isinstance(distances, Distances):
             raise PluginError(f"{name} returned {type(distances).__name__}, not Distances")
-        exact = SparseOracle()(instance, threads)
+        exact = (DenseOracle() if instance.directed else SparseOracle())(instance, threads)
         if not np.array_equal(_trips(distances), _trips(exact)):
             totals = f"the baseline is {exact.baseline}, and it has {distances.baseline}"
             raise PluginError(f"{name} has wrong shipments or direct distances: {totals}")
@@ -82,10 +83,15 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _nodes(distances: Distances) -> np.ndarray:
+    """A number for each stop that is the same for every oracle."""
+    return 2 * distances.stops + (0 if distances.arrives is None else distances.arrives)
+
+
 def _trips(distances: Distances) -> np.ndarray:
     """The ends, the direct distance and the total weight of each route that counts, in a fixed order."""
     counts = (distances.weights > 0) & (distances.direct > 0)
-    rows = np.column_stack([np.sort(distances.stops[distances.ends], axis=1), distances.direct])[counts]
+    rows = np.column_stack([np.sort(_nodes(distances)[distances.ends], axis=1), distances.direct])[counts]
     routes, route_of = np.unique(rows, axis=0, return_inverse=True)
     weights = np.zeros(len(routes), dtype=np.int64)
     np.add.at(weights, route_of.ravel(), distances.weights[counts])
@@ -96,13 +102,13 @@ def _has_exact_table(distances: Distances, exact: Distances) -> bool:
     """Without a table, the search finds its rows in the oracle's graph, so that must be the package's."""
     if not np.array_equal(distances.sites, exact.sites):
         return False
-    if distances.table is None or exact.tabulator is None:
+    if distances.table is None:
         return fingerprint(distances.graph).own == fingerprint(exact.graph).own
-    columns = np.argsort(exact.stops)[distances.stops]
+    order = np.argsort(_nodes(exact))
+    columns = order[np.searchsorted(_nodes(exact)[order], _nodes(distances)).clip(max=len(order) - 1)]
     for first in range(0, len(exact.sites), _ROWS_AT_A_TIME):
         rows = slice(first, first + _ROWS_AT_A_TIME)
-        if not np.array_equal(
-            distances.table[rows, : len(columns)], exact.tabulator.rows(exact.places[rows])[:, columns]
-        ):
+        right = exact.tabulator.rows(exact.places[rows]) if exact.tabulator else np.asarray(exact.table)[rows]
+        if not np.array_equal(distances.table[rows, : len(columns)], right[:, columns]):
             return False
     return True

@@ -17,6 +17,7 @@ class AutoOracle:
     """Dense if the table is small, or if it fits in `cache_megabytes` and is worth its time. Otherwise sparse.
 
     It is worth it if it takes only seconds to fill, and either pads are few or few intersections have shipments.
+    One-way roads always get a table.
 
     Args:
         cache_megabytes: The largest table, and the size of the sparse oracle's cache of rows.
@@ -26,7 +27,9 @@ class AutoOracle:
         self._sparse = SparseOracle(cache_megabytes)
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
-        return (DenseOracle() if self._wants_table(instance, threads) else self._sparse)(instance, threads)
+        return (DenseOracle() if instance.directed or self._wants_table(instance, threads) else self._sparse)(
+            instance, threads
+        )
 
     def _wants_table(self, instance: Instance, threads: int) -> bool:
         costs = instance.costs[affordable_sites(instance)]
@@ -36,9 +39,9 @@ class AutoOracle:
             return False
         if size <= _CHEAP_BYTES:
             return True
-        if instance.points is not None:
-            return len(costs) > _POINTS_PER_MEDIAN * instance.budget
         most_pads = int(np.count_nonzero(np.sort(costs).cumsum() <= instance.budget))
+        if instance.points is not None:
+            return len(costs) > _POINTS_PER_MEDIAN * most_pads
         if most_pads * stops >= _MANY_PADS * instance.intersections:
             return False
         return min(len(costs), stops) <= prepare_sweep(instance, threads)[1].quick_sources

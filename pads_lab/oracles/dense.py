@@ -12,7 +12,9 @@ _MEETING_COST = 0.15  # of the direct distances, for each stop and in the same u
 
 
 class DenseOracle:
-    """Every site's distance to every stop, by sweeps over a contraction hierarchy (PHAST), or by formula for points.
+    """Every site's distance to every stop, by sweeps over a contraction hierarchy (PHAST).
+
+    Points get theirs by formula, and one-way roads by Dijkstra's algorithm.
 
     Args:
         work_megabytes: The most memory that a graph which contracts badly may borrow during set-up, to go faster.
@@ -28,9 +30,13 @@ class DenseOracle:
 
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
         if instance.points is not None:
-            from pads_lab.oracles.metric import point_distances
+            from pads_lab.oracles.medians import median_distances
 
-            return point_distances(instance, with_table=True)
+            return median_distances(instance)
+        if instance.directed:
+            from pads_lab.oracles.one_way import one_way_distances
+
+            return one_way_distances(instance, threads)
         prepared, sweep = prepare_sweep(instance, threads)
         table = prepared.empty_table()
         from_stops, from_sites = len(prepared.stops), len(prepared.sites) + _MEETING_COST * len(prepared.stops)

@@ -7,9 +7,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from pads_lab.errors import InputError
 from pads_lab.native.work import ARCS, CELLS, SHIPMENTS, STEPS, Tally, count_work, counting
 from pads_lab.oracles.graph.csr import Graph, by_stop, nearest_source
 from pads_lab.oracles.lists import Nearest, nearest_in_graph, nearest_in_table
+from pads_lab.oracles.metric import Metric
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, cost_of, feasible_sites
@@ -28,7 +30,10 @@ class Tabulator(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """An instance reduced to what the objective depends on.
+    """An instance reduced to what the objective depends on: stops, sites, and weighted pairs of stops with a cap.
+
+    A shipment costs the lesser of its cap and its two stops' distances to their nearest pads. The objective is the
+    weighted sum of that, less `offset`. One pad never brings a shipment below its cap alone.
 
     Here a *site* is an index into `sites`, which lists the affordable ones, and a *stop* is an index into `stops`,
     which lists intersections so that neighbours tend to be adjacent. Equal shipments are merged.
@@ -38,7 +43,8 @@ class Distances:
 
     `table[site, stop]` is the exact distance rounded to the nearest float32. Its rows are padded with infinity to a
     multiple of ROW_ALIGNMENT. The stops include the ends of shipments. Without a table, every intersection is a
-    stop, and rows are found in the graph on demand, of which the search may keep `row_cache_bytes`.
+    stop, and rows are found in the graph on demand, of which the search may keep `row_cache_bytes`; or else they come
+    from the formula `metric`.
     """
 
     instance: Instance
@@ -51,11 +57,19 @@ class Distances:
     table: Float32s | None
     row_cache_bytes: int = 0
     tabulator: Tabulator | None = None
+    metric: Metric | None = None
+    arrives: Int32s | None = None  # with one-way roads, 1 for a stop where shipments end and 0 where they start
 
     def __post_init__(self) -> None:
+        if self.arrives is None:
+            require_two_way(self.instance)
         if not (priced := self.instance.costs[self.sites] > 0).all():  # an outside oracle may list existing pads
             object.__setattr__(self, "sites", self.sites[priced])
             object.__setattr__(self, "table", None if self.table is None else self.table[priced])
+
+    @property
+    def budget(self) -> int:
+        return self.instance.budget
 
     @cached_property
     def costs(self) -> Int64s:
@@ -67,15 +81,26 @@ class Distances:
         return self.instance.sites[self.sites]
 
     @cached_property
+    def homes(self) -> Int32s:
+        """The stop at each site, or else the nearest."""
+        stop_at = np.full(self.instance.intersections, -1, dtype=np.int32)
+        stop_at[self.stops] = np.arange(len(self.stops))
+        homes = stop_at[self.places]
+        if self.table is not None:
+            for site in np.flatnonzero(homes < 0):
+                homes[site] = self.table[site].argmin()
+        return homes
+
+    @cached_property
     def likely_pads(self) -> float:
         """A guess at the size of a good answer, which favours cheap sites."""
         costs = np.sort(self.costs)
-        return max(1.0, min(len(costs), self.instance.budget / costs[: len(costs) // 2 + 1].mean()))
+        return max(1.0, min(len(costs), self.budget / costs[: len(costs) // 2 + 1].mean()))
 
     @property
     def in_graph(self) -> bool:
         """Whether a site's distances must be searched for in the graph."""
-        return self.table is None and self.instance.points is None
+        return self.table is None and self.metric is None
 
     @cached_property
     def stop_graph(self) -> Graph:
@@ -83,13 +108,30 @@ class Distances:
         return by_stop(self.graph, self.stops)
 
     @cached_property
+    def caps(self) -> Int64s:
+        """The longest that the drives to and from pads may be together: the direct distance, less the toll."""
+        return np.maximum(self.direct - self.instance.toll, 0) if self.instance.toll else self.direct
+
+    @cached_property
+    def steering_caps(self) -> Int64s:
+        """The caps for a search, which works in float32. Any that are lower rank the answers alike."""
+        return self.caps
+
+    @cached_property
     def offset(self) -> int:
-        """What the instance's padding adds to every sum of distances. Reported totals leave it out."""
-        return self.instance.padding * int(self.weights.sum())
+        """What the instance's padding adds to every sum of distances, less what the toll took off the caps."""
+        return self.instance.padding * int(self.weights.sum()) - int(self.weights @ (self.direct - self.caps))
 
     @cached_property
     def baseline(self) -> int:
-        return int(self.weights @ self.direct) - self.offset
+        """What a score is a share of."""
+        return int(self.weights @ self.caps) - self.offset
+
+    @cached_property
+    def grain(self) -> int:
+        """A number that divides every weighted sum of distances and caps."""
+        lengths = np.append(self.instance.lengths, self.instance.toll)
+        return max(1, int(np.gcd.reduce(lengths))) * max(1, int(np.gcd.reduce(self.weights)))
 
     @cached_property
     def existing(self) -> Int64s:
@@ -105,7 +147,17 @@ class Distances:
     def near(self, places: Int32s) -> Int64s:
         """Each stop's exact distance to the nearest of these intersections, of which there is at least one."""
         count_work(ARCS, len(self.graph.heads) + len(self.graph.first))
-        return nearest_source(self.graph, np.array(places, dtype=np.int32))[self.stops]
+        places = np.array(places, dtype=np.int32)
+        if self.arrives is None:
+            return nearest_source(self.graph, places)[self.stops]
+        return nearest_source(self.graph, np.append(2 * places, 2 * places + 1))[2 * self.stops + self.arrives]
+
+    def driven(self, near: Int64s) -> Int64s:
+        """What each shipment costs, before its weight and `offset`, if each stop is this far from a pad."""
+        return np.minimum(self.caps, near[self.ends[:, 0]] + near[self.ends[:, 1]])
+
+    def objective(self, near: Int64s) -> int:
+        return int(self.weights @ self.driven(near)) - self.offset
 
     def nearest(self, count: int, among: Int32s | None = None) -> Nearest:
         """Each stop's `count` nearest sites (of those in `among`, if given), nearest first."""
@@ -113,8 +165,7 @@ class Distances:
         count = min(count, len(among))
         if self.table is None:
             count_work(ARCS, count * len(self.graph.heads))
-            homes = np.argsort(self.stops)[self.places[among]].astype(np.int32)
-            return nearest_in_graph(self.stop_graph, homes, among, count)
+            return nearest_in_graph(self.stop_graph, self.homes[among], among, count)
         count_work(CELLS, (2 * len(among) + 100 * count) * len(self.stops))
         return nearest_in_table(self.table, among, len(self.stops), count)
 
@@ -127,7 +178,7 @@ class Distances:
     def longest_drive(self) -> Float32s:
         """For each stop, the distance from which a new pad is of no use: no end drives further than its whole trip."""
         longest = np.zeros(len(self.stops), dtype=np.float32)
-        np.maximum.at(longest, self.ends.ravel(), np.repeat(self.direct.astype(np.float32), 2))
+        np.maximum.at(longest, self.ends.ravel(), np.repeat(self.caps.astype(np.float32), 2))
         return np.minimum(longest, self.existing.astype(np.float32))
 
     @cached_property
@@ -165,14 +216,19 @@ class Distances:
             InfeasibleError: If a site is unknown or repeated, or the sites cost more than the budget.
         """
         chosen = feasible_sites(self.instance, numbers)
-        objective = self.baseline
         count_work(STEPS, 10 + len(chosen) // 2)
-        if chosen:
-            count_work(SHIPMENTS, len(self.direct))
-            near = self.near(self.instance.sites[np.array(chosen) - 1])
-            driven = np.minimum(self.direct, near[self.ends[:, 0]] + near[self.ends[:, 1]])
-            objective = int(self.weights @ driven) - self.offset
-        return Solution(chosen, cost_of(self.instance, chosen), objective, self.baseline)
+        if not chosen:
+            return self._solution(chosen, self.existing)
+        count_work(SHIPMENTS, len(self.direct))
+        return self._solution(chosen, self.near(self.instance.sites[np.array(chosen) - 1]))
+
+    def _solution(self, chosen: tuple[int, ...], near: Int64s) -> Solution:
+        return Solution(chosen, cost_of(self.instance, chosen), self.objective(near), self.baseline)
+
+
+def require_two_way(instance: Instance) -> None:
+    if instance.directed:
+        raise InputError(f"{instance.name} has one-way roads, and this oracle knows no directions: use oracle=auto")
 
 
 class Oracle(Protocol):

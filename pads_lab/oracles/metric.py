@@ -1,63 +1,51 @@
-"""Distances between points, by a rounded formula, with a k-d tree to find the near ones."""
+"""Distances by a rounded formula, or from a matrix, as kernels can find them."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
-from pads_lab.errors import InputError
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
-from pads_lab.native.work import ARCS, CELLS, count_work
-from pads_lab.oracles.distances import ROW_ALIGNMENT, UNREACHED, Distances, Tabulator
-from pads_lab.oracles.graph.csr import Graph
-from pads_lab.oracles.lists import Nearest
-from pads_lab.oracles.preparation import MAX_TABLE_BYTES, affordable_sites
+from pads_lab.oracles.graph.csr import EXACT_BELOW
 from pads_lab.problem.arrays import Float32s, Float64s, Int32s, Int64s
-from pads_lab.problem.instance import Instance
-from pads_lab.problem.points import EARTH_RADIUS, METRICS, ROUNDINGS, Points
+from pads_lab.problem.points import EARTH_RADIUS, METRICS, ROUNDINGS
 
-EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, GEOGRAPHIC, MATRIX = range(len(METRICS))
+EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, GEOGRAPHIC, MATRIX, HAVERSINE = range(len(METRICS))
 NEAREST, DOWN, UP, ABOVE = range(len(ROUNDINGS))
-
-_SPARE = 2  # candidates beyond those wanted: the tree's order and the formula's may differ in the last bit
-_QUICK_BYTES = 400 * 2**20  # of a table over some of the sites
-_QUICK_ENTRIES = 4_000_000  # reading so many from the table is quicker than asking a tree
 
 
 class Metric(Struct):
-    values: Annotated[Float64s, 2]
+    """Points are numbered as the stops are, and any that are only sites follow the first `count`."""
+
+    values: Annotated[Float64s, 2]  # by point; on a sphere, places in space
+    point_at: Int32s  # for each intersection
+    column: Int32s  # of each stop in a matrix, whose rows are the last points
+    first_row: int
+    count: int
     kind: int
     rounding: int
-    beyond: float  # the distance to the depot, which follows the last point
-
-
-def metric_of(points: Points, order: Int32s) -> Metric:
-    """The points are numbered as in `order`, which for a matrix must change nothing."""
-    return Metric(
-        values=points.values[order],
-        kind=METRICS.index(points.metric),
-        rounding=ROUNDINGS.index(points.rounding),
-        beyond=points.beyond,
-    )
+    sphere: float  # its radius
+    beyond: float  # the distance to the stop after the first `count`, the depot
 
 
 @kernel
-def between(metric: Metric, first: int, second: int) -> float:
+def between(metric: Metric, point: int, stop: int) -> float:
+    """The distance, or EXACT_BELOW if there is no route."""
     values, kind, length = metric.values, metric.kind, 0.0
-    a, b = np.uint64(first), np.uint64(second)
-    if first == second:
-        return 0.0
-    if second >= len(values):
+    a, b = np.uint64(point), np.uint64(stop)
+    if stop >= metric.count:
         return metric.beyond
-    if kind in (EUCLIDEAN, ATT):
+    if point == stop:
+        return 0.0
+    if kind in (EUCLIDEAN, ATT, HAVERSINE):
         for axis in range(values.shape[1]):
             length += (values[a, axis] - values[b, axis]) ** 2
         length = math.sqrt(length / 10 if kind == ATT else length)
+        if kind == HAVERSINE:  # half the chord is the root of the haversine
+            length = 2 * metric.sphere * math.asin(min(1.0, length / 2))
     elif kind == MATRIX:
-        length = values[a, b]
+        length = min(values[point - metric.first_row, metric.column[b]], EXACT_BELOW)
     elif kind == GEOGRAPHIC:
         across = math.cos(values[a, 1] - values[b, 1])
         apart, summed = math.cos(values[a, 0] - values[b, 0]), math.cos(values[a, 0] + values[b, 0])
@@ -73,8 +61,8 @@ def between(metric: Metric, first: int, second: int) -> float:
 
 @kernel
 def fill_row(metric: Metric, point: int, start: int, end: int, row: Float32s) -> None:
-    """Write the distances from a point to the points from `start` to `end`, and infinity for any past the depot."""
-    values, count = metric.values, len(metric.values)
+    """Write the distances from a point to the stops from `start` to `end`, and infinity for any past the depot."""
+    values, count = metric.values, metric.count
     if metric.kind == EUCLIDEAN and values.shape[1] == 2 and metric.rounding <= DOWN:  # a loop that LLVM vectorises
         x, y, half, flat = values[point, 0], values[point, 1], 0.5 * (metric.rounding == NEAREST), values.ravel()
         for other in range(np.uint64(start), np.uint64(max(start, min(end, count)))):
@@ -93,105 +81,15 @@ def fill_table(metric: Metric, points: Int32s, table: Float32s) -> None:
 
 @kernel
 def measure(metric: Metric, candidates: Int32s, lengths: Int64s) -> None:
-    """The distance to each point, and then to the depot, from each of its row of candidates."""
-    for point in range(len(candidates)):
+    """The distance to each stop from each point in its row of candidates."""
+    for stop in range(len(candidates)):
         for rank in range(candidates.shape[1]):
-            lengths[point, rank] = between(metric, candidates[point, rank], point)
+            lengths[stop, rank] = between(metric, candidates[stop, rank], stop)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PointDistances(Distances):
-    """The last stop is the depot, which counts as an existing pad that no point can reach. The graph has no roads."""
-
-    metric: Metric  # by stop
-    embedded: Float64s | None  # by stop: places whose distances are in the metric's order; None for a matrix
-
-    @cached_property
-    def existing(self) -> Int64s:
-        return np.append(np.full(len(self.stops) - 1, UNREACHED), 0)
-
-    @cached_property
-    def stop_at(self) -> Int32s:
-        """The reverse of `stops`."""
-        return np.argsort(self.stops).astype(np.int32)
-
-    def near(self, places: Int32s) -> Int64s:
-        places, count = np.asarray(places), len(self.stops) - 1
-        if self.table is not None and self.metric.beyond < 2**24 and len(places) * count < _QUICK_ENTRIES:
-            rows = np.flatnonzero(np.isin(self.places, places))
-            if len(rows) == len(places):
-                count_work(CELLS, 2 * len(rows) * count)
-                return np.append(self.table[rows, :count].min(axis=0).astype(np.int64), 0)
-        return np.append(self._closest(self.stop_at[places], 1)[1][:count].min(axis=1), 0)
-
-    def nearest(self, count: int, among: Int32s | None = None) -> Nearest:
-        if self.table is not None:
-            return super().nearest(count, among)
-        among = np.arange(len(self.sites), dtype=np.int32) if among is None else np.array(among, dtype=np.int32)
-        chosen, lengths = self._closest(self.stop_at[self.places[among]], count)
-        keys = np.sort(lengths << 20 | among[chosen], axis=1)[:, :count]
-        return Nearest((keys & 2**20 - 1).astype(np.int32), (keys >> 20).astype(np.float32))
-
-    def _closest(self, stops: Int32s, count: int) -> tuple[Int64s, Int64s]:
-        """For each stop, indices into `stops` that include those of its `count` nearest, and their distances."""
-        width = len(stops) if self.embedded is None else min(count + _SPARE, len(stops))
-        chosen = np.tile(np.arange(width), (len(self.stops), 1))
-        if self.embedded is not None and width < len(stops):
-            power = {"manhattan": 1, "maximum": np.inf}.get(_points(self.instance).metric, 2)
-            chosen[:-1] = _tree(self.embedded[stops]).query(self.embedded, width, p=power)[1]
-        count_work(ARCS, chosen.size * (10 if width < len(stops) else 1))  # asking the tree is the dear part
-        lengths = np.empty_like(chosen)
-        measure(self.metric, stops[chosen], lengths)
-        return chosen, lengths
-
-
-def point_distances(instance: Instance, with_table: bool, cache_bytes: int = _QUICK_BYTES) -> PointDistances:
-    """Without a table, one over some of the sites may take `cache_bytes`. A matrix always gets a table."""
-    points, count = _points(instance), instance.intersections - 1
-    embedded = _embedded(points)
-    order = np.arange(count) if embedded is None else _tree(embedded).indices
-    stops, metric = np.append(order, count).astype(np.int32), metric_of(points, order.astype(np.int32))
-    sites, rows = affordable_sites(instance), partial(_rows, metric, np.argsort(stops).astype(np.int32))
-    table = rows(instance.sites[sites]) if with_table or embedded is None else None
-    return PointDistances(
-        instance,
-        Graph(np.zeros(count + 2, dtype=np.int32), np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int64)),
-        sites,
-        stops,
-        np.column_stack([np.arange(count), np.full(count, count)]).astype(np.int32),
-        instance.weights[order],
-        np.full(count, points.beyond),
-        table,
-        tabulator=Tabulator(rows, min(cache_bytes, _QUICK_BYTES) // (4 * len(stops))),
-        metric=metric,
-        embedded=None if embedded is None else embedded[order],
-    )
-
-
-def _points(instance: Instance) -> Points:
-    assert instance.points is not None
-    return instance.points
-
-
-def _tree(places: Float64s) -> Any:
-    from scipy.spatial import KDTree
-
-    return KDTree(places)
-
-
-def _embedded(points: Points) -> Float64s | None:
-    if points.metric != "geographic":
-        return None if points.metric == "matrix" else points.values
-    latitude, longitude = points.values.T
-    return np.column_stack(
-        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-    )
-
-
-def _rows(metric: Metric, stop_at: Int32s, places: Int32s) -> Float32s:
-    shape = len(places), -(-len(stop_at) // ROW_ALIGNMENT) * ROW_ALIGNMENT
-    if 4 * shape[0] * shape[1] > MAX_TABLE_BYTES:
-        raise InputError(f"a table of {len(places)} points is over {MAX_TABLE_BYTES >> 30} GB: use oracle=auto")
-    table = np.empty(shape, dtype=np.float32)
-    fill_table(metric, stop_at[places], table)
-    return table
+@kernel
+def shorten(metric: Metric, points: Int32s, stops: Int64s, near: Int64s) -> None:
+    """Lower `near` at these stops to the distance from the nearest of the points."""
+    for point in points:
+        for stop in stops:
+            near[stop] = min(near[stop], np.int64(between(metric, point, stop)))

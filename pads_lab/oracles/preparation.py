@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances
+from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances, require_two_way
 from pads_lab.oracles.graph.contraction import Hierarchy, build_hierarchy
 from pads_lab.oracles.graph.csr import EXACT_BELOW, Graph, build_graph, merge_equal, nearest_source
 from pads_lab.oracles.graph.locality import local_order
@@ -30,6 +30,7 @@ class Prepared:
     stops: Int32s
     ends: Int32s
     weights: Int64s
+    arrives: Int32s | None = None
 
     @property
     def places(self) -> Int32s:
@@ -61,7 +62,7 @@ class Prepared:
                 "use a coarser unit for lengths or weights"
             )
         fields = self.instance, self.graph, self.sites, self.stops, self.ends, self.weights
-        return Distances(*fields, direct, table)
+        return Distances(*fields, direct, table, arrives=self.arrives)
 
 
 def affordable_sites(instance: Instance) -> Int32s:
@@ -71,6 +72,7 @@ def affordable_sites(instance: Instance) -> Int32s:
 
 def graph_of(instance: Instance) -> Graph:
     instance.require_roads("this oracle")
+    require_two_way(instance)
     return build_graph(instance.intersections, instance.roads, instance.lengths)
 
 
@@ -87,12 +89,19 @@ def prepare(instance: Instance, stop_everywhere: bool = False, graph: Graph | No
     is_stop[instance.shipments] = True
     order = local_order(graph)
     stops = order[is_stop[order]]
-    stop_at = np.empty(instance.intersections, dtype=np.int64)
-    stop_at[stops] = np.arange(len(stops))
-    a, b = stop_at[instance.shipments[:, 0]], stop_at[instance.shipments[:, 1]]
-    pairs, weights = merge_equal(np.minimum(a, b) << 32 | np.maximum(a, b), instance.weights, np.add)
-    ends = np.column_stack([pairs >> 32, pairs]).astype(np.int32)
+    ends, weights = merged_shipments(stops, instance.shipments, instance.weights, either_way=True)
     return Prepared(instance, graph, _span(graph, radius), affordable_sites(instance), stops, ends, weights)
+
+
+def merged_shipments(stops: Int32s, shipments: Int32s, weights: Int64s, either_way: bool) -> tuple[Int32s, Int64s]:
+    """The distinct shipments as ascending pairs of indices into `stops`, and their weights."""
+    stop_at = np.empty(stops.max() + 1, dtype=np.int64)
+    stop_at[stops] = np.arange(len(stops))
+    a, b = stop_at[shipments[:, 0]], stop_at[shipments[:, 1]]
+    pairs, weights = merge_equal(
+        np.minimum(a, b) << 32 | np.maximum(a, b) if either_way else a << 32 | b, weights, np.add
+    )
+    return np.column_stack([pairs >> 32, pairs]).astype(np.int32), weights
 
 
 def prepare_sweep(instance: Instance, threads: int, stop_everywhere: bool = False) -> tuple[Prepared, Phast]:

@@ -28,9 +28,9 @@ class SparseOracle:
     def __call__(self, instance: Instance, threads: int = 1) -> Distances:
         cache_bytes = int(self.cache_megabytes * 2**20)
         if instance.points is not None:
-            from pads_lab.oracles.metric import point_distances
+            from pads_lab.oracles.medians import median_distances
 
-            return point_distances(instance, False, cache_bytes)
+            return median_distances(instance, False, cache_bytes)
         prepared, sweep = prepare_sweep(instance, threads, stop_everywhere=True)
         distances = prepared.complete(direct_distances(prepared, sweep, threads), None)
         most = min(min(cache_bytes, MAX_TABLE_BYTES) // prepared.row_bytes, sweep.quick_sources)

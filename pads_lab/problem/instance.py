@@ -39,8 +39,11 @@ class Instance:
     length that a format's mapping added to every shipment's route, with or without pads; it is taken off every total
     that is reported.
 
-    An instance with `points` is a p-median, and has no roads. Each point is a site, and ships to the last
-    intersection: a depot that counts as having a pad, and that is further away than any point.
+    `toll` is a length that each jump costs. With `directed`, each road leads only from its first intersection to its
+    second.
+
+    An instance with `points` is a p-median, and has no roads. Its intersections are the clients, then any candidates,
+    and last a depot. The clients ship to the depot, which counts as having a pad, and is further away than any site.
     """
 
     intersections: int
@@ -57,21 +60,25 @@ class Instance:
     padding: int = 0
     units: Units | None = None
     points: Points | None = None
+    toll: int = 0
+    directed: bool = False
 
     def __post_init__(self) -> None:
         for field in ARRAY_TYPES:
             object.__setattr__(self, field, integer_array(field, getattr(self, field)))
         self._validate()
-        for field in ("intersections", "budget", "padding"):
+        for field in ("intersections", "budget", "padding", "toll"):
             object.__setattr__(self, field, int(getattr(self, field)))
 
     def __repr__(self) -> str:
-        if self.points is not None:
-            return f"Instance({self.name!r}: {len(self.sites)} points, {self.budget} medians)"
-        return (
-            f"Instance({self.name!r}: {self.intersections} intersections, {len(self.roads)} roads, "
-            f"{len(self.sites)} sites, {len(self.shipments)} shipments, budget {self.budget})"
-        )
+        sites, budget = f"{len(self.sites)} sites", f"budget {self.budget}"
+        if (points := self.points) is not None:
+            parts = [f"{points.clients} clients, {sites}" if points.candidates else f"{points.clients} points"]
+            parts.append(f"{self.budget} medians" if self.costs.max() <= 1 else budget)
+        else:
+            parts = [f"{self.intersections} intersections", f"{len(self.roads)} {'one-way ' * self.directed}roads"]
+            parts += [sites, f"{len(self.shipments)} shipments", budget, *[f"toll {self.toll}"] * bool(self.toll)]
+        return f"Instance({self.name!r}: {', '.join(parts)})"
 
     @cached_property
     def digest(self) -> str:
@@ -81,13 +88,21 @@ class Instance:
         for field in ARRAY_TYPES:
             digest.update(getattr(self, field).astype("<i8").tobytes())
         if (points := self.points) is not None:
-            digest.update(f"{points.metric} {points.rounding}".encode() + points.values.astype("<f8").tobytes())
+            digest.update(f"{points.metric} {points.rounding}".encode())
+            digest.update(points.values.astype("<f8", copy=False).data)
+        newer = (self.toll, int(self.directed), *((points.candidates, float(points.radius)) if points else ()))
+        digest.update(repr(newer).encode() if any(newer) else b"")
         return digest.hexdigest()[:16]
+
+    def name_of(self, intersection: int) -> str:
+        """What the input calls an intersection: its name, or its number from 1."""
+        names = self.units.names if self.units else None
+        return str(intersection + 1) if names is None else names[intersection]
 
     def require_roads(self, use: str) -> None:
         """Raise `InputError` for points, saying that `use` needs roads."""
         if self.points is not None:
-            raise InputError(f"{use} needs roads, and {self.name} is points, whose distances follow no routes")
+            raise InputError(f"{use} needs roads, and {self.name} is a p-median, whose distances follow no routes")
 
     def _validate(self) -> None:
         """Raise `InputError` for the first rule that is broken. Messages count from 1."""
@@ -99,24 +114,30 @@ class Instance:
         require_integer("the number of shipments", len(self.shipments), 1, rules.MAX_SHIPMENTS)
         require_integer("budget", self.budget, 0, rules.MAX_BUDGET)
         require_integer("padding", self.padding, 0)
+        require_integer("toll", self.toll, 0, rules.MAX_LENGTH)
         rules.require_rows("site", self.sites, self.intersections, "cost", self.costs, 0, rules.MAX_COST)
         rules.require_rows("shipment", self.shipments, self.intersections, "weight", self.weights, 1, rules.MAX_WEIGHT)
         if self.coordinates is not None and np.shape(self.coordinates) != (self.intersections, 2):
             raise InputError("coordinates must have one row of two numbers an intersection")
         rules.require_distinct(self.sites, self.shipments, self._quoted_name)
+        if self.toll or self.directed:
+            self.require_roads("a toll" if self.toll else "a direction")
+        if self.directed:
+            rules.require_one_way_size(self.intersections, len(self.roads), len(self.sites), self.shipments)
         if self.points is None:
             rules.require_connected(self.intersections, self.roads, self._quoted_name)
-            return
-        count = len(self.points.values)
-        to_depot = np.column_stack([np.arange(count), np.full(count, count)])
-        if len(self.roads) or self.intersections != count + 1 or not np.array_equal(self.shipments, to_depot):
+        else:
+            self._validate_points(self.points)
+
+    def _validate_points(self, points: Points) -> None:
+        depot, (clients, ends) = points.clients + points.candidates, self.shipments.T
+        if len(self.roads) or self.intersections != depot + 1 or (ends != depot).any():
             raise InputError("points have no roads, and each ships to the last intersection")
-        if (self.sites == count).any() or not self.costs.all():
-            raise InputError("among points, the depot is no site and no site is free of cost")
-        require_integer(
-            "the longest distance times all weights", self.points.beyond * int(self.weights.sum()), 0, 2**62
-        )
+        if (np.diff(clients) <= 0).any() or clients[-1] >= points.clients:
+            raise InputError("among points, only the clients ship, each once and in their order")
+        if self.sites.max() == depot or (points.candidates and self.sites.min() < points.clients):
+            raise InputError("among points, the depot is no site, nor is a client if there are candidates")
+        require_integer("the longest distance times all weights", points.beyond * int(self.weights.sum()), 0, 2**62)
 
     def _quoted_name(self, intersection: int) -> str:
-        names = self.units.names if self.units else None
-        return str(intersection + 1) if names is None else repr(names[intersection])
+        return repr(self.name_of(intersection)) if self.units and self.units.names else self.name_of(intersection)

@@ -17,6 +17,8 @@ MAX_LENGTH = 10**15
 MAX_COST = 10**12  # all costs together stay inside int64
 MAX_WEIGHT = 10**11  # and so do all weights
 MAX_BUDGET = 4 * 10**18
+MAX_ONE_WAY_STEPS = 2 * 10**9  # the intersections and roads that all searches pass: about a minute
+MAX_ONE_WAY_CELLS = 5 * 10**8  # a table of 2 GB
 
 ARRAY_TYPES: dict[str, type[np.integer[Any]]] = {
     "roads": np.int32,
@@ -78,6 +80,20 @@ def require_connected(intersections: int, roads: Int32s, name: Callable[[int], s
     stray = int(roads[strays[0], 0] if len(strays) else np.argmax(part != largest))
     cause = f"the roads are not connected: no route joins intersections {name(largest)} and {name(stray)}"
     raise RowError("road", int(strays[0]), cause) if len(strays) else InputError(cause)
+
+
+def require_one_way_size(intersections: int, roads: int, sites: int, shipments: Int32s) -> None:
+    """Refuse one-way roads for which a search from each end of the shipments, or a table of them, is too much."""
+    ends = sum(np.count_nonzero(np.bincount(side)) for side in shipments.T)
+    for size, what, most in (
+        (intersections + roads, "intersections and roads", MAX_ONE_WAY_STEPS),
+        (sites, "sites", MAX_ONE_WAY_CELLS),
+    ):
+        if ends * size > most:
+            raise InputError(
+                f"the network is too large for one-way roads: {ends:,} places where shipments start or end, times "
+                f"{size:,} {what}, is over {most:,}. Merge those places into zones, or read the roads as two-way"
+            )
 
 
 def require_rows(

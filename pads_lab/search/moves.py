@@ -236,7 +236,8 @@ def keep_move(state: State) -> None:
     begin_move(state)
     if state.staleness > state.stop_count:
         refresh(state)
-    if state.spent <= state.budget and state.objective < state.best_objective - 1e-9 * state.baseline:
+    noise = min(1e-9 * state.baseline, 1e-6 * abs(state.best_objective))  # penalties can make the baseline huge
+    if state.spent <= state.budget and state.objective < state.best_objective - noise:
         state.best_objective, state.best_count = state.objective, state.pad_count
         state.best_iteration, state.best_clock = state.iteration, state.clock
         for slot in range(state.pad_count):

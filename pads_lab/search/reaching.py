@@ -1,4 +1,4 @@
-"""How the state finds the stops near a site: in the oracle's table, in the graph, or among points."""
+"""How the state finds the stops near a site: in the oracle's table, in the graph, or by a formula."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from pads_lab.native.vectors import LANES, load, lowest_bit, minimum, splat, sto
 from pads_lab.native.work import ARCS, BLOCKS, CELLS, PADS
 from pads_lab.oracles.distances import Distances
 from pads_lab.oracles.graph.heap import pop, push
-from pads_lab.oracles.metric import Metric, PointDistances, between, fill_row
+from pads_lab.oracles.metric import Metric, between, fill_row
 from pads_lab.problem.arrays import Float32s
 from pads_lab.search.hooks import BLOCK, listed_second, remaining, scan_row, slices_in_reach
 from pads_lab.search.state import NONE, SLICES, State
@@ -21,9 +21,7 @@ def reach_for(distances: Distances, threads: int) -> object:
     """What a state's hooks `reached` and `reassign` call."""
     if distances.table is not None:
         return TableReach(distances.table)
-    if distances.in_graph:
-        return GraphReach(distances, threads)
-    return PointReach(distances)
+    return GraphReach(distances, threads) if distances.metric is None else FormulaReach(distances, distances.metric)
 
 
 class TableReach:
@@ -93,7 +91,7 @@ class GraphReach:
         self.first, self.heads = graph.first.view(np.uint32), graph.heads.view(np.uint32)
         self.lengths = graph.lengths.astype(np.float64)
         self.site_at = np.full(len(stops), NONE, dtype=np.int32)
-        self.site_at[np.argsort(stops)[distances.places]] = np.arange(len(distances.sites))
+        self.site_at[distances.homes] = np.arange(len(distances.sites))
         self.labels = np.full(len(stops), np.inf)
         self.label_pads = np.full(len(stops), NONE, dtype=np.int32)
         self.keys = np.empty(len(graph.heads) + len(stops))
@@ -188,22 +186,22 @@ def _search(reach: GraphReach, state: State, site: int, pruned: int) -> int:
     return count
 
 
-class PointReach:
-    """Uses the formula of the distances, for points without a table. It has the fields of a `Metric`, to act as one."""
+class FormulaReach:
+    """Uses the formula of the distances, where there is no table. It has the fields of a `Metric`, to act as one."""
 
-    def __init__(self, distances: Distances) -> None:
-        assert isinstance(distances, PointDistances)
+    def __init__(self, distances: Distances, metric: Metric) -> None:
         for name, _ in Metric._numba_type_.fields:
-            setattr(self, name, getattr(distances.metric, name))
+            setattr(self, name, getattr(metric, name))
+        self.point_of = metric.point_at[distances.places]
         self.row = np.zeros(-(-len(distances.stops) // BLOCK) * BLOCK, dtype=np.float32)
         self.least = np.full((len(distances.sites), SLICES), np.nan, dtype=np.float32)  # found at first use
         count = len(distances.stops) - 1
         for first in range(0, count, BLOCK):
-            fill_row(distances.metric, min(first + BLOCK // 2, count - 1), first, min(first + BLOCK, count), self.row)
+            fill_row(metric, min(first + BLOCK // 2, count - 1), first, min(first + BLOCK, count), self.row)
         self.radius = self.row.reshape(-1, BLOCK).max(axis=1).astype(np.float64) * (1 + 1e-6) + ROUNDING
 
     def reached(self, state: State, site: int) -> int:
-        home, least, width, count = state.home[site], self.least[site], state.slice_width, 0
+        home, least, width, count = self.point_of[site], self.least[site], state.slice_width, 0
         if np.isnan(least[0]):
             least[:] = np.inf
             state.tally[PADS] += 2 * state.stop_count // BLOCK
@@ -227,7 +225,7 @@ class PointReach:
             kept = NONE if known else remaining(state, stop)[0]
             state.tally[PADS] += 0 if known else 2 * state.pad_count
             for site in state.pads[: 0 if known else state.pad_count]:
-                apart = between(self, state.home[site], stop)  # type: ignore[arg-type]
+                apart = between(self, self.point_of[site], stop)  # type: ignore[arg-type]
                 if site != kept and apart < distance:
                     pad, distance = site, apart
             state.hit_pads[hit], state.hit_distances[hit] = pad, distance

@@ -24,7 +24,7 @@ def test_coordinates_are_used_and_a_layout_finds_them_again():
 def test_areas_hold_the_nearest_intersections_and_discs_keep_them_apart(seed):
     instance = random_instance(seed, intersections=60)
     pads = np.sort(instance.sites)
-    areas, apart = find_areas(instance, pads), all_pairs(instance)[pads]
+    areas, apart = find_areas(instance, pads, positions(instance)), all_pairs(instance)[pads]
     assert (apart[areas.area, np.arange(60)] == apart.min(axis=0)).all()
     places = as_discs(areas)
     from_pads = cdist(places[pads], places)

@@ -61,16 +61,14 @@ class Certificate:
     @property
     def bound(self) -> int:
         """The bound, rounded up to a value that an objective can have, and net of padding."""
-        grain = _grain(self.distances)
+        grain = self.distances.grain
         return max(0, -(-math.ceil(self.lower_bound) // grain) * grain - self.distances.offset)
 
     def fixed(self, objective: int) -> tuple[Bools, Bools]:
         """The free sites that are open, and those that are shut, in every answer whose objective is at most this."""
         error, total = _error(self.distances), objective + self.distances.offset
         room = (
-            float(total - total % _grain(self.distances)) * (1 + error)
-            - self.lower_bound
-            + abs(self.lower_bound) * error
+            float(total - total % self.distances.grain) * (1 + error) - self.lower_bound + abs(self.lower_bound) * error
         )
         decided = self.branch.free & (np.abs(self.reduced_costs) * (1 - error) > max(room, 0.0))
         return decided & (self.reduced_costs < 0), decided & (self.reduced_costs > 0)
@@ -119,14 +117,6 @@ def _paid(distances: Distances, groups: Groups) -> float:
 def _error(distances: Distances) -> float:
     """Twice the relative error of the longest float64 sum here, whose terms all have one sign."""
     return (2 * len(distances.direct) + len(distances.stops) + len(distances.sites) + 16) * 2.0**-52
-
-
-def _grain(distances: Distances) -> int:
-    """A number that divides every sum of distances."""
-    divisors = []
-    for values in (distances.instance.lengths, distances.weights):
-        divisors.append(1 if np.gcd.reduce(values[:64]) == 1 else max(1, int(np.gcd.reduce(values))))
-    return math.prod(divisors)
 
 
 def profits_of(source: Source, groups: Groups, sites: Int32s, exact: bool) -> Float64s:

@@ -49,14 +49,14 @@ class Groups(Struct):
 
 def multipliers_of(distances: Distances) -> Multipliers:
     """Multipliers of zero."""
-    shipments, stops, stop = len(distances.direct), len(distances.stops), np.array(distances.ends).ravel()
+    shipments, stops, stop = len(distances.caps), len(distances.stops), np.array(distances.ends).ravel()
     shared_weight, longest = np.zeros(stops, dtype=np.int64), np.zeros(stops, dtype=np.float32)
     np.add.at(shared_weight, stop, np.repeat(distances.weights, 2))
-    np.maximum.at(longest, stop, np.repeat(distances.direct.astype(np.float32), 2))
+    np.maximum.at(longest, stop, np.repeat(distances.caps.astype(np.float32), 2))
     return Multipliers(
         stop=stop,
         weights=distances.weights,
-        direct=distances.direct,
+        direct=distances.caps,
         contested=np.zeros(shipments, dtype=np.bool_),
         teleported=np.ones(shipments, dtype=np.float32),
         value=np.zeros(2 * shipments + stops, dtype=np.float32),
@@ -155,5 +155,5 @@ def first_multipliers(distances: Distances, pads: Int32s, horizon: Float32s) -> 
     price = np.sort(worth[pads])[int(MARGINAL * len(pads))]
     radius[:] = np.minimum(near + TOWARDS_SECOND * price / np.maximum(worth[pad], price) * detour, ceiling)
     at_ends = np.take(nearest.distances[:, 0], multipliers.stop)
-    multipliers.teleported[:] = at_ends[::2] + at_ends[1::2] < distances.direct
+    multipliers.teleported[:] = at_ends[::2] + at_ends[1::2] < distances.caps
     return multipliers

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from pads_lab.errors import PadsError
+from pads_lab.formats.answer import tell_left_out
 from pads_lab.formats.read import read_instance
 from pads_lab.lab.execute import Control, execute
 from pads_lab.lab.executors.job import Description, Job, Report
@@ -120,6 +121,7 @@ def _run_engine(job: Job, spec: Spec, engine: Engine, measured: Measured, contro
         gc.freeze()
         gc.enable()
     outcome = execute(spec, measured, control, engine)
+    tell_left_out(outcome.solution, control.notify)
     control.usage.update(seconds=clock() - start, cpu_seconds=cpu_time() - cpu_start)
     require_unchanged(changed_files(code.files, os.curdir))
     return outcome

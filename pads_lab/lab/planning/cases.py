@@ -94,9 +94,10 @@ class Cases:
             self._exact.add(case.digest)
 
     def _text(self, case: Case) -> bytes:
-        if (instance := self.instance(case)).points is not None:
+        try:
+            fitted = fit(self.instance(case)).instance
+        except InputError:  # the run will say why
             return self.pickled(case)
-        fitted = fit(instance).instance
         return pickle.dumps(write_contest(fitted).encode()) if fitted.digest == case.digest else self.pickled(case)
 
     def _read_again(self, case: Case) -> bytes:

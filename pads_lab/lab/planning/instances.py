@@ -1,4 +1,4 @@
-"""From the keys `instance`, `suite`, `demand`, `costs` and `budget` to plain configs, and from those to instances."""
+"""From the keys that say what is solved to plain configs, and from those to instances."""
 
 import dataclasses
 import hashlib
@@ -10,19 +10,22 @@ from typing import Any
 
 from pads_lab.errors import InputError
 from pads_lab.formats.read import find_instances, read_instance
+from pads_lab.formats.source import tell
+from pads_lab.formats.tolls import with_toll
 from pads_lab.formats.units import parse_budget, scaled_budget
 from pads_lab.lab.build import Config, build_component
 from pads_lab.lab.config.objects import Given
 from pads_lab.lab.config.origins import about
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.precedence import INSTANCE_OR_SUITE
-from pads_lab.lab.config.values import READING_KEYS, plain, reading_options, without_spaces
+from pads_lab.lab.config.values import READING_KEYS, plain, reading_options, setting, without_spaces
 from pads_lab.lab.planning.suites import DEFAULT_SUITE, Entry, component_name, option, packaged_option, suite_entries
 from pads_lab.problem.instance import Instance
 
 _RECIPE = "pads_lab.generators.recipe.Recipe"
 _SIZES = ("intersections", "sites", "shipments", "pads", "seed")
 _COMPONENTS = ("demand", "costs")
+_TERMS = ("budget", "toll")  # they apply to an instance from any source
 
 
 def instance_configs(cfg: Config) -> list[dict[str, Any]]:
@@ -52,7 +55,7 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
         if cfg.get("costs") and 0 < len(priced) < len(entries):
             warnings.warn("costs= leaves out the suite's planted instances, which set their own", stacklevel=1)
             entries = priced
-    shared = {key: plain(cfg[key]) for key in (*_COMPONENTS, "budget") if cfg.get(key) is not None}
+    shared = {key: value for key in (*_COMPONENTS, *_TERMS) if (value := setting(cfg, key)) is not None}
     reading = reading_options({key: plain(cfg.get(key)) for key in READING_KEYS})
     if reading and not any("path" in entry for entry in entries):
         key = next(iter(reading))
@@ -66,14 +69,12 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
 def load_instance(config: Config, notify: Callable[[str], None] | None = None) -> Instance:
     """Read or generate the instance of one of `instance_configs`."""
     if "path" in config:
-        return read_instance(config["path"], config.get("budget"), notify, **reading_options(config))
+        instance = read_instance(config["path"], config.get("budget"), notify, **reading_options(config))
+        return _on_terms(instance, {"toll": config.get("toll")})
     if "object" in config:
         if not isinstance(config["object"], Given):  # as in a recorded row
             raise InputError(f"{config['object']} was a Python object: pass it again from Python")
-        instance: Instance = config["object"].held
-        digits = instance.units.cost_digits if instance.units else 0
-        budget = instance.budget if config["budget"] is None else scaled_budget(parse_budget(config["budget"]), digits)
-        return instance if budget == instance.budget else dataclasses.replace(instance, budget=budget)
+        return _on_terms(config["object"].held, config)
     return generate_instance(config)[0]
 
 
@@ -88,9 +89,14 @@ def generate_instance(config: Config) -> tuple[Instance, tuple[int, ...] | None]
         {"_target_": _RECIPE, **{key: config[key] for key in _SIZES if key in config}}, "instance", **components
     )
     instance, optimum = recipe.generate(config["name"], config["family"])
-    if "budget" in config:
-        return dataclasses.replace(instance, budget=scaled_budget(parse_budget(config["budget"]))), None
-    return instance, optimum
+    return _on_terms(instance, config), optimum if config.keys().isdisjoint(_TERMS) else None
+
+
+def _on_terms(instance: Instance, config: Config) -> Instance:
+    if config.get("budget") is not None:
+        budget = scaled_budget(parse_budget(config["budget"]), instance.units.cost_digits if instance.units else 0)
+        instance = instance if budget == instance.budget else dataclasses.replace(instance, budget=budget)
+    return with_toll(instance, config.get("toll"), lambda note: tell([note], None))
 
 
 def _config(entry: Entry, reading: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,14 +106,15 @@ def _config(entry: Entry, reading: Mapping[str, Any]) -> dict[str, Any]:
     for key in _COMPONENTS:
         if key in entry:
             raise InputError(f"{key}= is for generated instances, and {entry[source]} has its own")
-    _refuse_other_keys("instance", entry, (source, "budget", "read"))
+    _refuse_other_keys("instance", entry, (source, *_TERMS, "read"))
     options = {**(entry.get("read") or {}), **reading}
     given = entry[source] if source == "object" else str(entry[source])
-    return {source: given, "budget": entry.get("budget")} | ({"read": options} if options else {})
+    others = {"toll": entry.get("toll"), "read": options or None}
+    return {source: given, "budget": entry.get("budget")} | {k: v for k, v in others.items() if v is not None}
 
 
 def _recipe_config(entry: Entry) -> dict[str, Any]:
-    own = (*_SIZES, *_COMPONENTS, "budget")
+    own = (*_SIZES, *_COMPONENTS, *_TERMS)
     config = {key: entry[key] for key in own if entry.get(key) is not None}
     config["graph"] = {key: value for key, value in entry.items() if key not in own}
     for key in _COMPONENTS:
@@ -123,7 +130,7 @@ def _name(config: Config) -> str:
     """Such as `grid-8000-local-unit-pads20-seed3`, with a hash of all settings if those words leave any out."""
     words = [component_name(config["graph"]), config.get("intersections")]
     words += [component_name(config[key]) for key in _COMPONENTS if key in config]
-    words += [f"{key}{config[key]}" for key in ("sites", "shipments", "pads", "budget", "seed") if key in config]
+    words += [f"{key}{config[key]}" for key in ("sites", "shipments", "pads", *_TERMS, "seed") if key in config]
     components = {"instance": config["graph"], **{key: config[key] for key in _COMPONENTS if key in config}}
     if not all(_is_as_packaged(group, component) for group, component in components.items()):
         words.append(hashlib.sha256(json.dumps(components, sort_keys=True, default=str).encode()).hexdigest()[:6])

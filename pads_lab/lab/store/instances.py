@@ -62,6 +62,8 @@ def encode(instance: Instance) -> bytes:
     fields = {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     others = {name: value for name, value in fields.items() if name not in arrays}
+    if instance.points is not None:
+        arrays["values"], others["points"] = instance.points.values, _plain(instance.points) | {"values": None}
     arrays["fields"] = np.frombuffer(json.dumps(others, default=_plain).encode(), np.uint8)
     contents = io.BytesIO()
     # `numpy.savez_compressed` has no way to choose the fastest level.
@@ -86,7 +88,8 @@ def kept_instance(results: Path, digest: str) -> Instance | None:
             fields: dict[str, Any] = dict(archive)
         fields.update(json.loads(fields.pop("fields").tobytes()))
         fields["units"] = fields["units"] and Units(**fields["units"])
-        fields["points"] = fields.get("points") and Points(**fields["points"])
+        if points := fields.get("points"):
+            fields["points"] = Points(**points | {"values": fields.pop("values", points["values"])})
         instance = Instance(**fields)
     except FileNotFoundError:
         return None

@@ -12,7 +12,7 @@ EXACT_BELOW = 2**53  # float64 holds every whole number below this
 
 
 class Graph(NamedTuple):
-    """The arcs out of `v` are `first[v]` to `first[v + 1]`. Every road gives an arc each way."""
+    """The arcs out of `v` are `first[v]` to `first[v + 1]`."""
 
     first: Int32s
     heads: Int32s
@@ -20,12 +20,16 @@ class Graph(NamedTuple):
 
 
 def build_graph(intersections: int, roads: Int32s, lengths: Int64s) -> Graph:
-    """The graph of these roads, without self-loops and with the shortest of parallel roads. Heads ascend."""
-    proper = roads[:, 0] != roads[:, 1]
-    a, b = roads[:, 0][proper].astype(np.int64), roads[:, 1][proper].astype(np.int64)
-    arcs, shortest = merge_equal(np.concatenate([a << 32 | b, b << 32 | a]), np.tile(lengths[proper], 2), np.minimum)
-    first = np.searchsorted(arcs, np.arange(intersections + 1, dtype=np.int64) << 32)
-    return Graph(first.astype(np.int32), arcs.astype(np.int32), shortest)
+    """The graph in which each of these roads gives an arc each way."""
+    return graph_of_arcs(intersections, np.concatenate([roads, roads[:, ::-1]]), np.tile(lengths, 2))
+
+
+def graph_of_arcs(nodes: int, arcs: Int32s, lengths: Int64s) -> Graph:
+    """The graph without self-loops, and with the shortest of parallel arcs. Heads ascend."""
+    proper, keys = arcs[:, 0] != arcs[:, 1], arcs[:, 0].astype(np.int64) << 32 | arcs[:, 1]
+    keys, shortest = merge_equal(keys[proper], lengths[proper], np.minimum)
+    first = np.searchsorted(keys, np.arange(nodes + 1, dtype=np.int64) << 32)
+    return Graph(first.astype(np.int32), keys.astype(np.int32), shortest)
 
 
 def by_stop(graph: Graph, stops: Int32s) -> Graph:

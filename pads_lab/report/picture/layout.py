@@ -10,10 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import depth_first_order, dijkstra
+from scipy.spatial import KDTree
 
-from pads_lab.oracles.sparse import SparseOracle
+from pads_lab.oracles.graph.csr import graph_of_arcs
+from pads_lab.oracles.medians import nearest_sites
 from pads_lab.problem.arrays import Float32s, Float64s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
+from pads_lab.problem.points import Points
 
 _WORK = 10**8  # pairs of an intersection and a pivot, summed over all rounds
 
@@ -24,23 +27,32 @@ def positions(instance: Instance) -> Float64s:
         given = np.asarray(instance.coordinates, dtype=np.float64)
         if np.isfinite(given).all() and np.ptp(given, axis=0).any():
             return given
-    instance.require_roads("a picture without coordinates")
+    if instance.points is not None:
+        return _lay_out_points(instance.points)
     extra = instance.padding // 2  # what a format added to the first and the last road of every route
-    graph = road_matrix(instance, _evened(instance.lengths - extra * (instance.lengths >= extra)))
+    graph = _road_matrix(instance, _evened(instance.lengths - extra * (instance.lengths >= extra)), (1, -1))
     pivots, apart = _pivots(graph, min(instance.intersections, max(16, min(200, 10**6 // instance.intersections))))
     places = _unfold(graph, pivots, apart, _outline(apart))
     places -= places.mean(axis=0)
     return places @ np.linalg.eigh(places.T @ places)[1][:, ::-1]  # the longest axis lies flat
 
 
-def road_matrix(instance: Instance, lengths: Float64s) -> csr_array:
-    """The roads in both directions with these lengths, without loops, and only the shortest of parallel ones."""
-    tails, heads = instance.roads.ravel(), instance.roads[:, ::-1].ravel()
-    both = np.repeat(lengths, 2)
-    order = np.argsort(both)
-    order = order[tails[order] != heads[order]]
-    kept = order[np.unique(tails[order].astype(np.int64) << 32 | heads[order], return_index=True)[1]]
-    return csr_array((both[kept], (tails[kept], heads[kept])), shape=(instance.intersections,) * 2)
+def _lay_out_points(points: Points) -> Float64s:
+    """A matrix's clients by their distances from some sites, and each site beside its nearest client."""
+    if points.metric != "matrix":  # they lie on a line, or all in one place
+        return np.column_stack([np.append(points.values[:, 0], points.values[0, 0]), np.zeros(len(points.values) + 1)])
+    pivots = points.values[np.linspace(0, len(points.values) - 1, 50).astype(int)]
+    with np.errstate(all="ignore"):
+        places = np.nan_to_num(_outline(100 * np.minimum(pivots / points.beyond, 1)), posinf=0, neginf=0)
+    places = np.vstack([places, places[points.values[: points.candidates].argmin(axis=1)], places[0]])
+    return places + np.random.default_rng(0).normal(0, 0.5, places.shape)
+
+
+def _road_matrix(instance: Instance, lengths: np.ndarray, ways: tuple[int, ...]) -> csr_array:
+    """The roads with these lengths, forwards for a way of 1 and backwards for -1. Of parallel ones, the shortest."""
+    arcs = np.vstack([instance.roads[:, ::way] for way in ways])
+    first, heads, shortest = graph_of_arcs(instance.intersections, arcs, np.tile(lengths, len(ways)))
+    return csr_array((shortest.astype(np.float64), heads, first), shape=(instance.intersections,) * 2)
 
 
 def _evened(lengths: Int64s) -> Float64s:
@@ -95,22 +107,26 @@ class Areas(NamedTuple):
     towards: Int32s
 
 
-def find_areas(instance: Instance, pads: Int32s) -> Areas:
-    """Give each intersection to the nearest of these intersections."""
-    if instance.points is not None:
-        return _areas_of_points(instance, np.sort(pads))
-    graph = road_matrix(instance, np.maximum(instance.lengths, 1e-9))  # SciPy can take a zero for no road
-    distance, towards, source = dijkstra(graph, indices=pads, min_only=True, return_predecessors=True)
-    return Areas(np.searchsorted(np.sort(pads), source), distance, towards)
+def nearest_pads(instance: Instance, pads: Int32s, arriving: bool = False) -> tuple[Float64s, Int32s, Int32s]:
+    """Each intersection's drive to the nearest of these (or from it), its next step there, and which one that is."""
+    graph = _road_matrix(instance, instance.lengths, ((1 if arriving else -1,) if instance.directed else (1, -1)))
+    return dijkstra(graph, indices=pads, min_only=True, return_predecessors=True)
 
 
-def _areas_of_points(instance: Instance, pads: Int32s) -> Areas:
-    """A point's way leads straight to its median. The depot is drawn under the first point, and has no way."""
-    distances = SparseOracle()(instance)
-    sites, lengths = (column[np.argsort(distances.stops), 0] for column in distances.nearest(1, pads))
-    sites[-1] = sites[0]
-    stays = (sites == np.arange(len(sites))) | (np.arange(len(sites)) == len(sites) - 1)
-    return Areas(np.searchsorted(pads, sites), lengths.astype(np.float64), np.where(stays, -1, sites).astype(np.int32))
+def find_areas(instance: Instance, pads: Int32s, places: Float64s) -> Areas:
+    """Give each intersection to the nearest of these. What has no way to any goes by the map, `places`."""
+    pads = np.sort(pads)
+    if instance.points is None:
+        distance, towards, source = nearest_pads(instance, pads)
+    else:  # a client's way leads straight to its site
+        index, near = nearest_sites(instance, pads)
+        distance, source = np.zeros(len(places)), np.full(len(places), -1, dtype=np.int32)
+        distance[: len(near)], source[: len(near)] = near, np.append(pads, -1)[index]
+        source[pads] = pads
+        towards = np.where(source == np.arange(len(source)), -1, source)
+    area = np.searchsorted(pads, source)
+    area[source < 0] = KDTree(places[pads]).query(places[source < 0])[1]
+    return Areas(area, distance, towards)
 
 
 def colour_apart(area: Int64s, neighbours: Int32s, colours: int) -> Int64s:

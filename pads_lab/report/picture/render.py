@@ -31,9 +31,9 @@ def draw(distances: Distances, solution: Solution) -> Figure:
     instance = distances.instance
     places = positions(instance)
     pads = instance.sites[np.array(solution.sites, dtype=np.int64) - 1]
-    areas = find_areas(instance, pads) if len(pads) else None
+    areas = find_areas(instance, pads, places) if len(pads) else None
     title = "Pads and the area that each serves" if areas else "Roads and sites"
-    if areas and instance.coordinates is None and _is_tangle(places, instance.roads):
+    if areas and instance.coordinates is None and len(instance.roads) and _is_tangle(places, instance.roads):
         places, title = as_discs(areas), f"{title}, as discs: these roads fit no map"
     margin = 0.03 * np.ptp(places, axis=0).max()
     low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
@@ -50,12 +50,14 @@ def draw(distances: Distances, solution: Solution) -> Figure:
     _draw_supply(supply, instance, places, areas, solution)
     if instance.points is None:
         _draw_demand(demand, distances, places, pads)
-    else:  # every point ships alike, so there is no demand to show
+    else:  # every client ships to the depot, so there is no demand to show
         demand.remove()
         supply.set_subplotspec(figure.add_gridspec()[0])
     figure.suptitle(
         f"{instance.name}\nscore {solution.score:,}  ·  pads at {len(pads):,} of {len(instance.sites):,} sites  ·  "
-        f"{solution.cost / max(1, instance.budget):.1%} of the budget spent",
+        f"{solution.cost / max(1, instance.budget):.1%} of the budget spent"
+        + f"  ·  clients left out: {len(solution.unserved):,}"
+        * bool(len(pads) and solution.unserved),
         parse_math=False,
     )
     return figure
@@ -105,6 +107,11 @@ def _draw_supply(axes: Axes, instance: Instance, places: Float64s, areas: Areas 
     sites, dot = places[instance.sites], np.clip(12000 / len(places), 0.5, 30)
     _dots(axes, sites, dot, c=_ENDS, linewidths=0, alpha=0.55, zorder=3)
     marks: dict[str, dict] = {"road": {"color": _ROAD, "lw": 0.8}, "site": {"color": _ENDS, "marker": ".", "ls": ""}}
+    if instance.points is not None:
+        del marks["road"]
+        if instance.points.candidates:
+            _dots(axes, places[: instance.points.clients], dot, c=_DRIVES, linewidths=0, alpha=0.55, zorder=3)
+            marks["client"] = {"color": _DRIVES, "marker": ".", "ls": ""}
     if areas:
         colours = _AREAS[colour_apart(areas.area, _neighbours(instance, places), len(_AREAS))]
         _shade(axes, places, colours)
@@ -147,7 +154,7 @@ def _shade(axes: Axes, places: Float64s, colours: Float64s) -> None:
 
 def _draw_demand(axes: Axes, distances: Distances, places: Float64s, pads: Int32s) -> None:
     stops, ends, weights = places[distances.stops], distances.ends, distances.weights.astype(np.float64)
-    teleports = distances.near(pads)[ends].sum(axis=1) < distances.direct if len(pads) else np.zeros(len(ends), bool)
+    teleports = distances.driven(distances.to_pads(pads)) < distances.caps
     # The largest of weight / noise are a sample in proportion to weight (Efraimidis and Spirakis, 2006).
     shown = np.argsort(weights / np.random.default_rng(0).exponential(size=len(weights)))[-_TRIPS:]
     axes.set_title("Demand" + (f", with a sample of {len(shown)} trips" if len(shown) < len(ends) else ""))

@@ -5,7 +5,7 @@ import numpy as np
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
 from pads_lab.native.work import PICOSECONDS, STATED, count_work
-from pads_lab.oracles.distances import Distances
+from pads_lab.oracles.distances import UNREACHED, Distances
 from pads_lab.problem.arrays import Int32s, Int64s
 
 EFFORT = 10**8  # visits to shipments and stops: about a tenth of a second
@@ -30,10 +30,10 @@ def solve_tiny(distances: Distances, enumerate: bool = True) -> list[int] | None
     if not enumerate:
         return None if len(distances.sites) and distances.baseline else []
     order = np.argsort(-distances.costs, kind="stable")
-    costs, budget = distances.costs[order], distances.instance.budget
+    costs, budget = distances.costs[order], distances.budget
     totals = np.cumsum(costs[::-1])
     most = int(np.searchsorted(totals, budget, side="right"))
-    pads = most + np.count_nonzero(distances.existing == 0)
+    pads = most + (distances.existing.min() < UNREACHED)
     if not most or pads < 2 or distances.baseline == 0:  # one pad alone saves nothing
         return []
     if most == len(costs):
@@ -43,7 +43,7 @@ def solve_tiny(distances: Distances, enumerate: bool = True) -> list[int] | None
     subsets = Subsets(budget=budget, costs=costs, rest=totals[::-1].copy(), effort=EFFORT)
     subsets.chosen, subsets.best = np.zeros((2, most), dtype=np.int64)
     near = np.tile(distances.existing, (most + 1, 1))
-    shipments = (distances.ends, distances.weights, distances.direct)
+    shipments = (distances.ends, distances.weights, distances.caps)
     if _try_all(subsets, near[:0], near, *shipments) < 0:
         return None
     rows = np.array([distances.near(distances.places[[site]]) for site in order])

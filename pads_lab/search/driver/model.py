@@ -59,15 +59,15 @@ class Model:
 
 def build_model(distances: Distances) -> Model:
     """Lay the shipments out by stop, leaving out those that no pads could help."""
-    stops = len(distances.stops)
-    count_work(SHIPMENTS, 8 * len(distances.direct))
+    stops, caps = len(distances.stops), distances.steering_caps
+    count_work(SHIPMENTS, 8 * len(caps))
     nearest = distances.short_lists if distances.in_graph else distances.nearest(_list_length(distances))
     existing = distances.existing.astype(np.float32)
     closest = np.minimum(nearest.distances[:, 0], existing)
     # The margin is far above float32's rounding, so a shipment that can be helped is never left out.
     least = (closest[distances.ends[:, 0]] + closest[distances.ends[:, 1]]) * (1 - 1e-6)
-    helped = distances.direct > least
-    ends, weights, direct = distances.ends.compress(helped, axis=0), distances.weights[helped], distances.direct[helped]
+    helped = caps > least
+    ends, weights, direct = distances.ends.compress(helped, axis=0), distances.weights[helped], caps[helped]
 
     first_end = np.zeros(stops + 1, dtype=np.int32)
     np.cumsum(-(-np.bincount(ends.ravel(), minlength=stops) // LANES) * LANES, out=first_end[1:])
@@ -77,17 +77,18 @@ def build_model(distances: Distances) -> Model:
     horizon[:stops] = closest
     _lay_out(ends, weights, direct, closest, first_end.copy(), other_stop, lengths, weight, horizon, mass)
     if distances.in_graph:  # searching it stops at the first stop out of range, so all must have the same range
-        horizon[:stops] = distances.direct.max()
+        horizon[:stops] = caps.max()
     # A stop with no new pad in range is at its horizon, so this is all that a search needs to know of existing pads.
     horizon[:stops] = np.minimum(horizon[:stops], existing)
+    without_pads = int(distances.weights @ caps) - distances.offset
     fields = {
         "site_count": len(distances.sites),
         "stop_count": stops,
-        "budget": distances.instance.budget,
+        "budget": distances.budget,
         "costs": distances.costs.copy(),
-        "baseline": distances.baseline,
-        "fixed": distances.baseline - int(weights @ direct),
-        "home": _homes(distances),
+        "baseline": without_pads,
+        "fixed": without_pads - int(weights @ direct),
+        "home": distances.homes,
         "nearest_sites": nearest.sites,
         "nearest_distances": nearest.distances,
         "mass": mass,
@@ -105,16 +106,6 @@ def _list_length(distances: Distances) -> int:
     """With many pads, closing one looks for the next in each stop's list, which should then hold a few."""
     sites, pads = len(distances.sites), distances.likely_pads
     return 32 if pads * pads < sites else int(np.clip(4.5 * sites / pads, 16, 128))
-
-
-def _homes(distances: Distances) -> Int32s:
-    stop_at = np.full(distances.instance.intersections, NONE, dtype=np.int32)
-    stop_at[distances.stops] = np.arange(len(distances.stops))
-    home = stop_at[distances.places]
-    if distances.table is not None:
-        for site in np.flatnonzero(home == NONE):
-            home[site] = distances.table[site].argmin()
-    return home
 
 
 @kernel
