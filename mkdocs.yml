@@ -38,6 +38,7 @@ nav:
       - how-to/own-operator.md
       - how-to/own-engine.md
       - how-to/debug-a-component.md
+      - how-to/diagnose.md
       - how-to/compare.md
       - how-to/sweep.md
       - how-to/tune.md

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pads_lab.api.features import features
     from pads_lab.api.hunting import hunt
     from pads_lab.api.instances import generate, read, write
-    from pads_lab.api.plotting import plot
+    from pads_lab.api.plotting import diagnose, plot, plot_log
     from pads_lab.api.ranking import leaderboard
     from pads_lab.api.results import forget, merge, reproduce, show
     from pads_lab.api.running import run
@@ -57,6 +57,7 @@ __all__ = [
     "Solution",
     "bound",
     "compare",
+    "diagnose",
     "evaluate",
     "features",
     "forget",
@@ -69,6 +70,7 @@ __all__ = [
     "leaderboard",
     "merge",
     "plot",
+    "plot_log",
     "read",
     "reproduce",
     "run",
@@ -85,7 +87,7 @@ __all__ = [
 _HOMES = {
     "api.solving": ("bound", "evaluate", "solve"),
     "api.instances": ("generate", "read", "write"),
-    "api.plotting": ("plot",),
+    "api.plotting": ("diagnose", "plot", "plot_log"),
     "api.running": ("run",),
     "api.comparing": ("compare",),
     "api.features": ("features",),

@@ -107,15 +107,6 @@ def fixed_axes(width: float, height: float) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def legend_beside(axes: Axes) -> None:
-    """Name the labelled lines. They are handed over, since matplotlib leaves out a label that starts with `_`."""
-    lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
-    labels = [str(line.get_label()) for line in lines]
-    axes.legend(
-        lines, labels, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, handlelength=2.6, labelspacing=0.35
-    )
-
-
 def share_axis(axes: Axes) -> None:
     axes.set(ylim=(-0.03, 1.03), yticks=[0, 0.25, 0.5, 0.75, 1])
     axes.yaxis.set_major_formatter(PercentFormatter(1))

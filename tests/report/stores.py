@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from pads_lab.lab.features import FEATURES
 from pads_lab.lab.store.instances import add_instances
-from pads_lab.lab.store.schema import FORMAT_VERSION, OPERATORS, RUNS, TRACES
+from pads_lab.lab.store.schema import DETAILS, FORMAT_VERSION, RUNS
 from pads_lab.lab.store.shards import write_shard
 
 AWKWARD_NAMES = [
@@ -60,12 +60,13 @@ def sweep(algo, scores, **columns):
     return [run(algo, f"grid-{number}", score, **columns) for number, score in enumerate(scores)]
 
 
-def write_store(folder, runs, traces=(), operators=()):
+def write_store(folder, runs, traces=(), operators=(), methods=()):
     start = datetime(2025, 1, 1, tzinfo=UTC)
     runs = [{"finished_at": start + timedelta(seconds=order), **row} for order, row in enumerate(runs)]
     folder.mkdir(exist_ok=True)
     write_shard(folder / "runs" / "000000.parquet", pa.Table.from_pylist(runs, RUNS))
-    for name, schema, records in (("traces", TRACES, traces), ("operators", OPERATORS, operators)):
+    for name, records in (("traces", traces), ("operators", operators), ("methods", methods)):
+        schema = DETAILS[name]
         rows = [dict(zip(schema.names, record, strict=False)) for record in records]
         write_shard(folder / name / "000000.parquet", pa.Table.from_pylist(rows, schema))
     return folder

@@ -334,3 +334,16 @@ def test_the_gain_that_counts_the_penalty_is_exported_but_never_shown(board):
     table = build_tables(board(runs, operators=[(old["run_id"], "close", 50, 9, 8.2e13, 1.0, None, None)]))["operators"]
     assert not [column for column in table.displayed().columns if "gain" in column.key]
     assert table.as_frame()["gain"].tolist() == [8.2e13] and table.as_frame()["best_gain"].isna().all()
+
+
+def test_method_statistics_by_hand(tmp_path):
+    first, second = (row["run_id"] for row in sweep("a", [1, 2]))
+    methods = [(first, "start", 1, 1, 1.0, 900.0), (first, "walk", 4, 2, 2.0, 30.0), (first, "dive", 2, 1, 4.0, 10.0)]
+    built = build_board(
+        write_store(tmp_path, sweep("a", [1, 2]), methods=[*methods, (second, "start", 1, 1, 1.0, 100.0)]), {}
+    )
+    assert build_tables(built)["methods"].as_frame().fillna(-1).to_numpy().tolist() == [
+        ["a", "start", 1, 1, 500, -1, 0.25],
+        ["a", "walk", 2, 1, 15, 0.75, 0.25],
+        ["a", "dive", 1, 0.5, 5, 0.25, 0.5],
+    ]

@@ -11,12 +11,19 @@ import pandas as pd
 from pads_lab.errors import InputError
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.features import FEATURES
-from pads_lab.lab.store import load_instances, load_operators, load_traces
+from pads_lab.lab.store import load_instances, load_methods, load_operators, load_traces
 from pads_lab.report.leaderboard.anytime import Anytime
 from pads_lab.report.leaderboard.runs import recorded_runs
 from pads_lab.report.leaderboard.selection import comparison_size, labelled, select, shared_runs
 from pads_lab.report.leaderboard.split import LIMIT_KEYS, Split, by_instance_key, by_limit_key
-from pads_lab.report.leaderboard.standings import by_instance, coverage, operator_summary, standings, standings_by
+from pads_lab.report.leaderboard.standings import (
+    by_instance,
+    coverage,
+    method_summary,
+    operator_summary,
+    standings,
+    standings_by,
+)
 from pads_lab.report.statistics import PairwiseTests, pairwise_tests
 
 # The pairs grow with the square of this, and Holm's correction over so many leaves the tests little power anyway.
@@ -108,6 +115,11 @@ class Board:
         table = operator_summary(self.runs, load_operators(self.results))
         table = self.compared[["place", "algo"]].merge(table, on="algo")
         return table.sort_values(["place", "best_gain", "calls"], ascending=[True, False, False])
+
+    @cached_property
+    def methods(self) -> pd.DataFrame:
+        table = self.compared[["place", "algo"]].merge(method_summary(self.runs, load_methods(self.results)), on="algo")
+        return table.sort_values(["place", "gain"], ascending=[True, False])
 
     @cached_property
     def anytime(self) -> Anytime:

@@ -24,7 +24,6 @@ from pads_lab.report.style import (
     WIDTH,
     StyledFigure,
     fitted_name,
-    legend_beside,
     plain_number,
     share_axis,
 )
@@ -68,7 +67,7 @@ def curve_panels(
                 markersize=3.5,
                 label=fitted_name(f"{member + 1}. {names[member]}"),
             )
-        legend_beside(panel)
+        _legend_beside(panel)
         panel.tick_params(labelbottom=True)
     panels[-1].set_xlabel(titles[0])
     if count == 1:
@@ -76,6 +75,10 @@ def curve_panels(
     else:
         figure.supylabel(titles[1], fontsize="medium")
     return figure, panels[0]
+
+
+def _legend_beside(panel: Axes) -> None:
+    panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, handlelength=2.6, labelspacing=0.35)
 
 
 def label_decades(axis: Axis, low: float, high: float, zero: bool = False) -> None:
@@ -185,7 +188,7 @@ def scores_by(standings: pd.DataFrame, split: Split, names: Sequence[str]) -> Fi
             panel.set_ylabel(title)
             panel.yaxis.set_major_formatter(plain_number)
             if measure == "mean_score":
-                legend_beside(panel)
+                _legend_beside(panel)
             else:
                 _gap_axis(panel, table.min(axis=None), table.max(axis=None))
     if not is_ordered:

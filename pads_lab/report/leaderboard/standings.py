@@ -94,22 +94,31 @@ def instance_summary(runs: pd.DataFrame) -> pd.DataFrame:
 
 def operator_summary(runs: pd.DataFrame, operators: pd.DataFrame) -> pd.DataFrame:
     """One row for each variant and operator: what it did in a mean run, and its shares of the variant's totals."""
-    used = operators.merge(runs[["run_id", "algo"]], on="run_id")
-    columns = ["calls", "accepted", "gain", "seconds", "objective_gain", "best_gain"]
-    totals = used.groupby(["algo", "operator"])[columns].sum(min_count=1).astype(float)
-    runs_that_have = used.groupby(["algo", "run_id"])[columns].count().gt(0).groupby("algo").sum()
+    totals, means = _by_part(runs, operators, "operator")
     shares = totals / totals.groupby("algo").transform("sum")
-    return (
-        totals.div(runs_that_have, level="algo")
-        .assign(
-            accepted_share=totals["accepted"] / totals["calls"],
-            gain_share=shares["gain"],
-            time_share=shares["seconds"],
-            microseconds_a_call=1e6 * totals["seconds"] / totals["calls"].where(totals["calls"] > 0),
-            best_gain_share=shares["best_gain"],
-        )[list(OPERATOR_MEASURES)]
-        .reset_index()
-    )
+    return means.assign(
+        accepted_share=totals["accepted"] / totals["calls"],
+        gain_share=shares["gain"],
+        time_share=shares["seconds"],
+        microseconds_a_call=1e6 * totals["seconds"] / totals["calls"].where(totals["calls"] > 0),
+        best_gain_share=shares["best_gain"],
+    )[list(OPERATOR_MEASURES)].reset_index()
+
+
+def method_summary(runs: pd.DataFrame, methods: pd.DataFrame) -> pd.DataFrame:
+    """The same for each method. The start gains nearly all of a score, so the shares are of what is gained after it."""
+    totals, means = _by_part(runs, methods, "method")
+    totals.loc[totals.index.get_level_values("method") == "start", "gain"] = np.nan
+    shares = totals / totals.groupby("algo").transform("sum")
+    return means.assign(gain_share=shares["gain"], time_share=shares["seconds"]).reset_index()
+
+
+def _by_part(runs: pd.DataFrame, records: pd.DataFrame, part: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """For each variant and part, its totals, and those of a mean run among the runs that recorded the figure."""
+    used, columns = records.merge(runs[["run_id", "algo"]], on="run_id"), records.columns.drop(["run_id", part])
+    totals = used.groupby(["algo", part])[columns].sum(min_count=1).astype(float)
+    runs_that_have = used.groupby(["algo", "run_id"])[columns].count().gt(0).groupby("algo").sum()
+    return totals, totals.div(runs_that_have, level="algo")
 
 
 def coverage(runs: pd.DataFrame) -> pd.DataFrame:

@@ -219,6 +219,20 @@ def _operators(board: Board) -> Table:
     return Table("operators", "Operators", columns, board.operators, caption, ("algo", "operator", *OPERATOR_MEASURES))
 
 
+def _methods(board: Board) -> Table:
+    columns = (
+        _VARIANT,
+        Column("method", "Method"),
+        Column("turns", "Turns per run", _POINTS),
+        Column("improved", "With a new best", _POINTS),
+        Column("gain", "Gain", _POINTS),
+        Column("gain_share", "Share after the start", ".1%"),
+        Column("time_share", "Share of time", ".1%"),
+    )
+    caption = "A gain is what the method added to the best answer, in points per run. Early turns gain more easily."
+    return Table("methods", "Methods", columns, board.methods, caption)
+
+
 def _instances(board: Board) -> Table:
     columns = (
         _INSTANCE,
@@ -277,6 +291,7 @@ TABLES = {
     "gaps": _gaps,
     "pairs": _pairs,
     "operators": _operators,
+    "methods": _methods,
     "instances": _instances,
     "coverage": _coverage,
     "failures": _failures,
