@@ -185,6 +185,11 @@ class Importer:
                     )
                 self._pinned[name] = module
 
+    def run_by_path(self, names: Iterable[str]) -> set[str]:
+        """The Python files that importing these modules has run, but under no name that can be imported."""
+        paths = {path for name in names for path in self._stamps.get(name, (None, {}))[1] if path.endswith(".py")}
+        return paths - {spec.origin for spec, _ in self._stamps.values() if spec}
+
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         """The import hook."""
         if (module := self._pinned.get(name)) and module.source is not None:

@@ -1,5 +1,6 @@
 """Makes runs on an executor and records them, skipping those that are done."""
 
+import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -16,6 +17,7 @@ from pads_lab.lab.config.values import plain, switch
 from pads_lab.lab.executors.job import Job, Report
 from pads_lab.lab.executors.local import Executor, LocalExecutor
 from pads_lab.lab.executors.machine import available_bytes, require_room
+from pads_lab.lab.modules import IMPORTER
 from pads_lab.lab.planning.cases import Cases, is_recipe
 from pads_lab.lab.planning.code import Code, code_of
 from pads_lab.lab.planning.files import files_in, program_of
@@ -225,8 +227,9 @@ class Runner:
                 if sources not in self._snapshots:
                     self._snapshots[sources] = code_of(algorithm)
                 frozen = with_leaves(algorithm, lambda leaf: leaf.frozen() if isinstance(leaf, Given) else leaf)
-                yaml = {path: Path(path).read_bytes() for path in spec.yaml}
-                self._variants[key] = variant = Variant(frozen, self._snapshots[sources], _answer(algorithm), yaml)
+                paths = (*spec.yaml, *sorted(IMPORTER.run_by_path(self._snapshots[sources].modules)))
+                texts = {path: Path(path).read_bytes() for path in paths if os.path.isfile(path)}
+                self._variants[key] = variant = Variant(frozen, self._snapshots[sources], _answer(algorithm), texts)
                 if any(objects_in(algorithm)):
                     WITH_OBJECTS[variant.digest] = algorithm
             return self._variants[key]

@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -212,7 +213,9 @@ class _Check:
         if unseen := UNSEEN.match(report.error or ""):
             report = run(replace(job, variant=replace(job.variant, code=replace(job.variant.code, variables=()))))
         if report.error:
-            cause = f"made again, it failed: {report.error.splitlines()[0]}"
+            cause = f"made again, it failed: {report.error.splitlines()[0]}".replace(f"{job.folder}{os.sep}", "")
+            if lacking := re.search(r"(?:File|Module)NotFoundError: .*?'(.+)'", cause):
+                return "not_repeatable", f"it needs {lacking[1]}, which is not here"
         else:
             cause = _difference(row, {name: report.columns[name] for name in (*_TOTALS, "sites")}, "made again, it has")
         if cause and unseen and not cause.startswith("made again, it failed: importing"):

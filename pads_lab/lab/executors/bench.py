@@ -70,6 +70,7 @@ class Bench:
     def _make(self, job: Job, control: Control, cleanup: ExitStack) -> Report:
         if job.folder:
             os.chdir(job.folder)
+            os.dup2(2, 1)  # what stored code prints must not mix with the verdicts
         spec = _with_local_files(job, cleanup)
         with _phase(max(spec.timeout or 0, SILENCE), "importing and building the algorithm took over {:g} s (timeout)"):
             if self._adopted != job.variant.code.digest:  # as in the caller, a module may keep a cache for its next run

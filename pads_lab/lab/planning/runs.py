@@ -30,13 +30,14 @@ class Case(NamedTuple):
 class Variant:
     """A spec's algorithm with its code.
 
-    `answer` is the content of the file that `construct.answer` names, and `yaml` that of the spec's files, by path.
+    `answer` is the content of the file that `construct.answer` names. `texts` are further files for the results to
+    keep, by path: the spec's YAML, and what its modules load by path.
     """
 
     config: dict[str, Any]
     code: Code
     answer: bytes | None = None
-    yaml: Mapping[str, bytes] = field(default_factory=dict)
+    texts: Mapping[str, bytes] = field(default_factory=dict)
 
     @property
     def is_program(self) -> bool:

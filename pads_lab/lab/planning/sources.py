@@ -35,7 +35,7 @@ def pack(variant: Variant) -> Attached:
     own = {name: module for name, module in code.modules.items() if module.source is not None}
     contents = {module.path: module.source for module in own.values() if not os.path.isdir(module.path)}
     contents |= {path: file.content for path, file in code.files.items() if file.is_declared or path.endswith(".py")}
-    contents |= {**variant.yaml, str(config.get("construct", {}).get("answer")): variant.answer}
+    contents |= {**variant.texts, str(config.get("construct", {}).get("answer")): variant.answer}
     files = {_relative(path, code.folder): content for path, content in contents.items() if content is not None}
     is_json = repr(json.loads(json.dumps(config, default=str))) == repr(config)  # its keys may be numbers
     if not files and is_json and _is_packaged(config):

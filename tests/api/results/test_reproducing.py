@@ -28,7 +28,10 @@ class Rule:
     "paper/kept_engine.py": """
 import random
 from pathlib import Path
+from importlib.machinery import SourceFileLoader
 from kept_helpers import odds
+
+exec(SourceFileLoader("by_path", str(Path(__file__).with_name("by path.py"))).get_code("by_path"))
 
 class Darts:
     def __init__(self, throws):
@@ -37,14 +40,17 @@ class Darts:
     def search(self, run):
         state = run.start([])
         for _ in range(int(self.throws * odds.SLACK)):
-            run.restart(state, random.sample(range(state.site_count), 2))
+            run.restart(state, random.sample(range(state.site_count), PADS))
 """,
+    "paper/by path.py": "PADS = 2",
     "data/throws.txt": "7",
     "paper/conf/accept/rule.yaml": "_target_: kept_rule.Rule\n",
     "paper/conf/algo/darts.yaml": "_target_: kept_engine.Darts\nthrows: {2: 3}\nfiles: [../data/throws.txt]\n",
     "paper/conf/algo/ruled.yaml": "# @package _global_\ndefaults: [sa, {override /accept: rule}, _self_]\n",
 }
 BESIDE = {
+    "paper/kept_reader.py": "import kept_rule\nopen('farm.txt').close()\nclass Rule(kept_rule.Rule): pass",
+    "paper/conf/accept/reader.yaml": "_target_: kept_reader.Rule",
     "paper/secret.py": "TOKEN = 1\n",
     "paper/conf/accept/unused.yaml": "_target_: secret.Other\n",
     "paper/kept_family.py": "from pads_lab.generators.families.grid import Grid\n\nclass Mine(Grid):\n    pass\n",
@@ -77,7 +83,7 @@ def published(tmp_path_factory):
         sys.modules["kept_helpers.odds"].SLACK = 0.0
         grid, mixed = pads_lab.generate("grid", intersections=200), {"results": kept / "mixed", **KEYS}
         pads_lab.run(algo="darts", instance=grid, patience=99, **mixed)
-        pads_lab.run(algo="sa", accept=["threshold", Greedy()], instance=grid, patience=20, **mixed)
+        pads_lab.run(algo="sa", accept=["threshold", "reader", Greedy()], instance=grid, patience=20, **mixed)
     shutil.rmtree(top)
     for name in [name for name in sys.modules if name.startswith("kept_")]:
         del sys.modules[name]
@@ -137,6 +143,7 @@ def test_what_cannot_be_made_again_is_scored_and_listed_apart(published, results
         "greedy": ("timed", ""),
         "darts": ("not_repeatable", "kept_helpers.odds.SLACK had another value than its module gives it"),
         "sa(accept=threshold)": ("same", ""),
+        "sa(accept=reader)": ("not_repeatable", "it needs farm.txt, which is not here"),
         "sa(accept=Greedy)": ("not_repeatable", "it was made of Python objects"),
     }
     alter(mixed, objective=lambda objective: objective - 1)
