@@ -8,6 +8,7 @@ defaults:
   - select: null
   - sites: null
   - penalty: null
+  - methods: null
   - algo: default
   - demand: null
   - costs: null
@@ -25,6 +26,7 @@ accept: null
 select: null
 sites: null
 penalty: null
+methods: null
 demand: null
 costs: null
 instance: null # one instance, in place of the suite

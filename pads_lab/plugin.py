@@ -4,6 +4,7 @@ from pads_lab.native.jit import kernel
 from pads_lab.oracles.distances import Distances
 from pads_lab.problem.arguments import require_integer, require_number, require_positive
 from pads_lab.search.batches import decode_keys, objectives_of
+from pads_lab.search.engines.methods.base import Method
 from pads_lab.search.engines.search_run import SearchRun
 from pads_lab.search.hooks import draw_site
 from pads_lab.search.limits import Limits
@@ -28,6 +29,7 @@ __all__ = [
     "NONE",
     "Distances",
     "Limits",
+    "Method",
     "Outcome",
     "SearchRun",
     "State",

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.folders import GROUPS
+from pads_lab.lab.config.folders import GROUPS, LISTED
 from pads_lab.lab.config.objects import Option, component_option, instance_option
 from pads_lab.lab.config.overrides import Override, quote
 from pads_lab.problem.instance import Instance
 
 ConfigDir = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 
-_LISTS = ("operators", "families", "suite.families", "construct.answer")  # one value of these is a list already
+_LISTS = (*LISTED, "families", "suite.families", "construct.answer")  # one value of these is a list already
 
 
 def config_dirs(config_dir: ConfigDir) -> list[str]:
@@ -55,7 +55,7 @@ def _overrides(key: str, value: Any, sweeps: bool, options: dict[str, Option]) -
         yield f"{key}=range({value.start},{value.stop},{value.step})"
         return
     value = _plain(value)
-    if isinstance(value, Mapping) and key != "operators" and "_target_" not in value:
+    if isinstance(value, Mapping) and key not in LISTED and "_target_" not in value:
         for name, item in value.items():
             yield from _overrides(f"{key}.{name}", item, sweeps, options)
     elif sweeps and isinstance(value, list) and (key not in _LISTS or (value and all(map(_is_many, value)))):
@@ -87,7 +87,7 @@ def _text(key: str, value: Any, options: dict[str, Option]) -> str:
         options[option.name] = option
         return option.name
 
-    if key == "operators" and isinstance(value, Mapping) and "_target_" not in value:
+    if key in LISTED and isinstance(value, Mapping) and "_target_" not in value:
         named = (
             item if isinstance(item, str) else name_of(component_option(key, item, name))
             for name, item in value.items()

@@ -70,9 +70,11 @@ def verify(
     objects = as_overrides((), _by_group([one for one in components if not isinstance(one, str)]))
     overrides = as_overrides([*(text for text in components if isinstance(text, str)), *objects], keys)
     named = {item.key for item in overrides}
-    if named.isdisjoint(_GROUPS.values()):
+    if named.isdisjoint([*_GROUPS.values(), "methods"]):
         raise InputError("name what to verify, as in operators=[mine], accept=mine or algo=mine")
-    settings = solve_settings(overrides if "algo" in named else ["algo=sa", *overrides], config_dirs(config_dir))
+    settings = solve_settings(
+        overrides if named & {"algo", "methods"} else ["algo=sa", *overrides], config_dirs(config_dir)
+    )
     limits = {"iterations": settings["iterations"] or ITERATIONS, "work": None, "patience": None, "target_score": None}
     spec, control = Spec.of(settings | limits | {"enumerate": False, "threads": 1}), Control(warn, strict=True)
 

@@ -14,7 +14,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from pads_lab.errors import InputError, PadsError, PluginError
-from pads_lab.lab.config.folders import ROLES, Folders
+from pads_lab.lab.config.folders import LISTED, ROLES, Folders
 from pads_lab.lab.config.objects import Given
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.values import plain, without_spaces
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from pads_lab.search.outcome import Engine
 
 Config = Mapping[Any, Any]
+
+_NEWER_ROLES = ("penalty", "methods")  # an engine may have had a setting by such a name
 
 
 def algorithm_config(cfg: Config) -> dict[str, Any]:
@@ -51,10 +53,15 @@ def completed(config: Config) -> dict[str, Any]:
 
             # Its constructor may have other defaults for the roles that it names.
             config = {role: _config_of(one) for role, one in default_components().items() if role not in own} | config
-        elif "penalty" in config and "penalty" not in own and not (_is_ours(target) and _is_packaged(config["algo"])):
-            # A file that builds on a packaged one has its penalty without asking for it.
-            warnings.warn(f"algo={config['algo'].get('name')} takes no penalty, so that is left out", stacklevel=1)
-            del config["penalty"]
+            own.append("penalty")
+        name = config["algo"].get("name")
+        for role in (role for role in _NEWER_ROLES if role in config and role not in own):
+            # A file that builds on a packaged one has these without asking for them.
+            if not (_is_ours(target) and _is_packaged(config["algo"])) or (role, name) == ("methods", "default"):
+                warnings.warn(f"algo={name} takes no {role}, so that is left out", stacklevel=1)
+                del config[role]
+        if isinstance(methods := config.get("methods"), Mapping):
+            config["methods"] = {name: completed(one) if _is_whole(one) else one for name, one in methods.items()}
     return {key: _with_defaults(config[key]) for key in ("algo", *ROLES, "oracle") if key in config}
 
 
@@ -85,8 +92,8 @@ def build_engine(config: Config) -> Engine:
     name, target = config["algo"].get("name", settings.get("_target_")), _locate(settings, "algo")
     parameters, usable = _parameters(settings, target), _usable_roles(settings, target)
     given = [role for role in ROLES if config.get(role)]
-    if hasattr(target, "run"):
-        _refuse_unusable(name, getattr(target, "__name__", type(target).__name__), given, usable)
+    allowed = usable if hasattr(target, "run") else [role for role in ROLES if role != "methods" or role in usable]
+    _refuse_unusable(name, getattr(target, "__name__", type(target).__name__), given, allowed)
     for role in ROLES:
         is_needed = role in parameters and parameters[role].default is inspect.Parameter.empty
         if is_needed and role not in (*given, *settings):
@@ -105,6 +112,7 @@ def build_engine(config: Config) -> Engine:
     from pads_lab.search.engines.hosted import Hosted, default_components
 
     try:
+        components.pop("methods", None)
         return Hosted(**default_components() | components | reward, engine=engine)
     except InputError as error:
         raise _within("algo", error) from None
@@ -168,9 +176,14 @@ def modules_named(config: Any) -> set[str]:
 def _components(config: Config) -> Iterator[object]:
     """The engine, the oracle and the components, without the libraries' objects that they take as arguments."""
     for key, node in config.items():
-        for own in node.values() if key == "operators" and isinstance(node, Mapping) else [node]:
+        for own in node.values() if key in LISTED and isinstance(node, Mapping) else [node]:
             with suppress(PadsError):
-                yield _locate(own, "")
+                yield from _components(own) if _is_whole(own) else [_locate(own, "")]
+
+
+def _is_whole(node: Any) -> bool:
+    """Whether a node is a whole algorithm, with its components, as a method may be."""
+    return isinstance(node, Mapping) and "algo" in node and "_target_" not in node
 
 
 def _is_object(node: Config) -> bool:
@@ -201,11 +214,12 @@ def _is_packaged(algo: Config) -> bool:
 
 
 def _usable_roles(node: Config, target: Any) -> list[str]:
-    """Those that an engine's constructor names. An engine may have had a setting `penalty` before that was a role."""
+    """Those that an engine's constructor names, unless it means a setting of its own by the name."""
     parameters = _parameters(node, target)
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    is_setting = "penalty" in node or isinstance(getattr(parameters.get("penalty"), "default", None), Real | str)
-    return [role for role in ROLES if (takes_any or role in parameters) and not (role == "penalty" and is_setting)]
+    usual = {role: getattr(parameters.get(role), "default", None) for role in _NEWER_ROLES}
+    settings = [role for role in _NEWER_ROLES if role in node or isinstance(usual[role], Real | str | tuple)]
+    return [role for role in ROLES if (takes_any or role in parameters) and role not in settings]
 
 
 def _refuse_unusable(name: str, engine: str, given: list[str], usable: list[str]) -> None:
@@ -239,14 +253,17 @@ def _with_defaults(node: Any) -> Any:
 def _build_role(role: str, node: Any) -> Any:
     if not isinstance(node, Mapping | str | int | float | list | None):  # a component that a caller built
         return node
-    if role != "operators" or not isinstance(node, Mapping):
+    if role.startswith("methods.") and isinstance(node, Mapping) and _is_whole(node):
+        try:
+            return build_engine(node)
+        except InputError as error:
+            raise _within(role, error) from None
+    if role not in LISTED or not isinstance(node, Mapping):
         return build_component(node, role)
     if "_target_" in node:
-        cause = f"the file of the operator {node['_target_']} must hold its settings under the operator's name"
-        raise InputError(cause, key="operators._target_")
-    return {
-        name: _build_role(f"operators.{name}", component) for name, component in node.items() if component is not None
-    }
+        cause = f"the file of the {role[:-1]} {node['_target_']} must hold its settings under the {role[:-1]}'s name"
+        raise InputError(cause, key=f"{role}._target_")
+    return {name: _build_role(f"{role}.{name}", component) for name, component in node.items() if component is not None}
 
 
 def _build_value(value: Any, place: str) -> Any:

@@ -23,7 +23,7 @@ from pads_lab.search.contract import Stepwise, rehearse
 from pads_lab.search.engines.hosted import Hosted, default_components
 from pads_lab.search.limits import Limits
 
-_HOST = "sa"  # it takes a component in every role
+_HOST = "sa"  # it takes a component in every role but `methods`
 _NEEDED = {"given": {"answer": [1]}}
 
 
@@ -43,7 +43,7 @@ def write_bytecode() -> None:
 
 def _compile_option(group: str, name: str) -> None:
     """For an algorithm, `solve` also finds its composed config waiting."""
-    settings = solve_settings([f"algo={name if group == 'algo' else _HOST}"])
+    settings = solve_settings([f"algo={name if group == 'algo' else 'default' if group == 'methods' else _HOST}"])
     if group != "algo":
         settings[group] = packaged_option(group, name) | _NEEDED.get(name, {})
     rehearse(build_engine(settings), build_oracle(settings))

@@ -206,11 +206,7 @@ class Annealer:
         """
         worths, random, began = self._worths, np.random.default_rng(run.random.getrandbits(63)), run.used
         chain = self._chain(list(pads))
-        whole = (
-            VISITS_PER_SECOND * run.seconds
-            if run.limits.iterations is None
-            else VISITS_PER_ITERATION * run.limits.iterations
-        )
+        whole = VISITS_PER_ITERATION * run.length if run.counts_iterations else VISITS_PER_SECOND * run.seconds
         visits, step = int(np.clip((until - began) * whole / CORRECTIONS, VISITS_PER_ITERATION, MOST_VISITS)), 0
         while (used := run.used) < until and not run.stopped_by:
             if step % STEPS_PER_RECOMPUTE == 0:

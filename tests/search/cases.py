@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pads_lab.lab.build import build_component, build_engine
-from pads_lab.lab.config.folders import Folders
+from pads_lab.lab.config.folders import LISTED, Folders
 from pads_lab.lab.planning.suites import packaged_option
 from pads_lab.lab.settings import solve_settings
 from pads_lab.oracles.dense import DenseOracle
@@ -37,7 +37,7 @@ def engine_of(name="sa", /, **roles):
 
 def component_of(role, name, **arguments):
     node = packaged_option(role, name)
-    return build_component((node[name] if role == "operators" else node) | arguments)
+    return build_component((node[name] if role in LISTED else node) | arguments)
 
 
 @cache

@@ -6,7 +6,7 @@ import dataclasses
 import pytest
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.folders import ROLES
+from pads_lab.lab.config.folders import LISTED, ROLES
 from pads_lab.lab.planning.suites import packaged_option
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
@@ -109,7 +109,9 @@ def test_a_component_is_documented_and_refuses_nonsense_for_each_argument(role, 
 def test_a_run_leaves_a_component_as_it_was(role, name):
     component = component_of(role, name, **NEEDED.get(name, {}))
     before = copy.deepcopy(vars(component))
-    engine_of(**{role: {name: component} if role == "operators" else component}).run(farm(), Limits(iterations=300))
+    host, iterations = ("default", 24_000) if role == "methods" else ("sa", 300)
+    engine = engine_of(host, **{role: {name: component} if role in LISTED else component})
+    engine.run(farm(), Limits(iterations=iterations))
     assert vars(component) == before
 
 

@@ -1,7 +1,6 @@
 """Large neighbourhoods, against brute force."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
@@ -11,8 +10,8 @@ import pads_lab
 from pads_lab.bounds.dive import dive
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.oracles.dense import DenseOracle
+from pads_lab.search.engines.methods.regions import solve_region
 from pads_lab.search.engines.recombine import Elite, _best_mix
-from pads_lab.search.engines.regions import solve_region
 from pads_lab.search.tools import first_fit
 from tests.search.cases import farm, objective_of, search_on
 
@@ -54,5 +53,5 @@ def test_a_dive_ends_on_whole_pads_and_regions_reach_the_optimum(seed):
         lp_values = dive(relaxation.ascent, np.random.default_rng(number), lambda _: True)
         assert (lp_values > 0.97).sum() == 5
     for _ in range(4):
-        solve_region(search.run, relaxation, search.state.home, math.inf)
+        solve_region(search.run, relaxation, search.state.home, 40)
     assert search.run.solution().objective == least

@@ -11,11 +11,12 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.folders import GROUPS, PACKAGED, ROLES, Folders
+from pads_lab.lab.config.folders import GROUPS, LISTED, PACKAGED, ROLES, Folders
 from pads_lab.lab.config.overrides import Override, unknown
 from pads_lab.lab.config.precedence import LIMITS
 
-_NEWER_KEYS = ("work", "penalty", "toll", "log")  # a user's files may have had keys of these names before the lab did
+# A user's files may have had keys of these names before the lab did.
+_NEWER_KEYS = ("work", "penalty", "toll", "log", "methods")
 
 
 @cache
@@ -38,6 +39,14 @@ def require_header(file: Path, group: str, loaded: Any) -> None:
         raise InputError(f"{file} must start with the line `# @package _global_`")
 
 
+def refuse_list_of_options(path: str, contents: DictConfig, folders: Folders) -> None:
+    """A file chooses its operators or methods as Hydra does, and not by a key of that name."""
+    for role, node in contents.items_ex(resolve=False):
+        if role in LISTED and OmegaConf.is_list(node) and not _is_read(str(role), folders, ()):
+            line = f"- override /{role!s}: [{', '.join(map(str, node))}]"
+            raise InputError(f"{path}.yaml: {role!s} are chosen under `defaults:`, with the line `{line}`")
+
+
 def refuse_unused_keys(cfg: DictConfig, folders: Folders, overrides: Sequence[str]) -> None:
     """Raise `InputError` for a top-level key that a file adds, unless the lab or a `${...}` reads it."""
     for key in sorted(map(str, set(cfg) - known_keys())):
@@ -55,6 +64,12 @@ def shadowed_keys(defined: Collection[str], folders: Folders, overrides: Sequenc
             stacklevel=1,
         )
     return keys
+
+
+def has_own_methods(folders: Folders) -> bool:
+    """Whether the user's files have a key `methods` of their own, into which the lab's must not be merged."""
+    files = (file.read_text(errors="replace") for own in folders.own for file in own.rglob("*.yaml"))
+    return _is_read("methods", folders, ()) and any(re.search(r"(?m)^methods *:", text) for text in files)
 
 
 def _is_read(key: str, folders: Folders, overrides: Sequence[str]) -> bool:

@@ -15,7 +15,8 @@ PACKAGED = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.paren
 
 ConfigDirs = Iterable[str | os.PathLike[str]]
 
-ROLES = ("construct", "operators", "accept", "select", "sites", "penalty")
+ROLES = ("construct", "operators", "accept", "select", "sites", "penalty", "methods")
+LISTED = ("operators", "methods")  # these roles take several components, each with its settings under its name
 GROUPS = (
     *("algo", *ROLES, "oracle"),
     *("instance", "demand", "costs", "suite"),
@@ -37,9 +38,13 @@ def tuned_folder(results: str | os.PathLike[str]) -> Path:
 
 @dataclass(frozen=True)
 class Folders:
-    """The user's config folders. Hydra looks in them in this order, after the package's."""
+    """The user's config folders. Hydra looks in them in this order, after the package's.
+
+    `stored` is the one among them that is only the results folder's. It may be a stranger's, so it gives no modules.
+    """
 
     own: tuple[Path, ...]
+    stored: Path | None = None
 
     @classmethod
     def find(cls, config_dirs: ConfigDirs = (), results: str | os.PathLike[str] = "results") -> "Folders":
@@ -48,8 +53,9 @@ class Folders:
         for folder in named:
             if not os.path.isdir(folder):
                 raise InputError(f"--config-dir {folder} is not a folder")
-        found = [folder.resolve() for folder in (*named, Path("conf"), tuned_folder(results)) if os.path.isdir(folder)]
-        return cls(tuple(folder for folder in dict.fromkeys(found) if not _is_ours(folder)))
+        *asked, tuned = (folder.resolve() for folder in (*named, Path("conf"), tuned_folder(results)))
+        found = (folder for folder in dict.fromkeys([*asked, tuned]) if os.path.isdir(folder) and not _is_ours(folder))
+        return cls(tuple(found), None if tuned in asked else tuned)
 
     def options(self, group: str) -> dict[str, Path]:
         """The file that each option of a group stands for."""
@@ -59,6 +65,10 @@ class Folders:
                 if name not in files or (files[name].is_relative_to(PACKAGED) and yields_to_user(f"{group}/{name}")):
                     files[name] = file
         return files
+
+    def choices(self, group: str) -> list[str]:
+        """The names that a group takes: its options, and for `methods` every algorithm too."""
+        return [*self.options(group), *(self.options("algo") if group == "methods" else ())]
 
     def warn_of_hidden_files(self) -> None:
         """Hydra takes the first file of a name, and says nothing of the others."""
@@ -76,7 +86,7 @@ class Folders:
 
         They go last on the path, where they can hide no library. Spawned workers inherit the path.
         """
-        for folder in (*(place for own in self.own for place in (own, own.parent)), Path.cwd()):
+        for folder in (*(place for own in self.own if own != self.stored for place in (own, own.parent)), Path.cwd()):
             if str(folder) not in sys.path:
                 sys.path.append(str(folder))
 

@@ -66,16 +66,27 @@ class _NoSchemas:
 
 class _Repository(ConfigRepository):
     options: Mapping[str, Option]
+    as_method: Callable[[str], dict[str, Any]]
 
     def get_schema_source(self) -> Any:
         return _NoSchemas()
 
     def config_exists(self, config_path: str) -> bool:
-        return config_path.partition("/")[2] in self.options or super().config_exists(config_path)
+        is_made = config_path.partition("/")[2] in self.options or self._is_algorithm(config_path)
+        return is_made or super().config_exists(config_path)
+
+    def _is_algorithm(self, config_path: str) -> bool:
+        """Whether it is a method that has no file, and the name of an algorithm."""
+        group, _, name = config_path.partition("/")
+        exists = super().config_exists
+        return group == "methods" and not exists(config_path) and exists(f"algo/{name}")
 
     def load_config(self, config_path: str) -> ConfigResult | None:
-        if option := self.options.get(config_path.partition("/")[2]):
-            contents = OmegaConf.create(option.contents, flags={"allow_objects": True})
+        name = config_path.partition("/")[2]
+        if (option := self.options.get(name)) or self._is_algorithm(config_path):
+            contents = OmegaConf.create(
+                option.contents if option else self.as_method(name), flags={"allow_objects": True}
+            )
             return ConfigResult("pads_lab", "memory://", contents, {"package": None}, [])
         own = (source for source in self.sources if source.provider.startswith("hydra.searchpath"))
         first = next((source for source in own if yields_to_user(config_path) and source.is_config(config_path)), None)
@@ -116,15 +127,19 @@ class Loader(ConfigLoaderImpl):
     """Takes overrides that have been through `prepare_overrides`.
 
     `options` are those that no file holds, by name. `edit(path, contents, overrides)` may change each file, such as
-    `algo/mine`, before it is merged.
+    `algo/mine`, before it is merged. `as_method(name)` gives the contents of a method that is an algorithm.
     """
 
     def __init__(
-        self, folders: Folders, options: Mapping[str, Option], edit: Callable[[str, DictConfig, list[str]], None]
+        self,
+        folders: Folders,
+        options: Mapping[str, Option],
+        edit: Callable[[str, DictConfig, list[str]], None],
+        as_method: Callable[[str], dict[str, Any]],
     ) -> None:
         super().__init__(create_config_search_path(str(PACKAGED)))
         self.repository = repository = _Repository(self.config_search_path)
-        repository.options = options
+        repository.options, repository.as_method = options, as_method
         self._folders, self._edit = folders, edit
 
     def __getstate__(self) -> dict[str, Any]:

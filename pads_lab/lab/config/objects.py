@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
 from pads_lab.errors import InputError
+from pads_lab.lab.config.folders import LISTED
 
 _LONGEST_LABEL = 60
 _PREFIX = "given_"
@@ -103,7 +104,7 @@ def with_leaves(node: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def component_option(group: str, component: Any, name: str | None = None) -> Option:
-    """A component, or the config of one, as an option of `group`. `name` is an operator's name among the others."""
+    """A component, or the config of one, as an option of `group`. `name` is its name in a list of them."""
     if isinstance(component, type):
         raise InputError(f"{group} takes an object, not a class: write {component.__name__}()", key=group)
     node = component.as_config() if hasattr(component, "as_config") else component
@@ -112,7 +113,7 @@ def component_option(group: str, component: Any, name: str | None = None) -> Opt
         label = kind = str(node.get("name") or str(node.get("_target_", group)).rpartition(".")[2])
     else:
         kind, label, node = type(component).__name__, _label(component), {"_target_": Given(component)}
-    if group == "operators":
+    if group in LISTED:
         node = {name or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", kind).lower(): node}
     return Option({"name": kind, **node} if group == "algo" else node, name or label)
 

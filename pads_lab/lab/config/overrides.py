@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.folders import GROUPS, ConfigDirs, Folders
+from pads_lab.lab.config.folders import GROUPS, LISTED, ConfigDirs, Folders
 from pads_lab.lab.config.objects import Option, program_option
 
 # Their values are never parsed: commas, brackets and the rest are part of the text.
@@ -232,7 +232,7 @@ def _choose(item: Override, folders: Folders) -> list[Override]:
     group, value = item.key, item.value
     if value in ("null", "[]"):
         return [item.replaced(value="[]")]
-    options = folders.options(group)
+    options = folders.choices(group)
     names = [name.removesuffix(".yaml") for name in re.findall(r"""[^\[\],'"\s]+""", value)]
     wrong = [name for name in names if name not in options and name not in item.options] if names else [value]
     lines = _algorithms(value) if wrong and group == "algo" else []
@@ -249,6 +249,6 @@ def _choose(item: Override, folders: Folders) -> list[Override]:
             raise InputError(f"{group}={value}: no such file or folder")
     if wrong and not re.match(r"(glob|choice|sort|shuffle)\(", value):
         raise unknown(group, wrong[0], options)
-    if value.startswith("[") and group != "operators":
+    if value.startswith("[") and group not in LISTED:
         raise InputError(f"{group} takes one option, not a list. To run each in turn: -m {group}={','.join(names)}")
     return [item]

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.folders import ROLES
+from pads_lab.lab.config.folders import LISTED, ROLES
 from pads_lab.lab.config.objects import is_given
 
 Choices = Mapping[str, Sequence[str]]
@@ -46,8 +46,8 @@ def _sets(typed: Mapping[str, str], place: str) -> bool:
 
 def replaced(own: Choices, final: Choices) -> list[str]:
     """The places whose settings were meant for the options in `own`, and are not for those in `final`."""
-    places = [group for group in COMPONENTS if group != "operators" and own.get(group) != final.get(group)]
-    places += [f"operators.{name}" for name in own.get("operators", ()) if name not in final.get("operators", ())]
+    places = [group for group in COMPONENTS if group not in LISTED and own.get(group) != final.get(group)]
+    places += [f"{role}.{name}" for role in LISTED for name in own.get(role, ()) if name not in final.get(role, ())]
     for group in ("instance", "suite"):  # a size or a seed suits any generated one, but nothing else
         (option,) = final.get(group, ["file"])
         if own.get(group) != final.get(group) and (option in ("file", "folder") or is_given(option)):

@@ -3,9 +3,12 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
+from contextvars import ContextVar
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -15,13 +18,19 @@ from omegaconf import DictConfig, OmegaConf
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config import origins
-from pads_lab.lab.config.checks import refuse_unknown_overrides, refuse_unused_keys, shadowed_keys
-from pads_lab.lab.config.folders import GROUPS, PACKAGED, ConfigDirs, Folders
+from pads_lab.lab.config.checks import (
+    has_own_methods,
+    refuse_list_of_options,
+    refuse_unknown_overrides,
+    refuse_unused_keys,
+    shadowed_keys,
+)
+from pads_lab.lab.config.folders import GROUPS, LISTED, PACKAGED, ROLES, ConfigDirs, Folders
 from pads_lab.lab.config.hydra_internals import HYDRA_ERRORS, BasicSweeper, Loader, local_interpolations
-from pads_lab.lab.config.objects import Option
+from pads_lab.lab.config.objects import Option, with_leaves
 from pads_lab.lab.config.overrides import Override, escape, find_folders, prepare_overrides, translate, unknown
 from pads_lab.lab.config.precedence import COMPONENTS, drop, is_within, refuse_instance_with_suite, replaced, silenced
-from pads_lab.lab.config.values import DATA_KEYS, explain, plain
+from pads_lab.lab.config.values import DATA_KEYS, explain, plain, without_spaces, yaml_files
 
 MOST_RUNS = 1_000_000
 TOO_MANY_RUNS = f"that is more than {MOST_RUNS:,} runs: split the sweep into several commands"
@@ -38,6 +47,7 @@ _SIZING = (
     "experiment",
     "variants",
 )
+_INCLUDING: ContextVar[tuple[str, ...]] = ContextVar("including", default=())  # algorithms being composed as methods
 
 
 class Point(NamedTuple):
@@ -85,7 +95,13 @@ class Sweep:
         self.overrides = prepare_overrides(typed, self.folders)
         self.options: dict[str, Option] = {}  # those that no file holds
         self._take_options(self.overrides)
-        self.loader = Loader(self.folders, self.options, self._edit)
+        self._nested: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {}  # the algorithms that serve as methods
+        nested, own = self._nested, self.folders.own
+
+        def as_method(name: str) -> dict[str, Any]:
+            return (nested.get(name) or nested.setdefault(name, _as_method(own, name)))[0]
+
+        self.loader = Loader(self.folders, self.options, self._edit, as_method)
         origins.note_typed(item.key for item in self.overrides)
         parser = OverridesParser.create(self.loader)
         # Only the parser's method for lists tells an override where `glob(...)` finds its options.
@@ -93,6 +109,7 @@ class Sweep:
         self._chosen = cache(lambda *choices: self.loader.chosen(primary, choices))
         self._groups = {*GROUPS, *(place.name for own in self.folders.own for place in own.iterdir() if place.is_dir())}
         self._configs: dict[tuple[str, ...], DictConfig] = {}
+        self._has_own_methods = has_own_methods(self.folders)
         self._search_path = [item for item in self.overrides if item.key == "hydra.searchpath"]
         self._overruled: list[str] = []  # places in the experiment's file that the command line has replaced
         self._defined: set[str] = set()  # the top-level keys of the user's files in the config that is being composed
@@ -181,8 +198,9 @@ class Sweep:
 
     def _edit(self, path: str, contents: DictConfig, overrides: list[str]) -> None:
         group, _, option = path.partition("/")
-        if option not in self.options and not (PACKAGED / f"{path}.yaml").exists():
+        if option not in self.options and group != "methods" and not (PACKAGED / f"{path}.yaml").exists():
             self._defined.update(map(str, contents))
+            refuse_list_of_options(path, contents, self.folders)
         file = next(
             filter(os.path.isfile, (own / f"{path.removesuffix('.yaml')}.yaml" for own in self.folders.own)), None
         )
@@ -192,7 +210,11 @@ class Sweep:
             and self.folders.options(group).get(option, file) == file
         ):
             self._files.append(escape(str(file)))
-        if path == "config":
+        if group == "methods" and option in self._nested:
+            self._files += map(escape, self._nested[option][1])
+        if group == "methods" and self._has_own_methods:
+            contents.clear()
+        elif path == "config":
             contents.update(self._defaults)
         elif group == "experiment":
             drop(contents, self._overruled)
@@ -201,8 +223,8 @@ class Sweep:
             # A file that chooses nothing itself is a fragment of the algorithm that includes it.
             whole, itself = (self.chosen([*self._search_path, f"algo={name}"]) for name in (final["algo"][0], option))
             own = whole | itself
-            if any(Override(text).key == "operators" for text in overrides):  # the typed list is the whole list
-                own["operators"] = list(contents.get("operators") or ())
+            for role in {Override(text).key for text in overrides}.intersection(LISTED):  # a typed list is whole
+                own[role] = list(contents.get(role) or ())
             drop(contents, [place for place in replaced(own, final) if is_within(place, COMPONENTS)])
 
     def _sweeps(self, item: Override) -> bool:
@@ -281,6 +303,24 @@ class Sweep:
         if item.prefix or item.key.startswith("hydra") or self._picks_files(item) or self._sweeps(item):
             return False
         return not isinstance(self._parse(item).value(), list | dict)
+
+
+def _as_method(folders: Sequence[Path], name: str) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """What conf/methods/NAME.yaml would hold for the algorithm of that name, and the user's files behind it.
+
+    `default` stands for its methods.
+    """
+    if name in (outer := _INCLUDING.get()):
+        raise InputError(f"algo={name} is among its own methods", key="methods")
+    token = _INCLUDING.set((*outer, name))
+    try:
+        cfg = Sweep([f"algo={name}"], folders).only().cfg
+    finally:
+        _INCLUDING.reset(token)
+    whole = {key: OmegaConf.to_container(cfg[key]) for key in ("algo", *ROLES) if cfg[key] and key not in cfg.shadowed}
+    moved = partial(re.sub, rf"\$\{{({'|'.join(whole)})\.", rf"${{methods.{name}.\1.")
+    whole = with_leaves(whole, lambda leaf: moved(leaf) if isinstance(leaf, str) else leaf)
+    return whole["methods"] if name == "default" else {name: without_spaces(whole)}, yaml_files(cfg)
 
 
 def _latest(overrides: Iterable[Override]) -> list[Override]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from omegaconf import DictConfig, OmegaConf
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.folders import tuned_folder
+from pads_lab.lab.config.folders import LISTED, tuned_folder
 from pads_lab.lab.config.overrides import Override, as_typed
 from pads_lab.lab.config.precedence import COMPONENTS, LIMITS
 from pads_lab.lab.config.sweep import Point, Sweep
@@ -52,21 +52,20 @@ def command_line(words: Sequence[str]) -> str | None:
 def _choices(sweep: Sweep, point: Point, algo: str) -> tuple[list[str], DictConfig]:
     """The options that replace the algorithm's own, and the config that has them and no other change."""
     cfg, stock = point.cfg, sweep.reference(algo)
-    chosen = {
-        role: cfg.hydra.runtime.choices.get(role) for role in COMPONENTS if role not in ("operators", *cfg.shadowed)
-    }
+    chosen = {role: cfg.hydra.runtime.choices.get(role) for role in COMPONENTS if role not in (*LISTED, *cfg.shadowed)}
     choices = [
         f"{role}={option if option and cfg[role] else 'null'}"
         for role, option in chosen.items()
         if (option if cfg[role] else None) != stock.hydra.runtime.choices.get(role) and (option or not cfg[role])
     ]
-    own, usual = list(cfg.operators or ()), list(stock.operators or ())
-    typed = [item.replace(" ", "") for item in point.overrides if (item.prefix, item.key) == ("", "operators")]
-    only_removed = own and not typed and own == [name for name in usual if name in own]  # reads as `~operators.swap`
-    if own != usual and not only_removed:
-        with suppress(InputError):  # operators that no file of their name holds are spelled out as changes
-            operators = typed[-1] if typed else f"operators=[{','.join(own)}]"
-            return [*choices, operators], sweep.reference(algo, *choices, operators)
+    for role in (role for role in LISTED if role not in cfg.shadowed):
+        own, usual = list(cfg[role] or ()), list(stock[role] or ())
+        typed = [item.replace(" ", "") for item in point.overrides if (item.prefix, item.key) == ("", role)]
+        only_removed = own and not typed and own == [name for name in usual if name in own]  # as in `~operators.swap`
+        if own != usual and not only_removed:
+            with suppress(InputError):  # components that no file of their name holds are spelled out as changes
+                sweep.reference(algo, *choices, listed := typed[-1] if typed else f"{role}=[{','.join(own)}]")
+                choices.append(listed)
     return choices, sweep.reference(algo, *choices)
 
 

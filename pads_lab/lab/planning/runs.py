@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pads_lab.lab.build import targets_in
+from pads_lab.lab.config.folders import LISTED
 from pads_lab.lab.planning.code import Code
 from pads_lab.lab.planning.files import is_program
 from pads_lab.lab.spec import RunLimits, Spec
@@ -45,8 +46,8 @@ class Variant:
 
     @cached_property
     def digest(self) -> str:
-        operators = list(self.config.get("operators", ()))  # their order decides which one a random number picks
-        return _digest(self.config, operators, self.code.digest, self.answer and digest_of(self.answer))
+        order = [name for role in LISTED for name in self.config.get(role, ())]  # it decides which one is picked when
+        return _digest(self.config, order, self.code.digest, self.answer and digest_of(self.answer))
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ SECONDS_PER_SHIPMENT = 1.5e-6  # roughly what setting up and those rounds take, 
 def worth_relaxing(run: Run, share: float) -> bool:
     """Whether this share of the run's limit is enough for a useful relaxation."""
     if run.counts_iterations:
-        return share * (run.limits.iterations or 0) >= LEAST_ROUNDS * ITERATIONS_PER_ROUND
+        return share * run.length >= LEAST_ROUNDS * ITERATIONS_PER_ROUND
     seconds = SECONDS_PER_SHIPMENT * len(run.distances.direct) * (3 if run.distances.table is None else 1)
     return share * run.seconds >= max(seconds, 0.01)
 
@@ -46,7 +46,7 @@ def relax(run: Run, relaxation: Relaxation, until: float, proves: bool = True) -
     if not run.counts_iterations:
         done = relaxation.improve(seconds=run.seconds_until(until), stop=enough)
     else:
-        rounds = max(0, math.floor(until * (run.limits.iterations or 0)) - run.iteration) // ITERATIONS_PER_ROUND
+        rounds = max(0, run.mark(until) - run.iteration) // ITERATIONS_PER_ROUND
         done = relaxation.improve(rounds=rounds, stop=enough)
         run.spend(done * ITERATIONS_PER_ROUND)
     if proves and not run.out_of_time():
@@ -82,7 +82,7 @@ def finish_proof(run: Run, prover: Callable[..., Proof], until: float = 1.0) -> 
     seconds: float | None = run.seconds_until(until)
     nodes = None
     if run.limits.iterations is not None:
-        seconds, nodes = None, math.ceil((until * run.limits.iterations - run.iteration) / ITERATIONS_PER_NODE)
+        seconds, nodes = None, math.ceil((run.mark(until) - run.iteration) / ITERATIONS_PER_NODE)
     proof = prover(run.distances, run.distances.sites_of(run.best), seconds, stop=run.out_of_time, nodes=nodes)
     run.iteration += proof.nodes * ITERATIONS_PER_NODE
     if run.limits.iterations is not None:

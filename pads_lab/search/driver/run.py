@@ -7,9 +7,10 @@ import operator
 import random
 import threading
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pads_lab.native.clock import process_time, search_time
 from pads_lab.native.seeding import python_generators, seed_compiled
@@ -18,7 +19,7 @@ from pads_lab.oracles.distances import Distances
 from pads_lab.problem.solution import FULL_SCORE, Solution, TracePoint
 from pads_lab.search.driver.watchdog import abandon
 from pads_lab.search.limits import Limits
-from pads_lab.search.outcome import OperatorStats, Outcome, exact_trace
+from pads_lab.search.outcome import MethodStats, OperatorStats, Outcome, exact_trace
 from pads_lab.search.sampling import BEST, Log
 
 Result = TypeVar("Result")
@@ -32,8 +33,14 @@ SHARED_GENERATORS = (
 class Run:
     """Answers here are site numbers (from 1), so that searches over different subsets of the sites can share them.
 
-    `best` leaves out the existing pads, which `solution` adds. `seconds` is the limit, unless it is in iterations:
-    under `work`, the tally is the clock. A run that is part of another is given that one's `tally`.
+    `best` leaves out the existing pads, which `solution` adds. Under `work`, the tally is the clock. A run that is
+    part of another is given that one's `tally`. During a method's `turn`, all that speaks of the limit means the turn.
+
+    Attributes:
+        length: The limit, in its own unit.
+        resumes: Whether the next construction gives way to the best answer.
+        answers: During a turn, the answer with which each thread's last search ended.
+        services: What `engines.services` offers, once an engine has asked.
     """
 
     def __init__(
@@ -45,17 +52,24 @@ class Run:
         self.timed = limits.iterations is None and limits.work is None  # any other run repeats exactly
         self.tally = tally or Tally(is_clock=not (self.timed or self.counts_iterations))
         self._clock = search_time if limits.deadline is None else process_time
-        self._started, self._first_picosecond = self._clock(), self.tally.picoseconds
-        self.seconds = float(limits.time_limit or 0) if limits.deadline is None else limits.deadline - self._started
-        if limits.work is not None:
-            self.seconds = float(limits.work)
+        self._started = self._clock()
         self.iteration = self.best_iteration = self.thread = 0
+        self.length: float = limits.iterations or 0
+        if self.timed:
+            self.length = float(limits.time_limit or 0) if limits.deadline is None else limits.deadline - self._started
+        elif not self.counts_iterations:
+            self.length = math.ceil((limits.work or 0) * PICOSECONDS)
+        self._first: float = 0 if self.timed else self._reading()
+        self._last, self.resumes = self._first + self.length, False
         self.best: tuple[int, ...] = ()
         self._exact: tuple[tuple[int, ...], Solution] = self.best, distances.evaluate(self.best)
         self.best_objective = float(self._exact[1].objective)
         self.objective_bound: int | None = None
         self.trace: list[TracePoint] = []
         self.operators: dict[str, OperatorStats] = {}
+        self.methods: dict[str, MethodStats] = {}
+        self.answers: dict[int, tuple[int, ...]] | None = None
+        self.services: Any = None
         self.log = Log(distances.instance.budget, self._clock, self._started) if limits.log else None
         self._abandoned = threading.Event()
 
@@ -63,22 +77,60 @@ class Run:
     def elapsed(self) -> float:
         return self._clock() - self._started
 
+    def _reading(self) -> float:
+        """Where the run is, in the limit's own unit: iterations, picoseconds of work, or seconds."""
+        return self.elapsed if self.timed else self.iteration if self.counts_iterations else self.tally.picoseconds
+
     @property
     def used(self) -> float:
         """The share of the limit that is gone."""
-        if self.tally.is_clock:
-            done, total = self.tally.picoseconds - self._first_picosecond, math.ceil(self.seconds * PICOSECONDS)
-            return done / total if done < total else 1.0
-        spent, limit = (self.elapsed, self.seconds) if self.timed else (self.iteration, self.limits.iterations or 0)
-        return spent / limit if spent < limit else 1.0
+        done = self._reading() - self._first
+        return done / self.length if done < self.length else 1.0
+
+    def mark(self, share: float) -> int:
+        """The iteration, or the picosecond of work, at which this share of such a limit is gone."""
+        return int(self._first) + math.ceil(share * self.length)
+
+    @property
+    def seconds(self) -> float:
+        """A limit that is not in iterations, in seconds or work."""
+        return self.length / PICOSECONDS if self.tally.is_clock else self.length
 
     def seconds_until(self, share: float) -> float:
-        """The seconds, or the work, from now until this share of a limit that is not in iterations is gone."""
+        """The seconds, or the work, from now until this share of it is gone."""
         return max(0.0, share - self.used) * self.seconds
 
-    def picosecond_at(self, share: float) -> int:
-        """What the tally will read when this share of a limit of work is gone."""
-        return self._first_picosecond + math.ceil(share * self.seconds * PICOSECONDS)
+    @property
+    def seconds_left(self) -> float:
+        """The same until the whole run ends, even during a turn."""
+        return (self._last - self._reading()) / (PICOSECONDS if self.tally.is_clock else 1)
+
+    def limits_until(self, share: float, **changes: Any) -> Limits:
+        """Those of a run of its own that begins now, and ends at this share of the limit."""
+        seconds, iterations = self.seconds_until(share), max(0, self.mark(share) - self.iteration)
+        if self.counts_iterations:
+            return replace(self.limits, iterations=iterations, **changes)
+        return replace(self.limits, time_limit=seconds, work=self.limits.work and seconds, deadline=None, **changes)
+
+    @contextmanager
+    def turn(self, until: float) -> Iterator[dict[int, tuple[int, ...]]]:
+        """Narrow the limit to what lies between now and this share of it. Gives `answers`."""
+        outer, now = (self._first, self.length, self.services, self.methods, self.answers), self._reading()
+        end = self._first + until * self.length if self.timed else self.mark(until)
+        self._first, self.length, self.methods, self.answers, self.resumes = now, max(end - now, 0), {}, {}, True
+        try:
+            yield self.answers
+        finally:
+            (self._first, self.length, self.services, self.methods, self.answers), self.resumes = outer, False
+
+    @contextmanager
+    def crediting(self, method: str, turns: int = 1) -> Iterator[None]:
+        """Record the time and the gain of what is done meanwhile as a method's."""
+        began, before = self.elapsed, self.best_objective if self.methods else self.distances.baseline
+        yield
+        gain = FULL_SCORE * (before - self.best_objective) / self.distances.baseline
+        figures = turns, int(before - self.best_objective > 1e-7 * abs(before)), self.elapsed - began, gain
+        self.methods[method] = _added(MethodStats(method, *figures), self.methods.get(method))
 
     @property
     def target(self) -> float:
@@ -146,9 +198,7 @@ class Run:
         self.objective_bound = max(objective_bound, self.objective_bound or 0)
 
     def count(self, stats: OperatorStats) -> None:
-        name, *figures = stats
-        earlier = self.operators.get(name, OperatorStats(name, 0, 0, 0.0, 0.0, 0.0, 0.0))
-        self.operators[name] = OperatorStats._make([name, *map(operator.add, figures, earlier[1:])])
+        self.operators[stats.operator] = _added(stats, self.operators.get(stats.operator))
 
     def on_each_thread(self, task: Callable[["Run"], Result]) -> list[Result]:
         """Give each thread a branch of this run, with its own seed, and merge them in a fixed order when all end.
@@ -194,6 +244,7 @@ class Run:
         self.iteration = max(branch.iteration for branch in branches)
         self.tally.counts[:] = max(branches, key=lambda branch: branch.tally.picoseconds).tally.counts
         for branch in branches:
+            branch.services = None  # they refer to the branch
             for stats in branch.operators.values():
                 self.count(stats if branch is winner else stats._replace(best_gain=0.0))
             if branch.objective_bound is not None:
@@ -217,7 +268,12 @@ class Run:
         *earlier, last = self.trace or [TracePoint(self.elapsed, 0, 0.0)]
         trace = exact_trace(earlier, last._replace(score=float(solution.score)))
         reason = "optimal" if solution.optimal else reason
-        operators = tuple(self.operators.values())
+        operators, methods = tuple(self.operators.values()), tuple(self.methods.values())
         outcome = Outcome(solution, self.elapsed, self.iteration, reason, trace, operators)
         log = self.log.samples(solution, len(self.best), self.iteration) if self.log else None
-        return replace(outcome, believed=self.best_objective, work=self.tally.work, log=log)
+        return replace(outcome, believed=self.best_objective, work=self.tally.work, log=log, methods=methods)
+
+
+def _added(stats: Any, earlier: Any) -> Any:
+    """The sum of two records of one operator or method. The earlier may be None."""
+    return stats._make([stats[0], *map(operator.add, stats[1:], earlier[1:])]) if earlier else stats

@@ -77,7 +77,7 @@ class Search:
         reach.connect(REACHED, "reached")
         reach.connect(REASSIGN, "reassign")
         self._plugged = {REACHED: reach}
-        self._construction_share, self._reported = 0.0, math.inf
+        self._construction_share, self._reported, self._first_objective = 0.0, math.inf, math.inf
         self.join(run)
         self.relaxation: Relaxation | None = None  # set by the first component that asks for it
         state.search = weakref.proxy(self)  # a cycle would keep the oracle's table alive
@@ -97,8 +97,15 @@ class Search:
         return self.state.best_pads[: self.state.best_count].copy()
 
     def construct(self, construction: Construction) -> None:
-        """Start afresh from a construction's answer, which also sets the scale and the first penalty."""
-        began = self.run.used
+        """Start afresh from a construction's answer, which also sets the scale and the first penalty.
+
+        The first start of a method's turn is from the run's best answer instead.
+        """
+        began, resumes, self.run.resumes = self.run.used, self.run.resumes, False
+        if resumes:
+            self.start(self.distances.sites_of(self.run.best))
+            self.calibrate()
+            return
         self.start(())
         with blaming(construction), watched(lambda: construction):
             built = list(construction.build(self.state))
@@ -139,6 +146,7 @@ class Search:
             wanted = wanted[np.argsort(scatter(wanted))]
         count_work(STEPS, 20)
         move_to(state, wanted)
+        self._first_objective = state.best_objective
         self.report()
 
     def guide_towards(self, sites: Int32s | list[int]) -> None:
@@ -199,18 +207,21 @@ class Search:
         """Tell the state how its progress follows the iterations, and the clock or the work."""
         run, state = self.run, self.state
         state.iteration = state.first_iteration = run.iteration
-        last = NEVER if run.limits.iterations is None else math.ceil(until * run.limits.iterations)
+        last = run.mark(until) if run.counts_iterations else NEVER
         state.last_iteration = max(run.iteration + 1, min(last, run.iteration + min(most or NEVER, NEVER)))
         state.progress, state.progress_per_second = 0.0, 1 / max(run.seconds_until(until), 1e-6) if run.timed else 0.0
         if run.tally.is_clock:
             state.first_picosecond = run.tally.picoseconds
-            state.last_picosecond = max(run.picosecond_at(until), state.first_picosecond + 1)
+            state.last_picosecond = max(run.mark(until), state.first_picosecond + 1)
 
     def finish(self) -> None:
         """End a stretch of search: come back within the budget, and hand the run the best answer and the statistics."""
         repair(self.state, self.state.budget)
         self.report()
         self.hand_in_statistics()
+        if self.run.answers is not None:  # where it found nothing better, a region of where it ended still may be
+            pads = self.best_pads if self.state.best_objective < self._first_objective else self.pads
+            self.run.answers[self.run.thread] = tuple(np.sort(self.distances.sites[pads] + 1).tolist())
 
     def plug(self, afresh: bool = False, only: Container[int] | None = None) -> None:
         """Connect the components, or `only` those of some hooks.

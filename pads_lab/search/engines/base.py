@@ -38,6 +38,7 @@ class Host:
                 return replace(run.outcome(), enumerated=self._searches)
             with seeded(seed) if outside else nullcontext():
                 self._solve(run)
+        run.services = None  # a cycle would keep the oracle's table alive
         try:
             return run.outcome()
         except InfeasibleError as error:  # only a component that writes to the state's fields can cause this
@@ -52,6 +53,10 @@ class Host:
 
     def _solve(self, run: Run) -> None:
         raise NotImplementedError
+
+    def take_turn(self, run: Run, model: Model) -> None:
+        """As one of `default`'s methods, whose model it may use."""
+        self._solve(run)
 
     def owner(self) -> Any:
         """The object whose `search` is called."""
@@ -101,6 +106,9 @@ class SearchEngine(Host):
 
     def _solve(self, run: Run) -> None:
         self.solve(run, build_model(run.distances))
+
+    def take_turn(self, run: Run, model: Model) -> None:
+        self.solve(run, model)
 
     def solve(self, run: Run, model: Model) -> None:
         """Give the threads their searches. Only an engine whose threads cooperate, as `default`'s do, overrides it."""

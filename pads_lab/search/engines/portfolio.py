@@ -1,65 +1,79 @@
-"""The engine of the default algorithm."""
+"""The engine of the default algorithm: a scheduler over methods."""
 
+import copy
 import warnings
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
-from pads_lab.bounds.prove import Prover
-from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.bounds.shortlist import lists_fall_short
+from pads_lab.errors import InputError
 from pads_lab.problem.arguments import require_integer, require_number, require_positive
+from pads_lab.search.driver.blame import blaming, is_outside, name_of
 from pads_lab.search.driver.model import Model
-from pads_lab.search.driver.relax import relax, worth_relaxing
+from pads_lab.search.driver.relax import worth_relaxing
 from pads_lab.search.driver.run import Run
-from pads_lab.search.engines.base import SearchEngine
-from pads_lab.search.engines.methods import EFFORT, Method, Methods
+from pads_lab.search.engines.base import Host, SearchEngine
+from pads_lab.search.engines.methods.base import Method
+from pads_lab.search.engines.methods.dive import Dive
+from pads_lab.search.engines.methods.flips import AnnealByFlips
+from pads_lab.search.engines.methods.iterate import CoreIterate
+from pads_lab.search.engines.methods.polish import Polish
+from pads_lab.search.engines.methods.proof import Proof
+from pads_lab.search.engines.methods.regions import Regions
+from pads_lab.search.engines.methods.walk import CoreWalk
 from pads_lab.search.engines.search_run import SearchRun
+from pads_lab.search.engines.services import HEAT, RELAXING, WIDTH, Services
 from pads_lab.search.engines.shortlist import needs_shortlist, search_shortlists
-from pads_lab.search.flipping import NARROW, WIDEST, full_width
 from pads_lab.search.stepping import walk
 
-FIRST_WALK, TRIAL = 0.06, 0.03  # shares of the limit, for the first walk and each trial of flips
-FEW_TELEPORT = 0.5  # of the baseline
-QUICK_ROUNDS = 10_000  # dives and regions help only where so many rounds of the relaxation fit into the limit
-LATE = 0.22  # a construction that ends after this share means that restarts would be too dear
-LEAD = 5  # the method that improved last may search in vain for this many times as long as the others
-LONGEST = 0.3  # of a turn of flips, each of which is twice as long as the one before
+# These shape the schedule and not the search, and so are no settings. The first five are shares of the limit.
+FIRST_WALK, TRIAL = 0.06, 0.05
+LATE = 0.22  # a construction that ends after this means that restarts would be too dear
+LONGEST = 0.3  # of a turn that grows
 MERGING = 0.01  # kept back, so that the last long turn's answer is recombined too
+FIRST_EFFORT = 100  # the first walk's most proposals for each site
 CORES_LEFT = 20  # a core cannot be interrupted, so a new one is made only if the time left would make this many
-MANY_PADS = 60
+LEAD = 5  # the method that improved last may search in vain for this many times as long as the others
 PROGRESS = 0.9  # a proof counts as an improvement if it leaves at most this share of the gap
+
+
+def original_methods() -> dict[str, Any]:
+    """Those of a config that names none."""
+    on_core = {"walk": CoreWalk(), "iterate": CoreIterate(), "polish": Polish()}
+    return on_core | {"proof": Proof(), "dive": Dive(), "regions": Regions(), "flips": AnnealByFlips()}
 
 
 @dataclass(eq=False)
 class Portfolio(SearchEngine):
     """Finds a first answer and the Lagrangian relaxation, and then gives turns to the methods that improve them.
 
-    The methods are walks and iterated local searches on a core of the sites, each from a random rounding of the
-    relaxation; a cool walk on all sites; a proof; where the relaxation is quick, dives and exact solving of regions;
-    and annealing by flips, if a short trial beats the first walk.
-
     After each turn, the best answer takes over every region in which that turn's answer is better. The next turn goes
     to the method that has spent least since it last improved the answer or the bound. The last one to do so may spend
     five times as much.
 
-    With `relaxing` at 0, or a limit too short for the relaxation, the whole run is one walk.
+    With `relaxing` at 0, or a limit too short for the relaxation, one walk takes the time of the packaged methods.
 
     Args:
         relaxing: The most of the limit that the relaxation gets before the turns begin.
         width: The first core's size, in sites per pad.
-        rounds: A turn takes at most the limit over this number. After so many, the core widens and turns grow.
+        rounds: A turn takes at most the limit over this number. After so many, the core widens.
         blends: Has no effect.
         heat: The factor on the scale of temperatures on the core.
+        methods: Engines by name, in the order of their first turns. One that has only `search` uses this one's
+            components. By default they are `walk`, `iterate`, `polish`, `proof`, `dive`, `regions` and `flips`.
 
     References:
         Cornuéjols, Fisher and Nemhauser (1977). Location of bank accounts to optimize float. Management Science 23.
     """
 
-    relaxing: float = 0.25
-    width: float = 3.0
+    relaxing: float = RELAXING
+    width: float = WIDTH
     rounds: int = 24
     blends: int | None = None
-    heat: float = 0.8
+    heat: float = HEAT
+    methods: Mapping[str, Any] = field(default_factory=original_methods, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -70,6 +84,15 @@ class Portfolio(SearchEngine):
         if self.blends is not None:
             require_integer("blends", self.blends, 0, 10**4)
             warnings.warn("algo.blends has no effect: every answer is recombined with the best", stacklevel=1)
+        if not self.methods:
+            raise InputError("it needs at least one method", key="methods")
+        for name, method in self.methods.items():
+            _require_engine(name, method)
+
+    def outside_components(self) -> list[object]:
+        hosts = [method for method in self.methods.values() if isinstance(method, Host)]
+        inner = [component for host in hosts for component in host.outside_components()]
+        return [*super().outside_components(), *filter(is_outside, self.methods.values()), *inner]
 
     def search(self, run: SearchRun) -> None:
         """What each thread does where the relaxation is of no use."""
@@ -79,63 +102,135 @@ class Portfolio(SearchEngine):
         if needs_shortlist(run.distances) and worth_relaxing(run, 1.0):
             search_shortlists(run, model, self.components, self.solve)
             return
-        if not worth_relaxing(run, self.relaxing) or lists_fall_short(run.distances):
-            super().solve(run, model)
-            return
-        run.on_each_thread(partial(self._open, model))
-        methods = Methods(model, self.components, self.heat)
-        trials: list[Method] = [partial(methods.flips, width) for width in _widths(run, model)]
-        flips = [method for method in trials if _turn(run, methods, method, TRIAL)][-1:]
-        if run.stopped_by:
-            return
-        methods.prover, began = Prover(Relaxation(run.distances, run.distances.sites_of(run.best))), run.used
-        rounds = relax(run, methods.prover.relaxation, min(began + self.relaxing / (1 + 2 * len(flips)), 1.0))
-        others: list[Method] = [methods.walk, methods.iterate, methods.polish, methods.prove]
-        if rounds > QUICK_ROUNDS * (run.used - began):
-            others += [methods.dive] + [methods.regions] * (len(run.best) >= MANY_PADS)
-        self._race(run, methods, flips, others)
+        schedule, names = Schedule(self, run, model), self._without_relaxation()
+        walking = 1 - len(names) / len(self.methods)
+        if worth_relaxing(run, self.relaxing) and not lists_fall_short(run.distances):
+            schedule.open(FIRST_WALK, walking, FIRST_EFFORT * len(run.distances.sites))
+            schedule.race(list(self.methods), self.relaxing)
+        elif names:
+            schedule.open(walking, walking)
+            schedule.race(names, 0.0)
+        else:
+            with run.crediting("start"):
+                super().solve(run, model)
 
-    def _open(self, model: Model, run: Run) -> None:
-        search = self.begin(run, model)
-        if not run.counts_iterations and run.used > LATE:
-            search.advance(walk)
-        search.advance(walk, until=min(run.used + FIRST_WALK, 1.0), most=EFFORT * search.state.site_count)
+    def _without_relaxation(self) -> list[str]:
+        """The methods for a run that has none. One long walk beats the packaged ones there, if it is among them."""
+        walks = any(isinstance(method, CoreWalk) for method in self.methods.values())
+        return [
+            name
+            for name, method in self.methods.items()
+            if not _trait(method, "relaxed") and not (walks and isinstance(method, Method) and not is_outside(method))
+        ]
 
-    def _race(self, run: Run, methods: Methods, flips: list[Method], others: list[Method]) -> None:
-        shares = dict.fromkeys(flips, 2 * TRIAL) | dict.fromkeys(others, 1 / self.rounds)
-        idle, leader, turns = dict.fromkeys(shares, 0.0), next(iter(shares)), 0
-        core_share = 0.0
+
+class Schedule:
+    """The turns of one run. Each thread has its own copy of each method, which lasts from turn to turn."""
+
+    def __init__(self, engine: Portfolio, run: Run, model: Model) -> None:
+        self._engine, self._run, self._model = engine, run, model
+        self._services = run.services = Services(model, engine.heat)
+        self._copies = [{name: copy.copy(one) for name, one in engine.methods.items()} for _ in range(run.threads)]
+        self._methods, self._companion = self._copies[0], ""
+
+    def open(self, share: float, late: float, most: int | None = None) -> None:
+        """The construction and a first walk for this share of the limit, or until `late` if constructing was slow."""
+
+        def opening(run: Run) -> None:
+            search = self._engine.begin(run, self._model)
+            if not run.counts_iterations and run.used > LATE:
+                search.advance(walk, until=late)
+            search.advance(walk, until=min(run.used + share, 1.0), most=most)
+
+        with self._run.crediting("start"):
+            self._run.on_each_thread(opening)
+
+    def race(self, names: list[str], relaxing: float) -> None:
+        """The trials, the relaxation for at most this share of the limit, and then turns until the run ends."""
+        run, tried = self._run, [name for name in names if _trait(self._methods[name], "trial")]
+        growing = [name for name in tried if self._suits(name) and self._turn(name, TRIAL)][::-1]
+        if relaxing and not run.stopped_by:
+            with run.crediting("relaxation"):
+                self._services.relax(run, relaxing / (3 if growing else 1))
+        others = [name for name in names if name not in tried and not run.stopped_by and self._suits(name)]
+        shares = dict.fromkeys(growing, TRIAL) | dict.fromkeys(others, 1 / self._engine.rounds)
+        self._companion = next((name for name in others + growing if not _trait(self._methods[name], "alone")), "")
+        if shares := shares or {name: TRIAL for name in tried if self._suits(name)}:
+            self._take_turns(shares, bool(relaxing))
+
+    def _take_turns(self, shares: dict[str, float], has_core: bool) -> None:
+        run, rounds, idle = self._run, self._engine.rounds, dict.fromkeys(shares, 0.0)
+        leader, turns, core_share = next(iter(shares)), 0, 0.0
         while not run.stopped_by:
-            if turns % self.rounds == 0 and (began := run.used) + CORES_LEFT * core_share <= 1:
-                methods.choose_core(run, self.width * (1 + turns / self.rounds / 2))
+            if has_core and turns % rounds == 0 and (began := run.used) + CORES_LEFT * core_share <= 1:
+                with run.crediting("relaxation", turns=0):
+                    self._services.choose_core(run, self._engine.width * (1 + turns / rounds / 2))
                 core_share = run.used - began
-            method = min(idle, key=lambda method: idle[method] / (LEAD if method == leader else 1))
-            if method in flips:
-                shares[method] = min(2 * shares[method], LONGEST)
+            name = min(idle, key=lambda name: idle[name] / (LEAD if name == leader else 1))
+            if _trait(self._methods[name], "trial"):
+                shares[name] = min(2 * shares[name], LONGEST)
             began, gap = run.used, run.best_objective - (run.objective_bound or 0)
-            improved = _turn(run, methods, method, shares[method])
+            improved = self._turn(name, shares[name])
             improved |= run.best_objective - (run.objective_bound or 0) < PROGRESS * gap
             # A turn that ends at once must not be given again and again.
-            idle[method] = 0.0 if improved else idle[method] + max(run.used - began, shares[method] / 4)
-            leader, turns = method if improved else leader, turns + 1
+            idle[name] = 0.0 if improved else idle[name] + max(run.used - began, shares[name] / 4)
+            leader, turns = name if improved else leader, turns + 1
+
+    def _suits(self, name: str) -> bool:
+        method = self._methods[name]
+        with blaming(method):
+            return not isinstance(method, Method) or bool(method.suits(self._tools(self._run)))
+
+    def _turn(self, name: str, share: float) -> bool:
+        """Let a method run for this share of the limit, or for all if little more is left. Says if it improved."""
+        run, method = self._run, self._methods[name]
+        if run.stopped_by:
+            return False
+        best, objective, until = run.best, run.best_objective, run.used + share * _trait(method, "turn")
+        if until + share / 2 > 1:
+            until = 1 - MERGING if run.used < 1 - 2 * MERGING else 1.0
+        with run.crediting(name):
+            with run.turn(until) as answers:
+                if isinstance(method, Host):
+                    method.take_turn(run, self._model)
+                elif hasattr(method, "run"):
+                    answers[0] = _run_apart(method, run)
+                else:
+                    run.on_each_thread(partial(self._search, name))
+            self._services.recombine(run, [best, *(answers[thread] for thread in sorted(answers))])
+            run.spend(1)  # even a method that does nothing brings the end nearer
+        return run.best_objective < objective - 1e-7 * abs(objective)
+
+    def _search(self, name: str, run: Run) -> None:
+        if name := self._companion if run.thread and _trait(self._methods[name], "alone") else name:
+            self._tools(run)._host(self._copies[run.thread][name])
+
+    def _tools(self, run: Run) -> SearchRun:
+        return SearchRun(run, self._model, self._engine.construct, self._engine.components)
 
 
-def _widths(run: Run, model: Model) -> list[int]:
-    """The lengths of lists on which flips may help: short ones if most of the driving is left, and full ones."""
-    full, short = full_width(model, len(run.best)), run.best_objective > FEW_TELEPORT * run.distances.baseline
-    return [NARROW] * short + [full] * (full <= WIDEST and not (short and run.distances.short_reach))
+def _trait(method: object, name: str) -> Any:
+    """Only a `Method` has a say, since another engine may mean something else by such a name."""
+    return getattr(method if isinstance(method, Method) else Method, name)
 
 
-def _turn(run: Run, methods: Methods, method: Method, share: float) -> bool:
-    """Let a method run on every thread for this share of the limit, or for all if little more is left.
+def _require_engine(name: str, method: object) -> None:
+    place = f"methods.{name}"
+    if name in ("start", "relaxation"):
+        raise InputError(f"{place}: the steps before the turns are recorded under that name, so rename it", key=place)
+    if name_of(method).startswith("pads_lab.lab.programs."):
+        raise InputError(f"{place} is a program, which would start afresh in each turn: race it instead", key=place)
+    if not any(callable(getattr(method, call, None)) for call in ("search", "run")):
+        raise InputError(f"{place} is not an engine: {name_of(method)} has no method search(self, run)", key=place)
 
-    Returns whether the best answer is better than before.
-    """
-    if run.stopped_by:
-        return False
-    best, objective, until = run.best, run.best_objective, run.used + share
-    if until + share / 2 > 1:
-        until = 1 - MERGING if run.used < 1 - 2 * MERGING else 1.0
-    answers = methods.take_turn(run, method, until)
-    methods.merge(run, [best, *answers])
-    return run.best_objective < objective - 1e-7 * abs(objective)
+
+def _run_apart(engine: Any, run: Run) -> tuple[int, ...]:
+    """An engine with a `run` of its own cannot be given a start. Its answer is scored again, and its bound ignored."""
+    if run.tally.is_clock:
+        raise InputError(f"work= cannot limit the method {name_of(engine)}, which has a run of its own", key="work")
+    with blaming(engine):
+        limits = run.limits_until(1.0, on_best=None, log=False)
+        sites = run.distances.sites_of(engine.run(run.distances, limits, run.random.getrandbits(63), 1).solution.sites)
+    run.spend(limits.iterations or 0)
+    run.offer_exactly(numbers := run.distances.numbers(sites))
+    return tuple(numbers)

@@ -13,6 +13,7 @@ from pads_lab.search.driver.relax import finish_proof
 from pads_lab.search.driver.run import Run
 from pads_lab.search.driver.search import Components, Search, search_of
 from pads_lab.search.driver.watchdog import Call, watched
+from pads_lab.search.engines.services import Core, Relaxed, Services
 from pads_lab.search.hooks import ask_limit
 from pads_lab.search.moves import undo
 from pads_lab.search.prices import value
@@ -91,21 +92,54 @@ class SearchRun:
         """Make a new state. Its answer is offered.
 
         Args:
-            sites: The pads to open. By default the configured construction chooses them.
+            sites: The pads to open. By default the configured construction chooses them, but a method's turn in
+                `default` starts from the best answer so far.
 
         Returns:
             The state, with `scale` and `fine` measured on its pads.
         """
-        search, begun, self._begun = self._begun or Search(self._run, self._model, self._components), self._begun, None
-        search.state.search = search  # it lives for as long as the engine holds the state
-        self._searches.add(search)
-        if begun and sites is None:
-            self._latest = search
-        else:
+        search, begun, self._begun = self._begun, self._begun, None
+        if search is None and self._latest is None and self._run.resumes:
+            search = self._services.search(self._run, self._components)
+        search = search or Search(self._run, self._model, self._components)
+        if not begun or sites is not None:
             self.restart(search.state, sites)
-        search.plug(only=(SITES, PENALTY))
-        self._rejoin(search.state)
-        return search.state
+        return self._held(search)
+
+    def relaxation(self) -> Relaxed:
+        """What the Lagrangian relaxation says of the sites. The run gets its bound.
+
+        A method is given `default`'s. For an engine on its own, the first call takes up to a quarter of the limit, and
+        converges sooner the better the best answer is.
+        """
+        with watched(lambda: None):  # the engine is not to blame for this time
+            return self._services.relaxed or self._services.relax(self._run)
+
+    def core(self) -> Core:
+        """The few sites that are likely to matter, by the `relaxation`."""
+        self.relaxation()
+        return self._services.core or self._services.choose_core(self._run)
+
+    def start_on_core(self, noise: float = 0.7) -> State:
+        """The thread's one state on the `core`, at a rounding of the relaxation. Its site `i` is `core().sites[i]`.
+
+        Args:
+            noise: At 1, the rounding draws sites in proportion to their LP values. At 0 it takes the largest, as a
+                core's first rounding always does.
+        """
+        self.core()
+        return self._held(self._services.at_rounding(self._run, self._components, noise))
+
+    def recombine(self, sites: Iterable[int]) -> None:
+        """Give the best answer every region in which this answer, or one that was given before, is better.
+
+        A method need not call it for the answer with which its turn ends.
+
+        Raises:
+            InfeasibleError: If the sites are no answer within the budget.
+        """
+        self._services.search(self._run, self._components).require_feasible(sites := list(sites))
+        self._services.recombine(self._run, [self._run.best, tuple(self.distances.numbers(sites))])
 
     def restart(self, state: State, sites: Iterable[int] | None = None, calibrate: bool = True) -> None:
         """As `start`, in a state that exists. That is cheaper, and its components keep what they have learnt.
@@ -249,6 +283,18 @@ class SearchRun:
         """The `progress` at which to restart: `planned`, or later if constructions would leave too little time."""
         return self._search_of(state).end_of_start(planned)
 
+    @property
+    def _services(self) -> Services:
+        self._run.services = self._run.services or Services(self._model)
+        return self._run.services
+
+    def _held(self, search: Search) -> State:
+        search.state.search = search  # it lives for as long as the engine holds the state
+        self._searches.add(search)
+        self._search_of(search.state).plug(only=(SITES, PENALTY))
+        self._rejoin(search.state)
+        return search.state
+
     def _search_of(self, state: State) -> Search:
         search = search_of(state)
         if self._latest is not None and self._latest is not search:
@@ -304,10 +350,11 @@ class SearchRun:
             raise failure(engine, error) from error
         finally:
             self._call.component = object  # `running` refers to this run
-        if self._latest is None:
+        if self._latest is not None:
+            self._latest.raise_if_halted()
+            undo(self._latest.state)
+            self._latest.finish()
+        elif self._run.answers is None:  # a method may let its turn pass
             raise PluginError(f"{name_of(engine)} ended without an answer: its search must call run.start()")
-        self._latest.raise_if_halted()
-        undo(self._latest.state)
-        self._latest.finish()
         for search in self._searches:
             search.state.search = weakref.proxy(search)  # a cycle would keep the oracle's table alive

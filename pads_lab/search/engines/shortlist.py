@@ -4,7 +4,6 @@ In the graph, each move then walks thousands of stops, and lists of nearest site
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -43,7 +42,8 @@ def search_shortlists(run: Run, model: Model, components: Components, solve: Cal
         began = run.used
         near = build_model(distances.restricted(_around(model, distances.sites_of(run.best), size, random)))
         until = run.used + (1 - run.used) / (len(HEATS) - number) if _affords_another(run, began) else 1.0
-        run.on_each_thread(partial(_walk, near, components, heat, until))
+        with run.crediting("shortlists"):
+            run.on_each_thread(partial(_walk, near, components, heat, until))
 
 
 def _affords_another(run: Run, began: float) -> bool:
@@ -72,14 +72,13 @@ def _around(model: Model, pads: Int32s, size: int, random: np.random.Generator) 
 
 def _delegate(run: Run, model: Model, solve: Callable[[Run, Model], None], share: float) -> None:
     """A run of its own, because what it proves holds only for its sites."""
-    began, seconds, limits = run.elapsed, share * run.seconds_until(1), run.limits
-    iterations = limits.iterations and int(share * limits.iterations)
-    limits = replace(limits, time_limit=seconds, work=limits.work and seconds, iterations=iterations, deadline=None)
+    began, limits = run.elapsed, run.limits_until(run.used + share * (1 - run.used))
     inner = Run(model.distances, limits, run.random.getrandbits(63), run.threads, run.tally)
     inner.log = run.log
     solve(inner, model)
+    inner.services = None  # a cycle would keep its table alive
     run.trace += [point._replace(seconds=began + point.seconds) for point in inner.trace]
-    run.best, run.best_objective = inner.best, inner.best_objective
+    run.best, run.best_objective, run.methods = inner.best, inner.best_objective, inner.methods
     run.iteration, run.best_iteration, run.operators = inner.iteration, inner.best_iteration, inner.operators
 
 
