@@ -11,6 +11,7 @@ SHOW = """
 usage: pads-lab show [RUN_ID] [KEY=VALUE ...] [--json]
 
 Prints a run's answer or the cause of its failure, its config and the command that repeats it, and draws the answer.
+Of a run made with log=true it also prints the remarks, and draws the log in a file whose name ends in -log.
 RUN_ID may be cut short. The filters of forget, such as algo=sa seed=3 status=failed, may stand in for it: if several
 runs pass, their ids are listed.
 
@@ -72,12 +73,19 @@ def show(arguments: list[str]) -> int:
     as_json = "--json" in parsed.flags
     if not as_json:
         print(shown, flush=True)  # first, as the folder may be read-only
-    picture = value_of("output", parsed.overrides) or (shown.figure and str(shown.save()))
+    files = list(map(str, shown.pictures(output := value_of("output", parsed.overrides))))
+    if files and not output:
+        shown.save()
     if as_json:
-        extras = {"config": shown.config, "repeat": shown.command, "picture": picture, "notes": shown.notes}
+        extras = {
+            "config": shown.config,
+            "repeat": shown.command,
+            "picture": next(iter(files), None),
+            "notes": shown.notes,
+        }
         print(json.dumps(shown.row | extras, default=str))
-    elif picture:
-        print(f"\nPicture: {picture}")
+    elif files:
+        print(f"\nPicture: {' and '.join(files)}")
     return 0
 
 

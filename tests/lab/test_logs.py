@@ -3,12 +3,14 @@
 import os
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import pads_lab
+from pads_lab.cli.main import main
 from pads_lab.errors import InputError
-from pads_lab.lab.store import Store, load_logs, load_runs
+from pads_lab.lab.store import Store, load_logs, load_methods, load_runs
 from pads_lab.lab.store.attachments import as_log
 from tests.pools import files, made_up
 
@@ -75,6 +77,20 @@ def test_a_log_goes_with_its_run_and_with_no_other_attempt_at_it():
     assert pads_lab.show(seed=1, results="new", picture=False).log["level1"].tolist() == [7]
     pads_lab.forget(undo=True, batch=1, results="new")
     assert levels("new") == levels("theirs") and len(load_runs("new")) == 2
+
+
+def test_show_draws_the_log_and_prints_the_remarks_and_the_methods(capsys):
+    steps = np.arange(100.0)
+    log = {"iteration": steps, "seconds": steps, "best": steps, "acceptance": np.ones(100)}
+    methods = [("start", 1, 1, 5.0, 900.0), ("walk", 4, 3, 1.0, 30.0), ("dive", 2, 1, 3.0, 10.0)]
+    Store("results").add(made_up("a", 0), methods=methods, attached=as_log("a-000", log))
+    assert main(["show", "a-000"]) == 0
+    text = capsys.readouterr().out
+    assert "Nearly all moves are accepted" in text and "walk 4 3 25% 75% dive 2 1 75% 25%" in " ".join(text.split())
+    assert "results/plots/a000-log.png" in text and os.listdir("results/plots") == ["a000-log.png"]
+    assert pads_lab.show("a-000")._repr_html_().count("<img") == 1
+    pads_lab.merge("results", results="pool")
+    assert load_methods("pool").drop(columns="run_id").to_numpy().tolist() == list(map(list, methods))
 
 
 def test_log_is_true_or_false(grid):

@@ -4,15 +4,14 @@ import json
 import os
 import pickle
 import re
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -28,7 +27,7 @@ from pads_lab.lab.executors.local import LocalExecutor
 from pads_lab.lab.executors.machine import available_bytes, require_room, versions
 from pads_lab.lab.planning.code import UNSEEN
 from pads_lab.lab.planning.runs import Case, Variant
-from pads_lab.lab.planning.sources import NotRepeatable, require_importable, unpack
+from pads_lab.lab.planning.sources import NotRepeatable, outside_modules, require_importable, unpack
 from pads_lab.lab.spec import RunLimits, Spec
 from pads_lab.lab.store.attachments import as_log
 from pads_lab.lab.store.reading import each_once, read_runs
@@ -114,11 +113,12 @@ def reproduce(*overrides: str | os.PathLike[str], config_dir: ConfigDir = None, 
     # An id is a hash, so the first of each variant's are a fair sample, and the same one for everybody.
     turns = finished.groupby("variant", dropna=False).cumcount().sort_values(kind="stable")
     rows = each_once(read_runs(check.results, run_id=finished["run_id"][turns.index[:sample]])).to_pylist()
-    found = check.all(sorted(rows, key=lambda row: str(row["instance_digest"])))
+    check.judge(sorted(rows, key=lambda row: str(row["instance_digest"])))
 
     names = ["run_id", "algo", "instance", "seed"]
-    table = pd.DataFrame([(*map(row.get, names), *found[row["run_id"]]) for row in rows])
-    table.columns = pd.Index([*names, "verdict", "cause"])
+    table = pd.DataFrame(
+        [(*map(row.get, names), *check.found[row["run_id"]]) for row in rows], columns=[*names, "verdict", "cause"]
+    )
     counts = {verdict: int(table["verdict"].eq(verdict).sum()) for verdict in _VERDICTS}
     changed, other_code = _changed_versions(rows), sorted(check.other_code)
     share = f"A sample of {len(rows):,} of the " * (len(rows) < len(finished))
@@ -136,36 +136,35 @@ class _Check:
         self._workers, self._timeout = take_count(options, "workers") or 1, take_count(options, "timeout")
         self._setup_timeout = take_count(options, "setup_timeout") or 1800
         self._store = Store(self.results)
+        self.found: dict[str, Finding] = {}  # by run_id
         self.other_code: set[str] = set()
 
-    def all(self, rows: list[Row]) -> dict[str, Finding]:
+    def judge(self, rows: list[Row]) -> None:
+        """Give each row its finding. Those of one instance stand together."""
         require_room(min(self._workers, len(rows)), available_bytes())
         if self._log:
             self._store.require_writable()
-        found: dict[str, Finding] = {}
         for _, group in groupby(rows, itemgetter("instance_digest", "instance_config")):
-            found.update(self._score(list(group)))
-        with tempfile.TemporaryDirectory(prefix="pads_lab-", ignore_cleanup_errors=True) as root:
-            batches = self._plan([row for row in rows if row["run_id"] not in found], Path(root), found)
-            with Bar("runs", len(rows)) as bar:
-                for jobs in batches:
-                    # Closing the executor first ends the runs under way, and those that wait.
-                    with ThreadPoolExecutor(self._workers) as pool, closing(LocalExecutor(self._workers)) as executor:
-                        for run_id, future in [
-                            (row["run_id"], pool.submit(self._make, executor, row, job)) for row, job in jobs
-                        ]:
-                            found[run_id] = future.result()
-                            bar.update(len(found))
-                bar.update(len(found))
-        return found
+            self._score(list(group))
+        with ExitStack() as cleanup:
+            batches = self._plan([row for row in rows if row["run_id"] not in self.found], cleanup)
+            bar = cleanup.enter_context(Bar("runs", len(rows)))
+            for jobs in batches:
+                # Closing the executor first ends the runs under way.
+                with ThreadPoolExecutor(self._workers) as pool, closing(LocalExecutor(self._workers)) as executor:
+                    findings = pool.map(partial(self._make, executor), *zip(*jobs, strict=True))
+                    for (row, _), finding in zip(jobs, findings, strict=True):
+                        self.found[row["run_id"]] = finding
+                        bar.update(len(self.found))
+            bar.update(len(rows))
 
-    def _score(self, rows: list[Row]) -> Iterator[tuple[str, Finding]]:
-        """The findings that scoring the rows of one instance settles."""
+    def _score(self, rows: list[Row]) -> None:
+        """Find those rows of one instance whose sites do not give their totals."""
         try:
             distances = AutoOracle()(find_instance(rows[0], self.results))
         except PadsError as error:
             verdict = "different" if getattr(error, "key", None) == "instance_digest" else "unchecked"
-            yield from ((row["run_id"], (verdict, str(error).partition(". ")[0])) for row in rows)
+            self.found.update((row["run_id"], (verdict, str(error).partition(". ")[0])) for row in rows)
             return
         for row in rows:
             try:
@@ -174,34 +173,37 @@ class _Check:
             except InfeasibleError as error:
                 cause = f"its sites are infeasible: {error}"
             if cause:
-                yield row["run_id"], ("different", cause)
+                self.found[row["run_id"]] = "different", cause
 
-    def _plan(self, rows: list[Row], root: Path, found: dict[str, Finding]) -> list[list[tuple[Row, Job]]]:
-        """The jobs, in batches that may share workers. `found` gains the runs that cannot be made."""
+    def _plan(self, rows: list[Row], cleanup: ExitStack) -> list[list[tuple[Row, Job]]]:
+        """The jobs, in batches that may share workers. A run that cannot be made gets its finding instead."""
         batches: dict[str, list[tuple[Row, Job]]] = defaultdict(list)
         variants: dict[tuple[str, str], Variant] = {}
         for row in rows:
             try:
                 require_importable(json.loads(row["config"]))
                 if not is_repeatable(row):
-                    found[row["run_id"]] = "timed", ""
+                    self.found[row["run_id"]] = "timed", ""
                     continue
                 if (key := (row["variant"], row["config"])) not in variants:
-                    variants[key] = unpack(self.results, row, Path(tempfile.mkdtemp(dir=root)))
-                variant = variants[key]
-                spec = Spec(variant.config, RunLimits.recorded(row), row["seed"], self._timeout)
+                    variants[key] = unpack(self.results, row, cleanup)
+                spec, code = (
+                    Spec(variants[key].config, RunLimits.recorded(row), row["seed"], self._timeout),
+                    variants[key].code,
+                )
             except (PadsError, OSError, ValueError, LookupError, TypeError, AttributeError) as error:
                 cause = str(error) if isinstance(error, PadsError) else f"its row or its sources are damaged: {error!r}"
-                found[row["run_id"]] = "not_repeatable" if isinstance(error, NotRepeatable) else "different", cause
+                self.found[row["run_id"]] = "not_repeatable" if isinstance(error, NotRepeatable) else "different", cause
                 continue
-            self.other_code.update([row["algo"]] if variant.code.digest != row["code"] else ())
+            if code.digest != row["code"]:
+                self.other_code.add(row["algo"])
             case = Case(row["instance"], row["family"], row["instance_digest"], row["instance_config"])
-            folder = variant.code.folder if Path(variant.code.folder).is_relative_to(root) else None
-            job = Job(spec, variant, case, self._setup_timeout, 0, log=self._log, folder=folder)
-            batches[variant.code.digest if folder else ""].append((row, job))
-        modules = (item for variant in variants.values() for item in variant.code.modules.items())
-        if stored := sorted({name for name, module in modules if module.source}):
-            say(f"Running the code that is stored in {self.results / 'sources'}: {listed(stored, _MOST_LISTED)}")
+            job = Job(spec, variants[key], case, self._setup_timeout, 0, log=self._log, folder=code.folder)
+            batches[code.digest if code.folder else ""].append((row, job))
+        names = {name for one in variants.values() for name, module in one.code.modules.items() if module.source}
+        names.update(name for one in variants.values() for name in outside_modules(one.config))
+        if names:
+            say(f"Running the code that is stored or named in {self.results}: {listed(sorted(names), _MOST_LISTED)}")
         return list(batches.values())
 
     def _make(self, executor: LocalExecutor, row: Row, job: Job) -> Finding:
@@ -213,9 +215,9 @@ class _Check:
         if unseen := UNSEEN.match(report.error or ""):
             report = run(replace(job, variant=replace(job.variant, code=replace(job.variant.code, variables=()))))
         if report.error:
-            cause = f"made again, it failed: {report.error.splitlines()[0]}".replace(f"{job.folder}{os.sep}", "")
+            cause = f"made again, it failed: {report.error.splitlines()[0]}"
             if lacking := re.search(r"(?:File|Module)NotFoundError: .*?'(.+)'", cause):
-                return "not_repeatable", f"it needs {lacking[1]}, which is not here"
+                return "not_repeatable", f"it needs {os.path.basename(lacking[1])}, which is not here"
         else:
             cause = _difference(row, {name: report.columns[name] for name in (*_TOTALS, "sites")}, "made again, it has")
         if cause and unseen and not cause.startswith("made again, it failed: importing"):

@@ -1,7 +1,5 @@
 """`show`: look at one recorded run."""
 
-import base64
-import io
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -12,15 +10,15 @@ import pandas as pd
 import yaml
 
 from pads_lab.api.keys import ConfigDir, config_dirs
+from pads_lab.api.pictures import as_html, picture_path, save_picture
 from pads_lab.api.results.choosing import FILTERS, choose, require_runs
 from pads_lab.api.results.options import Printed, read_options, take_folder, take_switch
 from pads_lab.api.results.repeating import find_instance, find_own_generators, repeat_command
 from pads_lab.errors import InputError, PadsError
-from pads_lab.files import write_file
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.reading import attempt, batches, each_once, load_logs, read_runs, whole_runs
-from pads_lab.lab.store.schema import DETAILS, Row
+from pads_lab.lab.store.schema import Row
 from pads_lab.problem.instance import Instance
 from pads_lab.report.text import counted, listed, printable
 
@@ -28,7 +26,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _KEYS = (*FILTERS, "results", "file", "picture", "output")
-_PICTURES = (".png", ".svg", ".pdf")
 _MOST_LISTED = 10
 _MOST_SITES = 30
 
@@ -50,6 +47,7 @@ class Shown(Printed):
         log: Its inside, as in `Solution.log`, or None if it was made without `log=true`.
         instance: What it was made on, or None if that cannot be had or `picture` is false.
         figure: Its answer on the map, or the bare map if it failed. None without `instance`.
+        log_figure: Its log as aligned panels. None without `log`, or if `picture` is false.
         notes: What is missing and why.
     """
 
@@ -64,38 +62,40 @@ class Shown(Printed):
     log: pd.DataFrame | None
     instance: Instance | None
     figure: "Figure | None"
+    log_figure: "Figure | None"
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
         return f"Shown({self.row['run_id']}: {printable(_title(self.row))})"
 
     def _repr_html_(self) -> str:
-        if self.figure is None:
-            return super()._repr_html_()
-        picture = io.BytesIO()
-        self.figure.savefig(picture, format="png", dpi=80)
-        source = base64.b64encode(picture.getvalue()).decode()
-        return f'{super()._repr_html_()}<img alt="The answer on the map" src="data:image/png;base64,{source}">'
+        pictures = as_html(self.log_figure, "The inside of the run"), as_html(self.figure, "The answer on the map")
+        return "".join([super()._repr_html_(), *pictures])
 
     def save(self, path: str | Path | None = None) -> Path:
-        """Write the picture.
+        """Write the picture, and beside it that of the log, whose name ends in `-log`.
 
         Args:
             path: A .png, .svg or .pdf file. By default it is plots/RUN_ID.png in the results folder.
 
         Returns:
-            The file's path.
+            The path of the map, or of the log if there is no map.
 
         Raises:
             InputError: There is no picture, or the file cannot be written.
         """
+        if not (files := self.pictures(path)):
+            raise InputError(f"there is no picture to write. {' '.join(self.notes)}".strip())
+        for file, figure in files.items():
+            save_picture(figure, file)
+        return next(iter(files))
+
+    def pictures(self, path: str | Path | None = None) -> "dict[Path, Figure]":
+        """The files that `save` writes, with their figures."""
         name = "".join(filter(str.isalnum, self.row["run_id"]))
-        path = _picture_path(path) if path else self.results / "plots" / f"{name}.png"
-        if self.figure is None:
-            raise InputError(f"there is no picture to write to {path}. {' '.join(self.notes)}".strip())
-        self.figure.savefig(picture := io.BytesIO(), format=path.suffix.lower()[1:], dpi=140)
-        write_file(path, picture.getvalue(), "Choose a file with output=PATH")
-        return path
+        path = picture_path(path) if path else self.results / "plots" / f"{name}.png"
+        files = {path: self.figure, path.with_stem(f"{path.stem}-log"): self.log_figure}
+        return {file: figure for file, figure in files.items() if figure}
 
 
 def show(run: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys: Any) -> Shown:
@@ -122,7 +122,7 @@ def show(run: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys:
         filters.setdefault("results", home)
     results, picture = take_folder(filters), take_switch(filters, "picture", default=True)
     file, output = filters.pop("file", None), filters.pop("output", None)
-    path = _picture_path(output) if output else None
+    path = picture_path(output) if output else None
     row, details, notes = _find(results, filters)
 
     find_own_generators(config_dirs(config_dir))
@@ -135,24 +135,18 @@ def show(run: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys:
         except PadsError as error:
             notes.append(f"No picture: {error}.")
     config, notes = json.loads(row["config"] or "{}"), [*notes, *caveats]
-    trace, operators, methods = (details[table] for table in DETAILS)
-    log = details["log"] if len(details["log"]) else None
-    lines = tuple(_describe(row, config, {"Methods": _shares(methods)}, command, notes))
-    shown = Shown(
-        lines,
-        results,
-        row,
-        config,
-        row["error"],
-        command,
-        trace,
-        operators,
-        methods,
-        log,
-        instance,
-        figure,
-        tuple(notes),
-    )
+    said: list[str] = []
+    log = log_picture = None
+    if len(details["log"]):
+        from pads_lab.report.log import log_figure, remarks
+
+        said = remarks(log := details["log"], details["operators"], row["stopped_by"])
+        log_picture = log_figure({row["algo"]: log}, said) if picture else None
+    sections = {"Remarks": "\n".join(said), "Methods": _shares(details["methods"])}
+    lines = tuple(_describe(row, config, sections, command, notes))
+    tables = {"trace": details["traces"], "operators": details["operators"], "methods": details["methods"], "log": log}
+    drawn: dict[str, Any] = {"instance": instance, "figure": figure, "log_figure": log_picture}
+    shown = Shown(lines, results, row, config, row["error"], command, notes=tuple(notes), **tables, **drawn)
     if path:
         shown.save(path)
     return shown
@@ -167,12 +161,6 @@ def _id_of(run: Any) -> str:
     if not isinstance(found, str):
         raise InputError(f"show takes a run_id or a row that has one, and this {type(run).__name__} is neither")
     return found
-
-
-def _picture_path(path: str | Path) -> Path:
-    if Path(path).suffix.lower() not in _PICTURES:
-        raise InputError(f"output must end in {', '.join(_PICTURES)}, not {str(path)!r}")
-    return Path(path).expanduser()
 
 
 def _find(results: Path, filters: Mapping[str, str]) -> tuple[Row, dict[str, pd.DataFrame], list[str]]:

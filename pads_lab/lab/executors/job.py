@@ -24,7 +24,7 @@ class Job:
     cache_bytes: int
     describe: bool = False
     log: bool = False
-    folder: str | None = None
+    folder: str = ""
     started: float | None = None
 
     @property

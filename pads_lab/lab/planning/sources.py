@@ -4,6 +4,8 @@ import ast
 import json
 import os
 from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -11,7 +13,7 @@ from pads_lab.errors import InputError, PadsError
 from pads_lab.lab.build import modules_named, targets_in
 from pads_lab.lab.modules import Module, follow
 from pads_lab.lab.planning.code import Code, Held, code_of
-from pads_lab.lab.planning.files import File, changed_files
+from pads_lab.lab.planning.files import File, changed_files, copy_files
 from pads_lab.lab.planning.runs import Variant, names_objects
 from pads_lab.lab.programs.program import TARGETS
 from pads_lab.lab.store.attachments import Attached, as_sources, read_sources
@@ -38,7 +40,7 @@ def pack(variant: Variant) -> Attached:
     contents |= {**variant.texts, str(config.get("construct", {}).get("answer")): variant.answer}
     files = {_relative(path, code.folder): content for path, content in contents.items() if content is not None}
     is_json = repr(json.loads(json.dumps(config, default=str))) == repr(config)  # its keys may be numbers
-    if not files and is_json and _is_packaged(config):
+    if not files and is_json and not outside_modules(config):
         return {}
     notes = {
         "modules": {name: [_relative(one.path, code.folder), one.is_package] for name, one in own.items()},
@@ -61,35 +63,30 @@ def require_importable(config: Mapping[str, Any]) -> None:
         raise NotRepeatable(_OBJECTS)
 
 
-def unpack(results: Path, row: Row, root: Path) -> Variant:
-    """A row's variant, of the stored files and of what is installed now. The files are written below `root`.
+def unpack(results: Path, row: Row, cleanup: ExitStack) -> Variant:
+    """A row's variant, of the stored files and of what is installed now. The files are laid out in a temporary folder.
 
     Raises:
         NotRepeatable: With what the folder lacks.
-        InputError: If a stored file is missing, edited or misplaced.
+        InputError: If a stored file is missing or edited.
     """
     config = json.loads(row["config"])
     files, notes = read_sources(results, row["variant"])
     if not notes:
-        if not _is_packaged(config) or isinstance(config.get("construct", {}).get("answer"), str):
+        if outside_modules(config) or isinstance(config.get("construct", {}).get("answer"), str):
             raise NotRepeatable("the folder has none of its sources")
-        return Variant(config, code_of(config))
+        return Variant(config, replace(code_of(config), folder=""))
     try:
         config = ast.literal_eval(notes["config"]) if notes["config"] else config
     except (ValueError, SyntaxError):
         raise NotRepeatable(_OBJECTS) from None
-
-    # It lies deep enough for a path such as ../shared/helper.py to stay below the root.
-    folder = root.joinpath(*["up"] * max((PurePath(path).parts.count("..") for path in files), default=0))
-    folder.mkdir(parents=True, exist_ok=True)
-    for path, content in files.items():
-        if content is None:
-            raise InputError(f"the folder's copy of {path} is missing or has been edited")
-        if os.path.isabs(path):
-            raise InputError(f"the folder's copy of {path} has a path that leads outside it")
-        (copy := Path(os.path.normpath(folder / path))).parent.mkdir(parents=True, exist_ok=True)
-        copy.write_bytes(content)
-    return Variant(config, _code(files, notes, str(folder)), files.get(notes["answer"]))
+    for path in (path for path, content in files.items() if content is None):
+        raise InputError(f"the folder's copy of {path} is missing or has been edited")
+    # The command's folder lies deep enough for a path such as ../shared/helper.py. None leads out of the copy.
+    depth = max((PurePath(path).parts.count("..") for path in files), default=0)
+    copies = {path: File("", content, False, False) for path, content in files.items()}
+    place = copy_files(copies, "/" + "up/" * depth, [], cleanup)
+    return Variant(config, _code(files, notes, os.path.normpath(place.folder)), files.get(notes["answer"]))
 
 
 def _code(files: Mapping[str, bytes | None], notes: Mapping[str, Any], folder: str) -> Code:
@@ -111,5 +108,6 @@ def _relative(path: str, folder: str) -> str:
     return os.path.relpath(os.path.join(folder, path), folder)
 
 
-def _is_packaged(config: Mapping[str, Any]) -> bool:
-    return all(name.partition(".")[0] == "pads_lab" for name in modules_named(config))
+def outside_modules(config: Mapping[str, Any]) -> set[str]:
+    """The modules that a config names, but for the package's."""
+    return {name for name in modules_named(config) if name.partition(".")[0] != "pads_lab"}

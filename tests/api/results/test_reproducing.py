@@ -121,7 +121,7 @@ def test_a_sweep_is_reproduced_without_its_originals(results, capsys):
     printed = capsys.readouterr()
     found = json.loads(printed.out)
     assert [found[key] for key in ("runs", "same", "different", "versions", "other_code")] == [4, 4, 0, {}, []]
-    assert "Running the code that is stored in results/sources: kept_engine, kept_helpers.odds" in printed.err
+    assert "Running the code that is stored or named in results: kept_engine, kept_helpers.odds" in printed.err
     assert files(results) == before and Path("trap").exists() and "kept_rule" not in sys.modules
 
 
@@ -180,15 +180,13 @@ def test_sources_go_wherever_their_runs_go(results):
     )
 
 
-@pytest.mark.parametrize("trick", ["edited", "link", "name", "absolute"])
+@pytest.mark.parametrize("trick", ["edited", "link", "name"])
 def test_a_stored_file_is_the_recorded_one_and_stays_in_its_folder(results, tmp_path, trick):
     (manifest,) = (path for path in results.glob("sources/*.json") if "kept_rule" in path.read_text())
     notes, outside = json.loads(manifest.read_text()), tmp_path / "outside.py"
     file = results / "sources" / notes["files"]["kept_rule.py"]
     if trick == "edited":
         file.write_text(file.read_text() + "# edited")
-    elif trick == "absolute":
-        notes["files"][str(outside)] = file.name
     else:
         file.rename(outside)
         file.symlink_to(outside) if trick == "link" else notes["files"].update({"kept_rule.py": "../../outside.py"})
@@ -196,9 +194,19 @@ def test_a_stored_file_is_the_recorded_one_and_stays_in_its_folder(results, tmp_
     found = pads_lab.reproduce(algo="ruled")
     assert found.different == 2 and "the folder's copy of" in str(found) and not Path("trap").exists()
     pads_lab.merge("results", results="pool")
-    assert any("class Rule" in text for text in stored("pool")) == (trick == "absolute")
+    assert not any("class Rule" in text for text in stored("pool"))
     pads_lab.forget(everything=True)
     assert outside.exists() == (trick in ("link", "name"))
+
+
+def test_no_stored_path_leads_out_of_the_copy(results, tmp_path):
+    for manifest in results.glob("sources/*.json"):
+        notes = json.loads(manifest.read_text())
+        paths = [str(tmp_path / "outside.py"), "../" * 30 + str(tmp_path / "outside.py")]
+        notes["files"] |= dict.fromkeys(paths, next(iter(notes["files"].values())))
+        manifest.write_text(json.dumps(notes))
+    pads_lab.reproduce(sample=1)
+    assert not (tmp_path / "outside.py").exists()
 
 
 def test_rows_of_the_releases_run_only_packaged_code(results):
