@@ -119,7 +119,8 @@ def _logged(given: Any) -> "Iterator[tuple[list[str], pd.DataFrame, list[str]]]"
     from pads_lab.report.log import remarks
 
     if isinstance(given, Solution):
-        yield [], given.log, remarks(given.log, None, "optimal" if given.optimal else None)
+        operators, stopped_by = pd.DataFrame(getattr(given, "operators", ())), getattr(given, "stopped_by", None)
+        yield [], given.log, remarks(given.log, operators, "optimal" if given.optimal else stopped_by)
     elif isinstance(given, Shown):
         parts = [part.format_map(given.row) for part in ("{algo}", "{instance}", "seed {seed}", "{limit}")]
         if given.log is None:

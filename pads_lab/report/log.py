@@ -157,13 +157,12 @@ def _on_spending(log: pd.DataFrame) -> Iterator[str]:
 def _on_progress(log: pd.DataFrame) -> Iterator[str]:
     if log["best"].count() < _FEWEST:
         return
-    # Scores in the log are good to about a point. The clock counts too, since not all steps make iterations.
-    found = log[log["best"] > log["best"].max() - 1].iloc[0]
-    last, (began, ended) = log["iteration"].max(), log["seconds"].iloc[[0, -1]]
-    if found["iteration"] < _TENTH * last and not found["seconds"] - began > 2 * _TENTH * (ended - began):
+    # Scores in the log are good to about a point. Iterations are counted, since seconds would not repeat.
+    found, last = log.loc[log["best"] > log["best"].max() - 1, "iteration"].min(), log["iteration"].max()
+    if found < _TENTH * last:
         yield (
-            f"No new best came after the first tenth of the run: the last was found by iteration "
-            f"{found['iteration']:,.0f} of {last:,.0f}. Unless it is optimal, the search is stuck or wanders."
+            f"No new best came after the first tenth of the iterations: the last was found by iteration {found:,.0f} "
+            f"of {last:,.0f}. Unless it is optimal, the search is stuck or wanders."
         )
 
 

@@ -66,11 +66,6 @@ EARLY = np.minimum(np.arange(200), 15) * 5.0
         ({"best": EARLY + np.linspace(0, 0.5, 200)}, None, "by iteration 150"),  # estimates drift
         ({"best": EARLY, "acceptance": 0.0}, "optimal", None),
         ({"best": EARLY}, "target", None),
-        (
-            {"best": EARLY, "seconds": np.arange(200) + 500 * (np.arange(200) > 9)},
-            None,
-            None,
-        ),  # after a long relaxation
         ({"acceptance": [0.1] * 40 + [1.0] * 160}, None, "Nearly all moves"),
         ({"acceptance": [1.0, 1.0, 1.0, 0.0] * 50}, None, None),  # one move a sample
         ({"acceptance": 0.001}, None, "Nearly no moves"),
