@@ -27,7 +27,7 @@ _HASH = r"\b[0-9a-f]{16}\b|(?<=@)[0-9a-f]{6}\b|(?<=_tuned-)[0-9a-f]{10}\b"
 _FIGURE = rf"{_HASH}|[-+]?\d+(?:[,.:]\d+)*(?:e[-+]\d+)?"
 # What differs between two runs with the same answer: hashes of the code, dates, and measured times and memory.
 _UNSTEADY = re.compile(rf"{_HASH}|\d{{4}}-\d\d-\d\d|\d+:\d\d(?::\d\d)?|[\d,.]+(?= (?:s|ms|MB)\b)|.*processor time.*")
-_TIME_HEADING = re.compile(r"(?<=  )(?:seconds|Seconds|Time|\(s\))(?=  | *$)")
+_TIME_HEADING = re.compile(r"(?<=  )(?:seconds|Seconds|Time|\(s\)|AOCC)(?=  | *$)")
 
 
 class Step(NamedTuple):

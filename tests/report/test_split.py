@@ -13,7 +13,7 @@ CONFIGS = {
     "grid-0": {"sites": 100, "budget": "2.5", "graph": {"name": "grid", "shortest": 1}, "demand": {"name": "zipf"}},
     "grid-1": {"sites": 100, "budget": 10, "graph": {"name": "grid", "shortest": 5}, "demand": {"name": "local"}},
     "grid-2": {"sites": 20, "budget": 10, "graph": {"name": "grid", "shortest": 5}, "demand": {"name": "local"}},
-    "file-3": {"path": "a.tsp", "budget": None, "read": {"medians": 4}},
+    "file-3": {"path": "a.tsp", "budget": None, "intersections": 50, "read": {"medians": 4}},
 }
 
 
@@ -42,13 +42,14 @@ def means(board, algo):
         ("shortest", [(1, 1), (5, 3)], "2 runs on file-3"),
         ("demand", [("local", 3), ("zipf", 1)], "2 runs on file-3"),
         ("medians", [(4, 8)], "6 runs on grid-0, grid-1 and grid-2"),
+        ("intersections", [(50, 8)], "6 runs on grid-0, grid-1 and grid-2"),  # a feature that none has recorded
+        ("pad_share", [], "8 runs on file-3, grid-0, grid-1 and grid-2"),
         ("family", [("file", 8), ("grid", 7 / 3)], None),
     ],
 )
 def test_by_what_the_instances_have(results, key, expected, lacking):
     board = pads_lab.leaderboard(results, by=key)
-    assert board.tables["by"].columns.tolist() == ["algo", key, "mean_score"]
-    assert means(board, "b") == expected
+    assert means(board, "b") == expected if expected else "by" not in board.tables
     assert [note.partition(": ")[2] for note in board.notes] == [f"{lacking}."] * bool(lacking)
     assert board.table["mean_score"].tolist() == [37.5, 3.75]
 

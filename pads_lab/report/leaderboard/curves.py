@@ -193,7 +193,8 @@ def scores_by(standings: pd.DataFrame, split: Split, names: Sequence[str]) -> Fi
                 _gap_axis(panel, table.min(axis=None), table.max(axis=None))
     if not is_ordered:
         panel.set_xticks(x, [fitted_name(str(value), 18) for value in places.index], rotation=35 * (len(x) > 5))
-    elif x.min() > 0 and x.max() >= 10 * x.min() and np.median(x) < x.max() / 3:  # most values would crowd at the left
+    elif split.key != "budget" and x.min() > 0 and x.max() >= max(10 * x.min(), 3 * np.median(x)):
+        # Most values would crowd at the left. A budget's axis stays linear, so that the slope is what money buys.
         panel.set_xscale("log")
         label_decades(panel.xaxis, *panel.get_xlim())
     else:

@@ -35,25 +35,25 @@ def by_instance_key(key: str, runs: pd.DataFrame, recorded: pd.DataFrame) -> Spl
     """The compared runs by a feature, which `recorded` has for each digest, or by a setting.
 
     Raises:
-        InputError: If no instance has it.
+        InputError: If it is no feature, and no instance has such a setting.
     """
     by_digest = runs.groupby("instance_digest")
     configs = by_digest["instance_config"].first().fillna("{}")
     settings = pd.json_normalize(configs.map(json.loads).tolist()).set_axis(configs.index)
     settings = settings.assign(family=by_digest["family"].first()).dropna(axis=1, how="all")
-    recorded = recorded.reindex(configs.index).dropna(axis=1, how="all")
+    recorded = recorded.reindex(index=configs.index, columns=[*FEATURES, "budget"])
     # A setting goes by the key that sets it: `instance.farms`, `demand`, `demand.reach`, `medians`.
     names = {column: column.removesuffix(".name").removeprefix("graph.").removeprefix("read.") for column in settings}
     columns = [column for column, name in names.items() if key in (column, name, f"instance.{name}")]
-    if key in FEATURES and key in recorded:
+    if key in FEATURES and (recorded[key].count() or not columns):
         values, what = recorded[key], f"the feature {key}: {FEATURES[key]}"
     elif key == "budget":
-        values = pd.to_numeric(settings.reindex(columns=[key])[key]).fillna(recorded.reindex(columns=[key])[key])
+        values = pd.to_numeric(settings.reindex(columns=[key])[key]).fillna(recorded[key])
         what = "the budget"
     elif columns:
         values, what = settings[columns].bfill(axis=1).iloc[:, 0], f"the instances' setting {key}"
     else:
-        known = {*names.values(), *recorded.columns.intersection(list(FEATURES)), "budget", *LIMIT_KEYS}
+        known = {*names.values(), *recorded, *LIMIT_KEYS}
         raise InputError(f"by: {unknown('key', key, sorted(name for name in known if '_target_' not in name))}")
     values = runs["instance_digest"].map(_of_one_kind(values.dropna()))
     lacking = runs[values.isna()]
