@@ -43,6 +43,7 @@ def from_tables(
     notify: Notify | None = None,
     *,
     nodes: Any = None,
+    zones: Any = None,
     toll: Budget | None = None,
     **options: object,
 ) -> Instance:
@@ -58,6 +59,7 @@ def from_tables(
         notify: Called with a line for each table, and for each thing that was assumed, scaled or dropped. Without it,
             only what may well be a mistake is said, as a Python warning.
         nodes: The intersections' coordinates, for pictures and to snap points to, and their zones.
+        zones: A node or a point for each zone, where `nodes` do not place it.
         toll: The driving that each jump costs, in the units of the lengths.
         options: The `read.*` keys without that prefix, as in `count="volume"` or `length="length_m"`.
 
@@ -69,8 +71,9 @@ def from_tables(
     """
     keys = ReadOptions(options, prefix="")
     network = {"roads": sheet_of("roads", roads, keys)}
-    if nodes is not None:
-        network["nodes"] = sheet_of("nodes", nodes, keys)
+    for table, given in (("nodes", nodes), ("zones", zones)):
+        if given is not None:
+            network[table] = sheet_of(table, given, keys)
     instance, notes = _assembled(network, sites, shipments, budget, toll, "tables", keys)
     tell(notes, notify)
     return instance

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pads_lab.errors import InputError
 from pads_lab.formats.integers import Integers
-from pads_lab.formats.source import read_head
+from pads_lab.formats.source import Source, read_head
 
 # What each table may be called, its own name first. A last `s` is optional.
 TABLE_NAMES = {
@@ -15,13 +15,16 @@ TABLE_NAMES = {
     "sites": ("sites", "candidates", "facilities", "pads", "depots"),
     "shipments": ("shipments", "demands", "trips", "flows", "od", "matrix"),
     "nodes": ("nodes", "intersections", "vertices", "junctions"),
+    "zones": ("zones", "taz"),
 }
+OPTIONAL = ("nodes", "zones")  # a fault in these counts only where they are needed
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".txt")
 NET = re.compile(r"(.*)_net(?:work)?((?:[_.].*)?)", re.IGNORECASE)
 
 _INSTANCE_SUFFIXES = ("", ".txt", ".in", ".dat", ".tsp")
 _ANSWER_SUFFIXES = (".ans", ".out", ".sol")
 _PROSE = re.compile(r"(read_?me|licen[cs]e|copying|notice|notes?|changelog|makefile|optima)(\.\w+)?", re.IGNORECASE)
+_ASIDE = re.compile(rf"(?i){_PROSE.pattern}|(clients|weights|costs|population)\.\w+")  # beside tables of distances
 
 
 def bare_name(path: Path) -> str:
@@ -49,7 +52,9 @@ def table_of(name: str) -> tuple[str, int] | None:
     """Which table a file is by its name, and how well named: `roads`, `edges` and `town edges` rank 0, 1 and 2."""
     stem, suffix = os.path.splitext(bare_name(Path(name)).lower())
     words = [word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", stem)]
-    for word in reversed(words) if suffix in TABLE_SUFFIXES else ():  # `road_nodes` are nodes
+    # `road_nodes` are nodes, but `trips_by_zone` are no zones.
+    words.sort(key=lambda word: word not in ("zone", "taz"))
+    for word in reversed(words) if suffix in TABLE_SUFFIXES else ():
         for table, names in TABLE_NAMES.items():
             if word in (name.removesuffix("s") for name in names):
                 return table, (stem != table) + (stem.removesuffix("s") != word) + 3 * (suffix == ".txt")
@@ -68,6 +73,24 @@ def is_table(path: Path) -> bool:
         return found[1] < 3 or {"roads", "shipments"} <= _tables_in(path.parent).keys()
 
 
+def is_lone_table(path: Path) -> bool:
+    """Whether a file could be a table of distances: a table by its suffix, and no part of a network's."""
+    suffix = Path(bare_name(path)).suffix.lower()
+    if suffix not in TABLE_SUFFIXES[:3] or not os.path.isfile(path):
+        return False
+    if (table := table_of(path.name)) and (
+        _holds_tables(path.parent) or (table[1] < 2 and "matrix" not in path.name.lower())
+    ):
+        return False
+    return is_zip(path) or has_labels(read_head(path))
+
+
+def has_labels(source: Source) -> bool:
+    """Whether a text starts otherwise than with a header of whole numbers, as a contest file does."""
+    first = next((text for _, text in source.lines() if not text.startswith(("#", "sep="))), "").partition("#")[0]
+    return re.search(r"[^\d\s,;\"+-]|^[\s\"]*[,;]", first) is not None or re.match(r"\t", source.text) is not None
+
+
 def is_zip(path: Path) -> bool:
     """Whether a file is a zip archive, as a workbook is. A pipe is left unread."""
     try:
@@ -84,17 +107,20 @@ def is_tntp(path: Path) -> bool:
 
 
 def instances_in(folder: Path, packed: Callable[[Path], bool]) -> list[Path]:
-    """A folder's instance files and its subfolders of tables, or the folder itself if it holds tables.
+    """A folder's instance files and its subfolders of tables, or else its tables of distances; or the folder itself.
 
     `packed` says whether a zip archive or a workbook is an instance.
     """
     if _holds_tables(folder):
         return [folder]
-    return [path for path in entries(folder) if (_holds_tables(path) if path.is_dir() else _is_instance(path, packed))]
+    paths = entries(folder)
+    found = [path for path in paths if (_holds_tables(path) if path.is_dir() else _is_instance(path, packed))]
+    # Beside other instances, a lone table more likely lists their optima than distances.
+    return found or [path for path in paths if not _ASIDE.fullmatch(bare_name(path)) and is_lone_table(path)]
 
 
 def _holds_tables(folder: Path) -> bool:
-    found = {table: rank for table, rank in _tables_in(folder).items() if rank < 3 and table != "nodes"}
+    found = {table: rank for table, rank in _tables_in(folder).items() if rank < 3 and table not in OPTIONAL}
     return 0 in found.values() or {"roads", "shipments"} <= found.keys()
 
 

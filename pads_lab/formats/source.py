@@ -198,7 +198,8 @@ def _encoding(data: bytearray) -> str | None:
 def _decode(name: str, data: bytearray, final: bool) -> Source:
     encoding, guessed = _encoding(data), False
     try:
-        text = codecs.getincrementaldecoder(encoding or "utf-8")().decode(data, final)
+        codec = encoding or "utf-8"
+        text = data.decode(codec) if final else codecs.getincrementaldecoder(codec)().decode(data)  # which copies
     except UnicodeDecodeError as error:
         if encoding:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1

@@ -2,25 +2,24 @@
 
 import math
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pads_lab.errors import InputError
 from pads_lab.formats.folders import NET, bare_name, find_file
-from pads_lab.formats.routes import distances_from, one_road_a_pair, report_one_way
-from pads_lab.formats.source import Notify, Source, counted, quoted, read_source
-from pads_lab.formats.units import Scaled, fit_sums, scaled_budget
+from pads_lab.formats.network import Network, report_directions
+from pads_lab.formats.routes import one_road_a_pair
+from pads_lab.formats.source import WARNING, Notify, Source, counted, quoted, read_source
+from pads_lab.formats.tables.options import ReadOptions
+from pads_lab.formats.units import Scaled, scaled_budget
 from pads_lab.problem.arrays import Bools, Float64s, Int32s, Int64s
 from pads_lab.problem.instance import Instance, Units
-from pads_lab.problem.validation import MAX_LENGTH, MAX_ROADS, MAX_WEIGHT, components
+from pads_lab.problem.validation import MAX_LENGTH, MAX_ROADS, MAX_WEIGHT, RowError
 
 STANDARD_COLUMNS = 10
 STANDARD_LENGTH_COLUMN = 3
@@ -162,60 +161,11 @@ def _column_names(source: Source, first_row: int) -> list[str]:
     return names
 
 
-@dataclass(frozen=True, eq=False)
-class ZonedRoads:
-    """Roads without repeats or loops, among nodes of which some are zones. No route may pass through a zone.
-
-    To make plain shortest paths obey that, every road gets one constant, the *ramp*, for each of its ends that is a
-    zone. A shipment then pays the ramp exactly twice, with or without pads, and a route through a zone pays it twice
-    more, which is more than any detour saves.
-    """
-
-    is_zone: Bools
-    roads: Int32s
-
-    @cached_property
-    def zone_ends(self) -> Int64s:
-        return self.is_zone[self.roads].sum(axis=1)
-
-    @cached_property
-    def districts(self) -> Int32s:
-        """The parts that are left without the zones, each named by its lowest node. A zone is a part by itself."""
-        return components(len(self.is_zone), self.roads[self.zone_ends == 0])
-
-    @property
-    def needs_ramps(self) -> bool:
-        """Whether a route could pass through some zone at all."""
-        return bool((np.bincount(self.roads.ravel(), minlength=len(self.is_zone))[self.is_zone] > 1).any())
-
-    def routable(self, trips: Int32s) -> Bools:
-        """Which trips have a route that passes through no zone."""
-        is_zone, touched = self.is_zone.tolist(), defaultdict(set)
-        for a, b in self.districts[self.roads[self.zone_ends > 0]].tolist():
-            for zone, other in ((a, b), (b, a)):
-                if is_zone[zone]:
-                    touched[zone].add(other)
-        # A neighbouring zone can end a trip, but only a district of thru nodes leads on to another zone.
-        onward = {zone: {part for part in parts if not is_zone[part]} for zone, parts in touched.items()}
-        starts, ends = self.districts[trips].T.tolist()
-        return np.array(
-            [
-                a == b or b in touched[a] or a in touched[b] or any(part in touched[b] for part in onward.get(a, ()))
-                for a, b in zip(starts, ends, strict=True)
-            ],
-            dtype=bool,
-        )
-
-    def radius(self, lengths: NDArray[Any]) -> float:
-        """A length of which twice is at least every shortest route that obeys the rule."""
-        inner = self.zone_ends == 0
-        roots = np.unique(self.districts).tolist()
-        from_root = np.array(distances_from(roots, len(self.is_zone), self.roads[inner], lengths[inner]))
-        to_zone = from_root[self.roads[~inner]].max(axis=1) + lengths[~inner]
-        return max(from_root.max(), to_zone.max(initial=0))
-
-
-def read_tntp(source: Source, path: Path | None, budget: Decimal | None, notify: Notify) -> Instance:
+def read_tntp(
+    source: Source, path: Path | None, budget: Decimal | None, keys: Mapping[str, object], notify: Notify
+) -> Instance:
+    options = ReadOptions(keys)
+    options.require_among(("directed", "centroids"), f"{source.name} is a TNTP network")
     if path is None or not (name := NET.fullmatch(bare_name(path))):
         raise InputError(f"{source.name}: give the path of a TNTP network's *_net.tntp file, with its trips beside it")
     stem, ending = name.groups()
@@ -225,18 +175,39 @@ def read_tntp(source: Source, path: Path | None, budget: Decimal | None, notify:
         raise InputError(f"{path}: a TNTP network has no budget; give the number of pads, as in budget=20")
     links, trips = _parse_links(source), _parse_trips(read_source(trips_path))
     first_thru = _node_number(source, *links.tags.get("FIRST THRU NODE", (1, "1")))
-    _compare_headers(links, trips, notify)
+    nodes = np.unique(links.nodes)
+    _compare_headers(links, trips, len(nodes), notify)
+    is_centroid = np.isin(nodes, trips.nodes) if options["centroids"] == "zones" else nodes < first_thru
+    network = _network(links, nodes, is_centroid & (options["centroids"] != "none"), options, notify)
+    ends, flows = _routable(trips, nodes, network, notify)
+    if not len(ends):
+        raise InputError(f"{path}: no trip has a flow above 0 and a route between two different nodes")
+    kept = _keep(network.pieces(ends)[1], "node", "that no trip can use", notify)
+    (network, number), nodes = network.with_nodes(kept), nodes[kept]
+    if not len(sites := np.flatnonzero(~network.is_centroid)):
+        raise InputError(f"{path}: every node is a zone, below <FIRST THRU NODE>, so there is no site for a pad")
+    points = _coordinates(find_file(path.parent, f"{stem}_node{ending}", f"{stem}_nodes{ending}"), nodes, notify)
     try:
-        nodes, network, lengths, ends, flows = _usable(links, trips, first_thru, notify)
-        points = _coordinates(find_file(path.parent, f"{stem}_node{ending}", f"{stem}_nodes{ending}"), nodes, notify)
-        return _instance(stem, nodes, network, lengths, ends, flows, points, scaled_budget(budget), notify)
+        return network.instance(
+            number[ends],
+            Scaled.finest("flow", flows, MAX_WEIGHT),
+            Units([*map(str, nodes.tolist())]),
+            points,
+            notify,
+            sites=sites,
+            costs=np.ones(len(sites), dtype=np.int64),
+            budget=scaled_budget(budget),
+            name=stem,
+            family="tntp",
+        )
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error.cause if isinstance(error, RowError) else error}") from None
 
 
-def _compare_headers(links: _Records, trips: _Records, notify: Notify) -> None:
+def _compare_headers(links: _Records, trips: _Records, nodes: int, notify: Notify) -> None:
     """Published headers are often wrong, so they are not obeyed. A difference may still mean a cut-off file."""
     for records, tag, found in (
+        (links, "NUMBER OF NODES", nodes),
         (links, "NUMBER OF LINKS", len(links.values)),
         (trips, "TOTAL OD FLOW", trips.values.sum()),
     ):
@@ -255,41 +226,33 @@ def _keep(kept: Bools, noun: str, reason: str, notify: Notify) -> Bools:
     return kept
 
 
-def _usable(
-    links: _Records, trips: _Records, first_thru: int, notify: Notify
-) -> tuple[Int64s, ZonedRoads, Float64s, Int32s, Float64s]:
-    """The node numbers, roads, lengths, trips and flows that matter, with nodes renumbered from 0 in order."""
-    nodes = np.unique(links.nodes)
-    roads = np.searchsorted(nodes, links.nodes).astype(np.int32)
-    rows = np.flatnonzero(_keep(roads[:, 0] != roads[:, 1], "link", "from a node to itself", notify))
-    report_one_way(roads, np.ones(len(roads), dtype=bool), notify)
-    merged = rows[one_road_a_pair(roads[rows], links.values[rows])]
-    if len(merged) < len(rows):
-        notify(f"merged {len(rows)} links into {counted(len(merged), 'two-way road')}, each with the shortest length")
-    roads, lengths, is_zone = roads[merged], links.values[merged], nodes < first_thru
+def _network(links: _Records, nodes: Int64s, is_centroid: Bools, options: ReadOptions, notify: Notify) -> Network:
+    """The links among the `nodes`, which are numbered from 0 in order, without loops or repeats."""
+    roads, one_way = np.searchsorted(nodes, links.nodes).astype(np.int32), np.ones(len(links.values), dtype=bool)
+    network = Network(is_centroid, roads, links.values, one_way if options.directed else None)
+    network = network.with_roads(_keep(roads[:, 0] != roads[:, 1], "link", "from a node to itself", notify))
+    merged = one_road_a_pair(network.roads, network.lengths, options.directed)
+    if not options.directed:
+        report_directions(roads, links.values, one_way, options.directions_key, notify)
+    if len(merged) < len(network.roads):
+        into = counted(len(merged), "one-way road" if options.directed else "two-way road")
+        notify(f"merged {len(network.roads)} links into {into}, each with the shortest length")
+    return network.with_roads(merged)
+
+
+def _routable(trips: _Records, nodes: Int64s, network: Network, notify: Notify) -> tuple[Int32s, Float64s]:
+    """The ends and the flows of the trips that go somewhere."""
+
+    def warn(note: str) -> None:
+        notify(WARNING + note)
 
     rows = np.flatnonzero(trips.values > 0)
     rows = rows[_keep(trips.nodes[rows, 0] != trips.nodes[rows, 1], "flow", "from a zone to itself", notify)]
     linked = np.isin(trips.nodes[rows], nodes)
-    rows = rows[_keep(linked[:, 0] & linked[:, 1], "flow", "with an end that no link reaches", notify)]
+    rows = rows[_keep(linked[:, 0] & linked[:, 1], "flow", "with an end that no link reaches", warn)]
     ends = np.searchsorted(nodes, trips.nodes[rows]).astype(np.int32)
-    routable = _keep(ZonedRoads(is_zone, roads).routable(ends), "flow", "with no route that avoids other zones", notify)
-    ends, flows = ends[routable], trips.values[rows[routable]]
-    if not len(ends):
-        raise InputError("no trip has a flow above 0 and a route between two different nodes")
-
-    is_end = np.bincount(ends.ravel(), minlength=len(nodes)) > 0
-    allowed = is_end | ~is_zone
-    part = components(len(nodes), roads[allowed[roads].all(axis=1)])
-    kept = allowed & np.isin(part, part[is_end])
-    announced = links.tags.get("NUMBER OF NODES", (1, ""))[1]
-    if announced.isascii() and announced.isdigit() and announced != str(len(nodes)):
-        notify(f"<NUMBER OF NODES> says {announced[:30]}, but the links use {len(nodes)}; dropped any others")
-    _keep(kept, "node", "that no trip can use", notify)
-    if is_zone[kept].all():
-        raise InputError("every node is a zone, below <FIRST THRU NODE>, so there is no site for a pad")
-    number, rows = (np.cumsum(kept) - 1).astype(np.int32), np.flatnonzero(kept[roads].all(axis=1))
-    return nodes[kept], ZonedRoads(is_zone[kept], number[roads[rows]]), lengths[rows], number[ends], flows
+    routable = _keep(network.routable(ends), "flow", "with no route that avoids other zones", warn)
+    return ends[routable], trips.values[rows[routable]]
 
 
 def _coordinates(path: Path | None, nodes: Int64s, notify: Notify) -> Float64s | None:
@@ -304,60 +267,3 @@ def _coordinates(path: Path | None, nodes: Int64s, notify: Notify) -> Float64s |
     except KeyError as error:
         notify(f"dropped the coordinates: {path} has none for node {error}")
     return None
-
-
-def _instance(
-    name: str,
-    nodes: Int64s,
-    network: ZonedRoads,
-    given_lengths: Float64s,
-    ends: Int32s,
-    given_flows: Float64s,
-    points: Float64s | None,
-    budget: int,
-    notify: Notify,
-) -> Instance:
-    lengths, flows = fit_sums(
-        Scaled.finest("length", given_lengths, MAX_LENGTH),
-        Scaled.finest("flow", given_flows, MAX_WEIGHT),
-        route=network.radius(given_lengths) * (4 if network.needs_ramps else 2),
-    )
-    lengths.report(notify)
-    flows.report(notify)
-    moving = _keep(flows.values > 0, "flow", "rounded to 0", notify)
-    ends, radius = ends[moving], int(network.radius(lengths.values))
-    ramp = radius if network.needs_ramps else 0
-    roads, stored = [network.roads], [lengths.values + ramp * network.zone_ends]
-    places = np.arange(len(nodes), dtype=np.int32)  # the node that each intersection stands for
-    if ramp:
-        notify(
-            f"lengthened every zone connector by {ramp / 10**lengths.digits:.15g}, so that no route passes through "
-            "a zone; reported totals leave that out"
-        )
-        # A trip that ends at a thru node must pay the ramp too, so it ends at a stand-in beside that node.
-        thru_ends = np.unique(ends[~network.is_zone[ends]])
-        stand_in = places.copy()
-        stand_in[thru_ends] = len(nodes) + np.arange(len(thru_ends))
-        roads.append(np.column_stack([thru_ends, stand_in[thru_ends]]))
-        stored.append(np.full(len(thru_ends), ramp))
-        places, ends = np.append(places, thru_ends), stand_in[ends]
-    if len(islands := np.unique(components(len(nodes), network.roads))[1:]):
-        notify(f"joined {len(islands) + 1} separate parts by roads too long for any trip to use")
-        roads.append(np.column_stack([np.zeros_like(islands), islands]))
-        stored.append(np.full(len(islands), 2 * radius + 2 * ramp))
-    sites = np.flatnonzero(~network.is_zone).astype(np.int32)
-    return Instance(
-        intersections=len(places),
-        roads=np.vstack(roads),
-        lengths=np.concatenate(stored),
-        sites=sites,
-        costs=np.ones(len(sites), dtype=np.int64),
-        shipments=ends,
-        weights=flows.values[moving],
-        budget=budget,
-        name=name,
-        family="tntp",
-        coordinates=None if points is None else points[places],
-        padding=2 * ramp,
-        units=Units(tuple(map(str, nodes[places].tolist())), lengths.digits, 0, flows.digits),
-    )

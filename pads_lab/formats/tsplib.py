@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.medians import median_instance, require_rounding
+from pads_lab.formats.medians import median_instance, require_rounding, square_matrix
 from pads_lab.formats.source import Notify, Source, quoted
 from pads_lab.problem.arrays import Float64s
 from pads_lab.problem.instance import Instance
@@ -36,8 +37,12 @@ class _Field(NamedTuple):
     text: str
 
 
-def read_tsplib(source: Source, name: str, options: Mapping[str, object], notify: Notify) -> Instance:
+def read_tsplib(
+    source: Source, name: str, budget: Decimal | None, options: Mapping[str, object], notify: Notify
+) -> Instance:
     """`options` are `medians` and perhaps `rounding`."""
+    if budget is not None:
+        raise InputError(f"{source.name} holds TSPLIB points, which take medians=P in place of a budget")
     if other := options.keys() - {"medians", "rounding"}:
         raise InputError(f"read.{other.pop()} is for tables, and {source.name} holds TSPLIB points")
     require_rounding(rounding := options.get("rounding"))
@@ -66,27 +71,31 @@ def read_tsplib(source: Source, name: str, options: Mapping[str, object], notify
         if "DISPLAY_DATA_SECTION" in fields:
             places = _coordinates(source, fields, "DISPLAY_DATA_SECTION", count, 2)[1]
     try:
-        points = Points(values, metric, str(rounding or usual))
+        points, digits = (
+            (Points(values, metric, str(rounding or usual)), 0)
+            if width
+            else square_matrix(values, str(rounding) if rounding else None, notify)
+        )
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
     if "DEMAND_SECTION" in fields:
         notify("warning: DEMAND_SECTION is ignored: every point counts once")
-    how = f"rounded {rounding}" if rounding else "rounded as TSPLIB defines"
+    how = f"rounded {rounding}" if rounding else "rounded as TSPLIB defines" if width else "as they are given"
     notify(f"{count} points, with {kind.upper()} distances {how.replace(' nearest', ' to the nearest')}")
-    medians = int(medians) if isinstance(medians, str) and re.fullmatch("[0-9]{1,18}", medians) else medians
-    return median_instance(points, medians, name, "tsplib", names, places)
+    return median_instance(points, medians, name, "tsplib", names, places, digits)
 
 
 def _fields(source: Source) -> dict[str, _Field]:
     """The value of each keyword, and the text of each section."""
     fields: dict[str, _Field] = {}
-    found, line, offset = list(_KEYWORD.finditer(source.text)), 1, 0
-    for match, end in zip(found, [*(later.start() for later in found[1:]), len(source.text)], strict=True):
-        line, offset = line + source.text.count("\n", offset, match.start()), match.start()
+    text = re.sub("#.*", "", source.text)
+    found, line, offset = list(_KEYWORD.finditer(text)), 1, 0
+    for match, end in zip(found, [*(later.start() for later in found[1:]), len(text)], strict=True):
+        line, offset = line + text.count("\n", offset, match.start()), match.start()
         key = (match[1] or match[2]).upper()
         if key in fields and key not in ("COMMENT", "EOF"):
             raise source.error(line, f"{key} is given twice")
-        fields[key] = _Field(line, source.text[match.end() : end] if match[1] else match[3].strip())
+        fields[key] = _Field(line, text[match.end() : end] if match[1] else match[3].strip())
     return fields
 
 

@@ -12,14 +12,16 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.source import Notify, counted, quoted
-from pads_lab.problem.arrays import Float64s, Int64s
-from pads_lab.problem.validation import MAX_BUDGET
+from pads_lab.formats.source import WARNING, Notify, counted, quoted
+from pads_lab.problem.arrays import Bools, Float64s, Int64s
+from pads_lab.problem.validation import MAX_BUDGET, RowError
 
 MAX_DIGITS = 18
 MAX_ROUTE = 10**13  # leaves room for a chain of added roads inside the oracles' exact range
 MAX_TOTAL = 4 * 10**18  # two such totals still add up inside int64
 _NOISE = 1e-15  # the relative error that a few float operations leave, as in 0.1 + 0.2
+_GAP = 1000  # a value is huge if it is so many times all the smaller ones together
+_HARMLESS = 1e-6  # the share of a sum that rounding may change without a warning
 
 Budget: TypeAlias = int | float | str | Decimal
 
@@ -57,15 +59,37 @@ class Scaled:
         """How many digits a typical stored value has."""
         return self.digits + math.log10(np.median(self.given[self.given > 0]))
 
+    @property
+    def huge(self) -> Bools:
+        """Which values dwarf the others, as a number that stands for "never" does."""
+        values, times = np.unique(self.given[self.given > 0], return_counts=True)
+        gaps = np.flatnonzero(values[1:] > _GAP * np.cumsum(values * times)[:-1]) + 1
+        gaps = gaps[2 * gaps >= len(values)]  # a gap among the smallest values makes those tiny, not the rest huge
+        return self.given >= (values[gaps[0]] if len(gaps) else np.inf)
+
+    @property
+    def swamped(self) -> bool:
+        """Whether huge values leave too few decimal places for the others."""
+        return bool(self.rounded and (huge := self.huge).any() and self._error(~huge) > _HARMLESS)
+
     def coarser(self) -> "Scaled":
         return Scaled(self.what, self.given, self.digits - 1, self.upwards)
 
     def report(self, notify: Notify) -> None:
+        """Say how the values were changed, or refuse them if they are `swamped`."""
+        places = counted(self.digits, "decimal place")
+        if self.swamped:
+            cause = f"the {self.what} {self.given.max():.15g} is so large that the others would be rounded to {places}"
+            raise RowError(self.what, int(self.given.argmax()), f"{cause}: lower it, or leave its row out")
         if self.digits:
             notify(f"scaled {self.what}s by {10**self.digits} to make them whole")
         if self.rounded:
-            way = " up" if self.upwards else ""
-            notify(f"rounded {counted(self.rounded, self.what)}{way} to {counted(self.digits, 'decimal place')}")
+            warning = WARNING * (self._error(self.given > 0) > _HARMLESS)
+            notify(f"{warning}rounded {counted(self.rounded, self.what)}{' up' * self.upwards} to {places}")
+
+    def _error(self, rows: Bools) -> float:
+        """The share of these values' sum by which they are off."""
+        return float(np.abs(self.values / 10.0**self.digits - self.given)[rows].sum() / self.given[rows].sum())
 
 
 def fits(lengths: Scaled, weights: Scaled, route: float) -> bool:

@@ -1,11 +1,17 @@
 """Small files in every format, and the ways in which people save them."""
 
 import codecs
+import heapq
+import math
+from collections import defaultdict
 
 import pytest
 
+import pads_lab
 from pads_lab.errors import InputError
+from pads_lab.formats.answer import describe
 from pads_lab.formats.read import read_instance
+from pads_lab.oracles.reference import ScipyOracle
 
 ORLIB = " 4 5 2 \n 1 2 3\n 2 3 4\n 3 4 5\n 2 1 9\n 1 4 20\n"
 TABLES = {
@@ -67,3 +73,47 @@ def refusal(folder, files, budget=8, **options):
     with pytest.raises(InputError) as caught:
         read(folder, files, budget, **options)
     return str(caught.value)
+
+
+def described(instance, sites=()):
+    return describe(instance, pads_lab.evaluate(instance, sites))
+
+
+def baseline(instance):
+    return described(instance)["baseline"]
+
+
+def both_ways(links):
+    return [*links, *((b, a, length) for a, b, length in links)]
+
+
+def totals(arcs, trips, centroids, pads):
+    """The baseline and the objective of the trips that have a route, by searches that never pass a centroid."""
+    onward, backward = defaultdict(list), defaultdict(list)
+    for a, b, length in arcs:
+        onward[a].append((b, length))
+        backward[b].append((a, length))
+
+    def search(starts, neighbours):
+        found, queue = {}, [(0, start) for start in sorted(starts)]
+        while queue:
+            distance, node = heapq.heappop(queue)
+            if node not in found:
+                found[node] = distance
+                for other, length in neighbours[node] if node not in centroids or node in starts else ():
+                    heapq.heappush(queue, (distance + length, other))
+        return defaultdict(lambda: math.inf, found)
+
+    to_pad, from_pad = search(pads, backward), search(pads, onward)
+    direct = {origin: search([origin], onward) for origin in {trip[0] for trip in trips}}
+    routes = [(flow, direct[a][b], to_pad[a] + from_pad[b]) for a, b, flow in trips if direct[a][b] < math.inf]
+    return sum(flow * road for flow, road, _ in routes), sum(flow * min(road, air) for flow, road, air in routes)
+
+
+def assert_obeys_the_rule(instance, arcs, trips, centroids, rng, answers):
+    distances = None if instance.directed else ScipyOracle()(instance)
+    for _ in range(answers):
+        sites = (rng.permutation(len(instance.sites))[: rng.integers(1, instance.budget + 1)] + 1).tolist()
+        found = describe(instance, distances.evaluate(sites)) if distances else described(instance, sites)
+        expected = totals(arcs, trips, centroids, [int(pad) for pad in found["pads"]])
+        assert (found["baseline"], found["objective"]) == pytest.approx(expected, rel=1e-7)

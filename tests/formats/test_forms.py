@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+import re
 import subprocess
 import sys
 import zipfile
@@ -278,23 +279,6 @@ def test_the_file_that_was_named_is_read(tmp_path):
     assert_same(pads_lab.read(tmp_path / "roads.tsv", BUDGET), instance)
 
 
-@pytest.mark.parametrize("one_node_each", [True, False])
-def test_a_gmns_zone_is_its_one_node_or_else_the_node_of_its_id(tmp_path, one_node_each):
-    instance, town = clean(0)
-    town.names, count = ("link", "sites", "demand"), instance.intersections
-    town.roads[0], town.shipments[0] = ["from_node_id", "to_node_id", "length"], ["o_zone_id", "d_zone_id", "volume"]
-    if one_node_each:
-        spell("shipments", [0, 1], lambda cell: str(count + 1 - int(cell)))(town, None)
-    zones = [count + 1 - node if one_node_each else node % 3 + 1 for node in range(1, count + 1)]
-    rows = "".join(f"{node},{zone},{node},0\n" for node, zone in enumerate(zones, 1))
-    (tmp_path / "node.csv").write_text(f"node_id,zone_id,x_coord,y_coord\n{rows}")
-    found, notes = read(town, tmp_path)
-    assert_same(found, instance)
-    assert ("the node with the same id" in notes) != one_node_each
-    (tmp_path / "sites.csv").unlink()
-    assert len(pads_lab.read(tmp_path, 3).sites) == count
-
-
 def test_a_graph_with_points_that_snap_and_frames_with_their_ends_in_the_index():
     instance, notes = clean(0)[0], []
     graph = nx.MultiDiGraph()
@@ -338,14 +322,17 @@ def test_an_archive_that_unpacks_past_the_limits_is_refused_under_a_memory_cap(t
 
 
 @needs_public_data
-def test_the_collected_cases(capsys):
-    folder = SHARED / "cases" / "tables"
+@pytest.mark.parametrize("kind", ["tables", "networks"])
+def test_the_collected_cases(capsys, kind):
+    folder = SHARED / "cases" / kind
     for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
         if main(["solve", str(folder / row["path"]), f"budget={row['budget']}", "--json"]) == 2:
-            assert row["outcome"] != "read" and "read." in capsys.readouterr().err, row
+            assert row["outcome"] != "read" and re.search(r"read\.|never calculated", capsys.readouterr().err), row
             continue
-        found, keys = json.loads(capsys.readouterr().out), ("score", "baseline", "objective")
-        assert [found[key] for key in keys] == [float(row[key]) for key in keys], row
+        found, keys = json.loads(capsys.readouterr().out), row.keys() & {"score", "baseline", "objective"}
+        assert [found[key] for key in keys] == pytest.approx(
+            [float(row[key]) for key in keys], abs=0.5 * (kind == "networks"), rel=0
+        ), row
 
 
 @pytest.mark.parametrize("odd", ["\ud800", "a\0b"])

@@ -1,72 +1,63 @@
 """TNTP networks, against a search that never passes through a zone."""
 
 import gzip
-import heapq
-import math
 import re
-from collections import defaultdict
+import warnings
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from pads_lab.errors import InputError
-from pads_lab.formats.answer import describe
 from pads_lab.formats.read import find_instances, read_instance
 from pads_lab.oracles.reference import ScipyOracle
-from tests.formats.samples import SAVED, TNTP, read, refusal, tntp_files
+from tests.formats.samples import (
+    SAVED,
+    TNTP,
+    assert_obeys_the_rule,
+    baseline,
+    both_ways,
+    read,
+    refusal,
+    save,
+    tntp_files,
+    totals,
+)
 from tests.reference import SHARED, needs_public_data
 
 NET, TRIPS = "town_net.tntp", "town_trips.tntp"
 
 
-def totals(links, trips, first_thru, pads):
-    """The baseline and objective under the zone rule, over the trips that have a route."""
-    neighbours = defaultdict(list)
-    for a, b, length in links:
-        neighbours[a].append((b, length))
-        neighbours[b].append((a, length))
-
-    def search(starts):
-        found, queue = {}, [(0, start) for start in sorted(starts)]
-        while queue:
-            distance, node = heapq.heappop(queue)
-            if node not in found:
-                found[node] = distance
-                for other, length in neighbours[node] if node >= first_thru or node in starts else ():
-                    heapq.heappush(queue, (distance + length, other))
-        return found
-
-    near, direct = search(pads), {origin: search([origin]) for origin in {trip[0] for trip in trips}}
-    routes = [
-        (flow, direct[a][b], near.get(a, math.inf) + near.get(b, math.inf)) for a, b, flow in trips if b in direct[a]
-    ]
-    return sum(flow * road for flow, road, _ in routes), sum(flow * min(road, air) for flow, road, air in routes)
-
-
-def assert_obeys_the_rule(instance, links, trips, first_thru, rng, answers):
-    distances = ScipyOracle()(instance)
-    for _ in range(answers):
-        sites = rng.permutation(len(instance.sites))[: rng.integers(1, instance.budget + 1)] + 1
-        found = describe(instance, distances.evaluate(sites.tolist()))
-        expected = totals(links, trips, first_thru, [int(pad) for pad in found["pads"]])
-        assert (found["baseline"], found["objective"]) == pytest.approx(expected, rel=1e-7)
-
-
 @pytest.mark.parametrize("seed", range(150))
 def test_distances_obey_the_zone_rule(tmp_path, seed):
     """Sparse random networks have zone-to-zone roads, zones as the only link, islands and trips to thru nodes."""
-    rng = np.random.default_rng(seed)
+    rng, directed = np.random.default_rng(seed), seed % 3 == 0
     numbers = np.sort(rng.choice(99, 12, replace=False))
     first_thru = int(numbers[rng.integers(0, 7)])
     links = [(*rng.choice(numbers, 2).tolist(), rng.integers(0, 9) ** 3 / 4) for _ in range(rng.integers(6, 24))]
     trips = [(*rng.choice(numbers[:8], 2).tolist(), rng.integers(0, 30) / 10) for _ in range(12)]
+    arcs = links if directed else both_ways(links)
     try:
-        instance, _ = read(tmp_path, tntp_files(links, trips, first_thru), 3)
+        instance, _ = read(tmp_path, tntp_files(links, trips, first_thru), 3, directed=directed)
     except InputError as error:
-        assert "no site" in str(error) or totals(links, trips, first_thru, [])[0] == 0
+        assert "no site" in str(error) or totals(arcs, trips, range(first_thru), [])[0] == 0
     else:
         assert all(int(instance.units.names[site]) >= first_thru for site in instance.sites)
-        assert_obeys_the_rule(instance, links, trips, first_thru, rng, 6)
+        assert_obeys_the_rule(instance, arcs, trips, range(first_thru), rng, 6)
+
+
+def test_dropped_directions_are_a_warning_unless_asked_for(tmp_path):
+    path = save(tmp_path, tntp_files([(1, 2, 1), (2, 1, 5), (2, 3, 1)], [(2, 1, 1)]))
+    with pytest.warns(UserWarning, match=r"1 one-way link .* 1 longer link .*read\.directed=true"):
+        read_instance(path, 2)
+    with warnings.catch_warnings(action="error"):
+        assert [baseline(read_instance(path, 2, directed=key)) for key in (False, True)] == [1, 5]
+
+
+def test_a_key_lets_routes_through_the_zones(tmp_path):
+    files = tntp_files([(1, 3, 1), (1, 4, 1), (3, 4, 9), (4, 2, 1)], [(3, 2, 1), (1, 2, 1)], 3)
+    assert [baseline(read(tmp_path, files, centroids=key)[0]) for key in (None, "none")] == [12, 5]
 
 
 def test_zones_link_parts_for_their_own_trips_only(tmp_path):
@@ -87,7 +78,7 @@ def test_long_decimals_are_rounded_so_that_sums_fit(tmp_path):
     instance, notes = read(tmp_path, tntp_files(links, trips), 3)
     assert "rounded" in notes
     assert ScipyOracle()(instance).baseline < 2**62
-    assert_obeys_the_rule(instance, links, trips, 1, np.random.default_rng(0), 3)
+    assert_obeys_the_rule(instance, both_ways(links), trips, (), np.random.default_rng(0), 3)
 
 
 SPELLINGS = SAVED | {
@@ -143,19 +134,31 @@ def test_what_is_missing_is_named(tmp_path):
 
 
 @needs_public_data
-def test_published_networks_obey_the_rule():
-    paths = find_instances(SHARED / "data" / "tntp")
-    assert len(paths) == 6
-    for path in paths:
-        instance = read_instance(path, 8)
-        if instance.intersections > 1000:
-            continue
-        net, table = path.read_text(), path.with_name(path.name.replace("_net", "_trips")).read_text()
-        links = [(int(a), int(b), float(c)) for a, b, c in re.findall(r"(?m)^\s*(\d+)\s+(\d+)\s+\S+\s+(\S+)", net)]
-        trips = [
-            (int(block.split()[0]), int(end), float(flow))
-            for block in table.split("Origin")[1:]
-            for end, flow in re.findall(r"(\d+)\s*:\s*([\d.]+)", block)
-        ]
-        first_thru = int(re.search(r"THRU NODE> (\d+)", net)[1])
-        assert_obeys_the_rule(instance, links, trips, first_thru, np.random.default_rng(0), 2)
+@pytest.mark.parametrize(
+    "name", ["Anaheim", "EMA", "Hessen-Asym", "SiouxFalls", "berlin-center", "friedrichshain-center"]
+)
+def test_published_networks_obey_the_rule_and_have_scipys_directed_baseline(name):
+    path = SHARED / "data" / "tntp" / f"{name}_net.tntp"
+    assert path in find_instances(path.parent)
+    net, table = path.read_text(), path.with_name(f"{name}_trips.tntp").read_text()
+    links = [(int(a), int(b), float(c)) for a, b, c in re.findall(r"(?m)^\s*(\d+)\s+(\d+)\s+\S+\s+(\S+)", net)]
+    trips = [
+        (origin, int(end), float(flow))
+        for block in table.split("Origin")[1:]
+        for origin in [int(block.split(maxsplit=1)[0])]
+        for end, flow in re.findall(r"(\d+)\s*:\s*([\d.]+)", block)
+    ]
+    first_thru = int(re.search(r"THRU NODE> (\d+)", net)[1])
+    if len(links) < 1000:
+        instance = read_instance(path, 8, directed=False)
+        assert_obeys_the_rule(instance, both_ways(links), trips, range(first_thru), np.random.default_rng(0), 2)
+
+    # A zone is left from a copy of itself that no link enters.
+    size = max(max(link[:2]) for link in links) + 1
+    shortest = {(a + size * (a < first_thru), b): length for a, b, length in sorted(links, key=lambda link: -link[2])}
+    graph = csr_array(([*shortest.values()], tuple(np.array([*shortest]).T)), shape=(2 * size,) * 2)
+    starts, ends, flows = np.array([trip for trip in trips if trip[0] != trip[1] and trip[2]]).T
+    origins, row = np.unique(starts.astype(int), return_inverse=True)
+    routes = dijkstra(graph, True, origins + size * (origins < first_thru))[row, ends.astype(int)]
+    found = baseline(read_instance(path, 8, [].append, directed=True))
+    assert found == pytest.approx((routes * flows)[np.isfinite(routes)].sum(), rel=1e-6)

@@ -14,6 +14,7 @@ from pads_lab.cli.main import main
 from pads_lab.errors import InputError
 from pads_lab.oracles.dense import DenseOracle
 from pads_lab.oracles.sparse import SparseOracle
+from tests.formats.samples import described
 from tests.reference import SHARED, needs_public_data
 from tests.search.cases import search_on
 
@@ -163,3 +164,17 @@ def test_a_published_optimum_is_found_and_proven():
     instance = pads_lab.read(SHARED / "data" / "tsplib" / "rl1304.tsp", medians=50, rounding="down")
     found = pads_lab.solve(instance, iterations=2_000_000)
     assert found.objective == found.objective_bound == 795012
+
+
+def test_a_matrix_keeps_its_decimals_beside_a_huge_entry_and_comments_may_stand_anywhere():
+    head = "# made by hand\n\nDIMENSION: 3 # three\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
+    instance = pads_lab.read(io.StringIO(f"{head}EDGE_WEIGHT_SECTION\n0.05 1e9 # no route\n0.125\n"), medians=1)
+    assert described(instance, pads_lab.solve(instance).sites)["objective"] == 0.175
+
+
+@needs_public_data
+@pytest.mark.parametrize(("name", "objective"), [("decimals", 0.27), ("leading-comment", 20)])
+def test_the_collected_cases(name, objective):
+    instance = pads_lab.read(SHARED / "cases" / "points" / f"{name}.tsp", medians=2)
+    found = described(instance, pads_lab.solve(instance).sites)
+    assert (found["pads"], found["objective"]) == (["2", "5"], objective)

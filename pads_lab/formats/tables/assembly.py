@@ -2,39 +2,44 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from itertools import compress
 
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.routes import distances_from
 from pads_lab.formats.source import WARNING, Notify, counted, portion, quoted
-from pads_lab.formats.tables.options import ReadOptions
+from pads_lab.formats.tables.options import DISTANCE_KEYS, KEYS, NONE, ReadOptions
+from pads_lab.formats.tables.places import UNKNOWN
 from pads_lab.formats.tables.reading import Reading
 from pads_lab.formats.tables.sheet import Sheet
-from pads_lab.formats.units import Scaled, fit_sums, fits, scaled_budget
-from pads_lab.problem.arrays import Bools, Float64s, Int32s
+from pads_lab.formats.units import Scaled, scaled_budget
+from pads_lab.problem.arrays import Bools, Float64s
 from pads_lab.problem.instance import Instance, Units
-from pads_lab.problem.validation import MAX_COST, MAX_LENGTH, MAX_WEIGHT, RowError, components
+from pads_lab.problem.validation import MAX_COST, MAX_WEIGHT, RowError
 
 
 def assemble(
     sheets: Mapping[str, Sheet], budget: Decimal, name: str, options: ReadOptions, notify: Notify, gmns: bool = False
 ) -> Instance:
     """The instance that the sheets describe. `notify` gets a line for each table, and then each change."""
+    options.require_among({*KEYS} - {*DISTANCE_KEYS}, f"{name} holds roads, not distances")
     notes: list[str] = []
     given = Reading(sheets, options, notes.append, gmns)
     summary = _summary(given)
-    piece = components(len(given.names), given.road_ends)
-    _drop_idle_shipments(given, piece)
-    kept = np.isin(piece, piece[given.ends[:, 0]])
+    _drop_idle_shipments(given)
+    piece, kept = given.network.pieces(given.ends)
     if not kept.all():
         _drop_pieces(given, kept, len(np.unique(piece[~kept])))
-    number = (np.cumsum(kept) - 1).astype(np.int32)
+    if not len(given.site_places):
+        key = options.suggest("centroids", NONE)
+        raise InputError(f"{name}: every node is a centroid, so there is no site; {key} makes them plain nodes")
     try:
-        instance = _scaled(given, kept, number, number[np.unique(piece[kept])], budget, name)
+        instance = _instance(given, kept, budget, name)
     except RowError as error:
-        table = {"road": given.roads, "site": given.sites, "shipment": given.shipments}[error.table]
-        raise (table.error(error.row, error.cause) if table and error.row < len(table) else error) from None
+        table = {"length": given.roads, "count": given.shipments, "cost": given.sites, "site": given.sites}.get(
+            error.table
+        )
+        raise (table.error(error.row, error.cause) if table else error) from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     for note in (*summary, *notes):
@@ -45,15 +50,16 @@ def assemble(
 def _summary(given: Reading) -> list[str]:
     existing = int((given.costs == 0).sum())
     costs = f"total cost {given.costs.sum():.12g}" + f", {existing} built and always open" * (existing > 0)
+    but = " but the centroids" * bool(given.network.is_centroid.any())
     return [
-        given.roads.summary(f"{given.linked} intersections, total length {given.lengths.sum():.12g}"),
+        given.roads.summary(f"{given.linked} intersections, total length {given.network.lengths.sum():.12g}"),
         *([given.nodes.table.summary()] if given.nodes else []),
-        given.sites.summary(costs) if given.sites else "sites: every intersection is one, at a cost of 1",
+        given.sites.summary(costs) if given.sites else f"sites: every intersection{but} is one, at a cost of 1",
         given.shipments.summary(f"total count {given.counts.sum():.12g}"),
     ]
 
 
-def _drop_idle_shipments(given: Reading, piece: Int32s) -> None:
+def _drop_idle_shipments(given: Reading) -> None:
     table, everything = given.shipments, given.counts.sum()
 
     def drop(dropped: Bools, reason: str) -> None:
@@ -62,21 +68,26 @@ def _drop_idle_shipments(given: Reading, piece: Int32s) -> None:
         kept = table.drop(dropped, reason, given.counts[dropped].sum() / (everything or 1))
         given.ends, given.counts = given.ends[kept], given.counts[kept]
 
+    drop((given.ends == UNKNOWN).any(axis=1), "with a zone that has no node")
     drop((given.counts == 0) | (given.ends[:, 0] == given.ends[:, 1]), "with a count of 0 or equal ends")
-    if (apart := piece[given.ends[:, 0]] != piece[given.ends[:, 1]]).any() and given.options["unroutable"] != "drop":
+    if (apart := ~given.network.routable(given.ends)).any() and given.options["unroutable"] != "drop":
         start, end = (quoted(given.names.spellings[place]) for place in given.ends[apart.argmax()])
+        cause = f"leads from {start} to {end}" if given.options.directed else f"joins {start} and {end}"
+        if given.network.passable.any():
+            cause += f" outside the centroids, which {given.options.suggest('centroids', NONE)} would open"
+        if len(given.roads) < len(given.roads.sheet) and "uses" in given.roads:
+            cause += f" without the links of other uses, which {given.options.suggest('use', 'all')} would keep"
         share = portion(int(apart.sum()), len(table.sheet), "shipment")
-        fix = f"Add the missing road, or leave out the {share} without a route"
-        cause = f"the roads are not connected: no route joins {start} and {end}"
-        raise table.error(int(apart.argmax()), f"{cause}. {fix} with {given.options.suggest('unroutable', 'drop')}")
-    drop(apart, "between separate pieces of the network")
+        fix = f"Add the missing road, or leave out the {share} without a route with"
+        cause = f"the roads are not connected: no route {cause}"
+        raise table.error(int(apart.argmax()), f"{cause}. {fix} {given.options.suggest('unroutable', 'drop')}")
+    drop(apart, "without a route")
 
 
 def _drop_pieces(given: Reading, kept: Bools, pieces: int) -> None:
     share = portion(int((~kept).sum()), len(kept), "intersection")
     given.notify(f"dropped {counted(pieces, 'piece')} of the network that no shipment uses, with {share}")
-    roads = given.roads.drop(~kept[given.road_ends[:, 0]], "in those pieces")
-    given.road_ends, given.lengths = given.road_ends[roads], given.lengths[roads]
+    given.roads.drop(~np.logical_and(*kept[given.network.roads.T]), "in those pieces")
     sites = kept[given.site_places]
     if given.sites and not sites.all():
         if not sites.any():
@@ -87,50 +98,35 @@ def _drop_pieces(given: Reading, kept: Bools, pieces: int) -> None:
     given.site_places, given.costs = given.site_places[sites], given.costs[sites]
 
 
-def _scaled(given: Reading, kept: Bools, number: Int32s, roots: Int32s, budget: Decimal, name: str) -> Instance:
-    """`number` renumbers the intersections that are `kept`, and `roots` are the first of each piece."""
-    roads, intersections = number[given.road_ends], int(kept.sum())
-
-    def radius(lengths: np.ndarray) -> float:
-        return max(distances_from(roots.tolist(), intersections, roads, lengths))
-
-    lengths, weights = (
-        Scaled.finest("length", given.lengths, MAX_LENGTH),
+def _instance(given: Reading, kept: Bools, budget: Decimal, name: str) -> Instance:
+    network, number = given.network.with_nodes(kept)
+    costs = _scaled_costs(given.costs, budget)
+    costs.report(given.notify)
+    names = [*compress(given.names.spellings, kept.tolist())]
+    cells = given.sites.cells("label") if given.sites and "label" in given.sites else None
+    labels = cells and tuple(cells.texts[code] for code in cells.codes.tolist())
+    return network.instance(
+        number[given.ends],
         Scaled.finest("count", given.counts, MAX_WEIGHT),
-    )
-    if (lengths.digits or weights.digits) and not fits(lengths, weights, given.lengths.sum()):
-        lengths, weights = fit_sums(lengths, weights, 2 * radius(given.lengths))
-    costs = Scaled.finest("cost", given.costs, MAX_COST, upwards=True)  # so that what fits here fits the user's budget
-    for scaled in (lengths, costs, weights):
-        scaled.report(given.notify)
-    stored, counts = lengths.values, weights.values
-    moving = given.shipments.drop(counts == 0, "whose count was rounded to 0")
-    if len(roots) > 1:
-        given.notify(f"joined {len(roots)} separate pieces by roads too long for any shipment to use")
-        stored = np.append(stored, np.full(len(roots) - 1, 2 * int(radius(stored)) + 1))
-        roads = np.vstack([roads, np.column_stack([np.zeros_like(roots[1:]), roots[1:]])])
-    names = given.names.spellings if kept.all() else [given.names.spellings[at] for at in np.flatnonzero(kept).tolist()]
-    labels = given.sites.cells("label") if given.sites and "label" in given.sites else None
-    return Instance(
-        intersections=intersections,
-        roads=roads,
-        lengths=stored,
+        Units(names, cost_digits=costs.digits, site_labels=labels),
+        _coordinates(given, kept),
+        given.notify,
         sites=number[given.site_places],
         costs=costs.values,
-        shipments=number[given.ends[moving]],
-        weights=counts[moving],
         budget=scaled_budget(budget, costs.digits),
         name=name,
         family="tables",
-        coordinates=_coordinates(given, kept),
-        units=Units(
-            tuple(names),
-            lengths.digits,
-            costs.digits,
-            weights.digits,
-            labels and tuple(labels.texts[code] for code in labels.codes.tolist()),
-        ),
     )
+
+
+def _scaled_costs(given: Float64s, budget: Decimal) -> Scaled:
+    """Rounded up, so that what fits here fits the user's budget. A huge cost need only stay out of its reach."""
+    costs = Scaled.finest("cost", given, MAX_COST, upwards=True)
+    if costs.swamped:
+        digits = Scaled.finest("cost", given[~costs.huge], MAX_COST // 1000).digits
+        if budget < (most := MAX_COST / 10**digits):
+            return Scaled("cost", np.minimum(given, most), digits, upwards=True)
+    return costs
 
 
 def _coordinates(given: Reading, kept: Bools) -> Float64s | None:

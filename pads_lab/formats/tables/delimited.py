@@ -6,16 +6,22 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from pads_lab.formats.source import MAX_BYTES, Notify, Source, portion, quoted
+from pads_lab.formats.tables.memory import text_of
 from pads_lab.formats.tables.sheet import TITLE_ROWS, Packer, Rank, Sheet, column_of, header_order, usual_width
-from pads_lab.problem.arrays import Int32s
+from pads_lab.problem.arrays import Float64s, Int32s
 
 SEPARATORS = ",;\t| "
+NO_VALUE = ("", "-", "\u2013", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
+MAX_TEXT_CELLS = 4_000_000  # of a matrix that is read as text
+
 _BATCH = 2**17  # characters
+_WIDE, _LONG = 16, 2**21  # columns and characters, from which a table of numbers is worth Arrow's import
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 _ERROR = re.compile(r"#N/A|#[A-Z/0]{3,8}[!?]")  # such as #REF! and #DIV/0!, in any language
@@ -39,6 +45,69 @@ def read_delimited(source: Source, rank: Rank) -> Sheet:
         hashed=body.hashed,
         uncut=body.uncut,
     )
+
+
+def read_numeric(source: Source, rank: Rank, decimal: str | None) -> Sheet | None:
+    """A large table of a label and then plain numbers in each row, read at once. None for any other table."""
+    text = source.text
+    if len(text) < _LONG:
+        return None
+    with _long_cells():
+        line, offset, separator, header = _find_header(source, rank)
+    if len(header) < _WIDE:
+        return None
+    try:
+        labels, numbers = _parse_numbers(text, offset, separator, len(header), decimal)
+    except ValueError as error:
+        if text.count("\n") * len(header) <= MAX_TEXT_CELLS:
+            return None
+        plain = "a label and plain numbers in each row, and no comments"
+        raise source.error(
+            line, f"a table of over {MAX_TEXT_CELLS:,} cells must have {plain}: {error!s:.200}"
+        ) from None
+
+    def column(position: int, stop: int | None) -> list[str]:
+        return [*map(text_of, numbers[:stop, position].tolist())] if position else labels[:stop]
+
+    columns = [partial(column, position) for position in range(len(header))]
+    rows, typed = line + 1 + np.arange(len(labels)), frozenset(range(1, len(header)))
+    return Sheet(source.name, [*map(str.strip, header)], [*columns], "line", rows, line, typed, numbers=numbers)
+
+
+def _parse_numbers(
+    text: str, offset: int, separator: str, width: int, decimal: str | None
+) -> tuple[list[str], Float64s]:
+    """The labels, and every cell as a number. Raises `ValueError` for a cell that is none, or that may be another."""
+    import pyarrow as pa
+    from pyarrow import csv as arrow
+
+    head, names = text[offset : offset + _LONG], [*map(str, range(width))]
+    mark = "," if decimal == "comma" or (not decimal and separator != "," and re.search(r"\d,\d", head)) else "."
+    marked = re.findall(rf"[0-9]+[{mark}][0-9]+", head[:_BATCH])
+    if (
+        not decimal
+        and separator != ","
+        and marked
+        and all(re.fullmatch(r"[1-9]\d{0,2}.\d{3}", cell) for cell in marked)
+    ):
+        raise ValueError(f"{quoted(marked[0])} could be thousands, unless read.decimal says otherwise")
+    types = dict.fromkeys(names, pa.float64()) | {"0": pa.string()}
+    options = (
+        arrow.ReadOptions(column_names=names, use_threads=False, block_size=2**30),
+        arrow.ParseOptions(delimiter=separator),
+        arrow.ConvertOptions(column_types=types, null_values=NO_VALUE, decimal_point=mark),
+    )
+    labels, numbers = list[str](), np.empty((text.count("\n", offset) + 1, width))
+    while offset < len(text):
+        end = text.find("\n", offset + 8 * _LONG) + 1 or len(text)
+        for batch in arrow.read_csv(pa.py_buffer(text[offset:end].encode()), *options).to_batches():
+            rows = slice(len(labels), len(labels) + len(batch))
+            numbers[rows, 1:] = batch.remove_column(0).to_tensor(null_to_nan=True, row_major=False).to_numpy()
+            labels += batch.column(0).to_pylist()
+        offset = end
+    if not all(labels) or any(label.startswith("#") for label in labels):
+        raise ValueError("a row starts with # or with an empty cell")
+    return labels, numbers[: len(labels)]
 
 
 def too_wide(cells: int, columns: int, separator: str) -> str:

@@ -9,18 +9,18 @@ from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from pads_lab.errors import InputError
-from pads_lab.formats.folders import TABLE_NAMES, TABLE_SUFFIXES, bare_name, entries, is_zip, table_of
-from pads_lab.formats.source import MAX_BYTES, Notify, quoted, read_source
+from pads_lab.formats.folders import OPTIONAL, TABLE_NAMES, TABLE_SUFFIXES, bare_name, entries, is_zip, table_of
+from pads_lab.formats.source import MAX_BYTES, WARNING, Notify, quoted, read_source
 from pads_lab.formats.tables.assembly import assemble
 from pads_lab.formats.tables.delimited import read_delimited, settle_comments
 from pads_lab.formats.tables.headers import ROLES, SURE, match
 from pads_lab.formats.tables.options import NONE, ReadOptions
-from pads_lab.formats.tables.sheet import TITLE_ROWS, Sheet
+from pads_lab.formats.tables.sheet import TITLE_ROWS, Rank, Sheet
 from pads_lab.formats.tables.workbook import MAX_WORKBOOK_BYTES, Workbook, is_workbook, open_archive, require_within
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.validation import MAX_INTERSECTIONS, MAX_ROADS, MAX_SHIPMENTS, MAX_SITES
 
-MAX_ROWS = {"roads": MAX_ROADS, "sites": MAX_SITES, "shipments": MAX_SHIPMENTS, "nodes": MAX_INTERSECTIONS}
+MAX_ROWS = {"roads": MAX_ROADS, "sites": MAX_SITES, "shipments": MAX_SHIPMENTS}
 
 
 class Container(NamedTuple):
@@ -58,9 +58,9 @@ def read_tables(path: Path, budget: Decimal | None, keys: Mapping[str, object], 
             try:
                 sheets[table] = container.read(item, table)
             except InputError as error:
-                if table != "nodes" or gmns or options["nodes"]:
+                if table not in OPTIONAL or (gmns and table == "nodes") or options[table]:
                     raise
-                notes.append(f"ignored the nodes: {error}")
+                notes.append(f"{WARNING}ignored the {table}: {error}")
     settled = settle_comments([*sheets.values()], options["hash"], options.suggest("hash"), notes.append)
     name = Path(bare_name(path)).stem if packed else folder.resolve().name
     instance = assemble(dict(zip(sheets, settled, strict=True)), budget, name, options, notify, gmns)
@@ -94,7 +94,7 @@ def _assign(container: Container, named: str | None, options: ReadOptions, notif
     for table in (table for table in TABLE_NAMES if table not in chosen):
         ranks = {item: g[1] for item, g in guesses.items() if g and g[0] == table and item not in chosen.values()}
         best = [item for item in ranks if ranks[item] == min(ranks.values())]
-        if len({item.lower().partition(".")[0] for item in best}) > 1 and table != "nodes":
+        if len({item.lower().partition(".")[0] for item in best}) > 1 and table not in OPTIONAL:
             both = f"both {quoted(best[0])} and {quoted(best[1])}"
             raise InputError(
                 f"{container.name}: {both} could be the {table}; choose with {options.suggest(table, *best)}"
@@ -159,19 +159,25 @@ def _is_listed(name: str) -> bool:
     return Path(bare_name(Path(name))).suffix.lower() in TABLE_SUFFIXES
 
 
-def _read_file(name: str, file: IO[bytes], table: str, options: ReadOptions, notify: Notify) -> Sheet:
+def read_table(path: Path, table: str, rank: Rank, notify: Notify) -> Sheet:
+    """The table in a CSV file, or on a workbook's only sheet or that of its name."""
+    with _open(path) as file:
+        return _read_file(str(path), file, table, rank, notify)
+
+
+def _read_file(name: str, file: IO[bytes], table: str, rank: Rank, notify: Notify) -> Sheet:
     if name.lower().endswith(".xlsx"):
         with open_archive(name, file) as opened:
             book = Workbook(name, opened, file)
-            titles = [title for title in book.titles if (table_of(f"{title}.csv") or ("",))[0] == table]
+            titles = [title for title in book.titles if (table_of(f"{title}.csv") or (title.lower(),))[0] == table]
             if len(titles := titles or book.titles) != 1:
                 raise InputError(f"{name}: of its {len(book.titles)} sheets, exactly one must be named {table}")
-            return book.read(titles[0], options.rank(table))
+            return book.read(titles[0], rank)
     source = read_source(file, name=name)  # type: ignore[arg-type]
-    source.require_lines(MAX_ROWS[table])
+    source.require_lines(MAX_ROWS.get(table, MAX_INTERSECTIONS))
     if source.guessed:
         notify(f"{name} is not UTF-8, so it was read as Windows-1252")
-    return read_delimited(source, options.rank(table))
+    return read_delimited(source, rank)
 
 
 def _open(path: Path) -> IO[bytes]:
@@ -185,8 +191,7 @@ def _open(path: Path) -> IO[bytes]:
 def _folder(folder: Path, options: ReadOptions, notify: Notify) -> Iterator[Container]:
     def read(item: str, table: str) -> Sheet:
         path = folder / item if (folder / item).exists() or not Path(item).exists() else Path(item)
-        with _open(path) as file:
-            return _read_file(str(path), file, table, options, notify)
+        return read_table(path, table, options.rank(table), notify)
 
     yield Container(str(folder), [path.name for path in entries(folder) if _is_listed(path.name)], read)
 
@@ -220,7 +225,7 @@ def _packed(path: Path, options: ReadOptions, notify: Notify) -> Iterator[Contai
 
         def read(item: str, table: str) -> Sheet:
             with opened.open(items[item]) as member:
-                return _read_file(f"{name}/{items[item].filename}", member, table, options, notify)
+                return _read_file(f"{name}/{items[item].filename}", member, table, options.rank(table), notify)
 
         def screen(chosen: Sequence[str]) -> None:
             if strange := set(chosen) - items.keys():

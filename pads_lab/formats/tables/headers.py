@@ -35,8 +35,12 @@ _OTHER = _set(
     "id fid gid oid objectid osmid index key code name type class time date hour minute speed maxspeed limit max "
     "capacity lane width height elevation grade toll percent pct share rank priority area population oneway directed z"
 ).union(LENGTH_UNITS, _MASSES, _X, _Y, _LENGTHS, _COSTS, _COUNTS, _FROM[0] - {"u"}, _TO[0] - {"v"})
+_TIMES = _set("time duration minute second")
 _PERIODS = _set("year month week day")
 _FILLERS = _set("of the in")
+# In a table that has one of the first, these names of the General Modeling Network Specification win a tie.
+GMNS_IDS = _set("from_node_id to_node_id node_id zone_id o_zone_id d_zone_id o_node_id d_node_id")
+GMNS = GMNS_IDS | _set("length directed allowed_uses x_coord y_coord volume")
 
 
 @dataclass(frozen=True)
@@ -115,7 +119,12 @@ _BUILT = ColumnRole(
 ROLES = {
     table: {role.name: role for role in roles}
     for table, roles in {
-        "roads": [*_ends("road"), _LENGTH, ColumnRole("oneway", "oneway", (_set("oneway directed"),), _set("is"))],
+        "roads": [
+            *_ends("road"),
+            _LENGTH,
+            ColumnRole("oneway", "oneway", (_set("oneway directed"), _set("dir direction")), _set("is flag")),
+            ColumnRole("uses", "uses", (_set("use"),), also=_set("allowed")),
+        ],
         "sites": [
             _INTERSECTION,
             _COST,
@@ -125,6 +134,31 @@ ROLES = {
         ],
         "shipments": [*_ends("shipment"), _COUNT, *_point("from", _FROM), *_point("to", _TO)],
         "nodes": [replace(_INTERSECTION, key="node"), ColumnRole("zone", "zone", (ZONES,), _IDS), *_point("node")],
+        "distances": [
+            ColumnRole(
+                "client",
+                "client",
+                (_set("client customer patient tract"), _set("point")),
+                _IDS | NODES | _set("demand"),
+            ),
+            ColumnRole("site", "site", (_set("site facility candidate store warehouse depot"),), _IDS),
+            ColumnRole(
+                "distance", "distance", (_LENGTHS | LENGTH_UNITS, _TIMES | _set("cost")), _set("travel network road")
+            ),
+            ColumnRole(
+                "weight",
+                "weight",
+                (_set("weight demand population pop people"), _COUNTS),
+                _set("client customer total"),
+            ),
+            replace(_COST, fillers=_COST.fillers | _set("fixed opening facility")),
+            _BUILT,
+        ],
+        "zones": [
+            ColumnRole("zone", "zone_name", (ZONES - {"centroid"}, _set("id name")), _IDS),
+            ColumnRole("intersection", "zone_node", (NODES,), _IDS | _set("centroid")),
+            *(replace(axis, fillers=axis.fillers | ZONES | _set("center centre")) for axis in _point("zone")),
+        ],
     }.items()
 }
 # A header must name all the roles of one of these.
@@ -133,9 +167,18 @@ _ENOUGH = {
     "sites": [{"intersection"}, {"x", "y"}],
     "shipments": [{"from", "to"}, {"from_x", "from_y", "to_x", "to_y"}],
     "nodes": [{"intersection"}],
+    "zones": [{"zone"}],
 }
 _KNOWN = _OTHER.union(
-    _FILLERS, _PERIODS, *(words for t in ROLES.values() for role in t.values() for words in (*role.tiers, role.fillers))
+    _FILLERS,
+    _PERIODS,
+    *(
+        words
+        for kind, t in ROLES.items()
+        if kind != "distances"
+        for role in t.values()
+        for words in (*role.tiers, role.fillers)
+    ),
 )
 
 
@@ -153,7 +196,7 @@ def words_of(header: str) -> Words:
         tokens = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text))
         return [word for token in tokens for word in _unglued(token.lower()) or [token.lower()]]
 
-    main, *brackets = re.split(r"[(\[]", header, maxsplit=1)
+    main, *brackets = re.split(r"[(\[]", re.sub(r"(?i)one[\W_]?way", "oneway", header), maxsplit=1)
     main, *rate = re.split(r"(?i)(?:[\W_]per[\W_]|/)(?!to\b)", main, maxsplit=1)
     units = {"tonne" if word == "t" else word for word in split("".join(brackets))}
     return Words(frozenset(split(main)), frozenset(units & (LENGTH_UNITS | CURRENCIES | _MASSES)), bool(rate))
@@ -187,7 +230,7 @@ def match(role: ColumnRole, header: str) -> Match | None:
         return None
     if (tier > SURE and units - claimed) or (rate and role is not _COUNT and tier > SURE):
         return None
-    is_amount = role in (_LENGTH, _COST, _COUNT)
+    is_amount = role.name in ("length", "distance", "cost", "count")
     rival = is_amount and tier == SURE and not extra and bool({role.name, *LENGTH_UNITS} & (words | units))
     return Match(tier, qualified=bool(extra) or (rate and role is not _COUNT), rival=rival)
 

@@ -9,14 +9,20 @@ import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.formats.source import quoted
-from pads_lab.formats.tables.options import NONE, ReadOptions
+from pads_lab.formats.tables.options import ReadOptions
 from pads_lab.formats.tables.sheet import Column, Rank, Sheet
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
-_PLACES = {"roads": ("from", "to"), "sites": ("intersection",), "shipments": ("from", "to"), "nodes": ("node",)}
-_AMOUNTS = {"roads": "length", "sites": "cost", "shipments": "count", "nodes": "zone"}
+_PLACES = {
+    "roads": ("from", "to"),
+    "sites": ("intersection",),
+    "shipments": ("from", "to"),
+    "nodes": ("node",),
+    "zones": ("zone",),
+}
+_AMOUNTS = {"roads": "length", "sites": "cost", "shipments": "count", "nodes": "zone", "zones": "node"}
 
 
 def sheet_of(table: str, data: Any, options: ReadOptions) -> Sheet:
@@ -53,9 +59,8 @@ def graph_sheets(graph: Any) -> tuple[dict[str, Sheet], dict[str, str]]:
     places = _attributes([*nodes.values()]) | {"node": [*nodes]}
     if "x" not in places and all(hasattr(point, "__len__") and len(point) == 2 for point in places.get("pos", [0])):
         places["x"], places["y"] = ([point[axis] for point in places["pos"]] for axis in (0, 1))
-    keys = {"road_from": "from", "road_to": "to", "node": "node", "oneway": NONE}
-    if graph.is_directed():
-        roads["directed"], keys["oneway"] = [True] * len(edges), "directed"
+    roads["directed"] = [graph.is_directed()] * len(edges)
+    keys = {"road_from": "from", "road_to": "to", "node": "node", "oneway": "directed"}
     if str(graph.graph.get("crs")).lower() == "epsg:4326":
         keys["coordinates"] = "degrees"
     return {

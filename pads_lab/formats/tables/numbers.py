@@ -117,7 +117,7 @@ class Numbers:
         self.unit = next((unit for _, unit in parts if unit), "")
         is_length = self.unit in LENGTH_UNITS
         for index, (number, unit) in enumerate(parts):
-            if unit in LENGTH_UNITS and self.what != "length":
+            if unit in LENGTH_UNITS and self.what not in ("length", "distance"):
                 raise self.fault(index, "is not a number such as 12 or 1.5")
             if unit != self.unit and (unit or is_length) and interpretations(number):
                 raise self.fault(index, f"is not in {quoted(self.unit)}, as others are; use one unit in a column")

@@ -2,7 +2,7 @@
 
 import difflib
 import shlex
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 from pads_lab.errors import InputError
@@ -19,8 +19,20 @@ CHOICES = {
     "split": ("join", "keep"),
     "unroutable": ("refuse", "drop"),
     "coordinates": ("degrees", "plane"),
+    "directed": ("true", "false"),
+    "centroids": ("marked", "zones", NONE),
+    "rows": ("clients", "sites", "pairs"),
+    "zone_ids": ("zones", "nodes"),
 }
-KEYS = (*TABLE_NAMES, *(role.key for roles in ROLES.values() for role in roles.values()), *CHOICES, "max_snap")
+KEYS = (
+    *TABLE_NAMES,
+    *(role.key for roles in ROLES.values() for role in roles.values()),
+    *CHOICES,
+    "max_snap",
+    "use",
+    "clients",
+)
+DISTANCE_KEYS = ("client", "site", "distance", "weight", "rows", "clients")  # those that roads have no use for
 
 
 class ReadOptions:
@@ -28,7 +40,11 @@ class ReadOptions:
 
     def __init__(self, given: Mapping[str, object], prefix: str = "read.") -> None:
         self.prefix = prefix
-        self.given = {key: str(value) for key, value in given.items() if value is not None}
+        self.given = {
+            key: str(value).lower() if isinstance(value, bool) else str(value)
+            for key, value in given.items()
+            if value is not None
+        }
         for key in given:
             if key in TABLE_NAMES and not prefix:
                 raise InputError(f"{key} names a file, and there is none here")
@@ -41,6 +57,20 @@ class ReadOptions:
 
     def __getitem__(self, key: str) -> str | None:
         return self.given.get(key)
+
+    def require_among(self, keys: Collection[str], what: str) -> None:
+        """Refuse a key that would do nothing. `what` says what the input is."""
+        if key := next((key for key in self.given if key not in keys), None):
+            raise InputError(f"{self.prefix}{key} does not apply: {what}")
+
+    @property
+    def directed(self) -> bool:
+        return self["directed"] == "true"
+
+    @property
+    def directions_key(self) -> str | None:
+        """What keeps the directions of links, unless the user has decided."""
+        return None if self["directed"] else f"{self.prefix}directed={'true' if self.prefix else True}"
 
     def rank(self, table: str) -> Rank:
         """How well a row serves as this table's header, given the columns that the keys name."""

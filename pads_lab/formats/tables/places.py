@@ -1,10 +1,9 @@
-"""Which intersection a cell means: by its name, however a program spells it, by its zone, or by its coordinates."""
+"""Which intersection a cell means: by its name, however a program spells it, or by its coordinates."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from pads_lab.errors import InputError
 from pads_lab.formats.source import WARNING, Notify, counted, quoted
 from pads_lab.formats.tables.headers import DEGREES, ROLES, match, words_of
 from pads_lab.formats.tables.options import ReadOptions
-from pads_lab.formats.tables.sheet import Cells, Column, Sheet
-from pads_lab.formats.tables.table import InputTable
-from pads_lab.problem.arrays import Float64s, Int32s
+from pads_lab.formats.tables.sheet import UNCALCULATED, Cells, Column, Sheet
+from pads_lab.formats.tables.table import YES, InputTable, is_flag
+from pads_lab.problem.arrays import Bools, Float64s, Int32s
 
 UNKNOWN = -1
 _WHOLE = re.compile(r"([+-]?)0*([0-9]+?|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)(\.0+|,00?)?")
@@ -26,7 +25,9 @@ _ROUNDED = re.compile(r"(?m)^(?:-?[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|-?(?:9[0-9]{1
 EARTH_METRES = 6_371_009
 MAX_COORDINATE = 10**15
 _LEAST_PER_DEGREE = 30  # a degree is 69 miles, and more in any other unit of length
-_POINT = re.compile(r"(?i)\s*POINT ?Z? ?\( ?(\S+) ([^\s)]+)[^)]*\)\s*")
+_SHAPE = re.compile(r"(?i)\s*(POINT|(?:MULTI)?POLYGON) ?Z? ?\(")
+_CENTROID = re.compile(r"(?i)(?:zone|taz)?[\W_]*centroid(?:[\W_]*node)?")
+_CORNER = re.compile(r"[(,] ?([-+.\deE]+) ([-+.\deE]+)")
 
 
 def _tidy(cell: str) -> str:
@@ -117,6 +118,8 @@ class Names:
     def _checked(self, table: InputTable, role: str) -> Cells:
         cells = table.cells(role)
         cells = Cells(_tidied(cells.texts), cells.codes)
+        if UNCALCULATED in cells.texts:
+            raise table.error(cells.first_row(UNCALCULATED), UNCALCULATED)
         if "" in cells.texts:
             fix = "; pandas.read_csv keeps names such as NA and 007 only with dtype=str, keep_default_na=False"
             cause = f"the column {role!r} is empty{fix if table.sheet.unit == 'index' else ''}"
@@ -172,20 +175,32 @@ class Names:
         return f"{cause}; if {quoted(table.header(role))} is the wrong column, give {table.suggest(role)}"
 
 
-def with_points(sheet: Sheet) -> Sheet:
-    """The sheet with x and y for a column of points as GIS programs write them, `POINT (x y)`, if it has none."""
+def with_points(sheet: Sheet, areas: bool = False) -> Sheet:
+    """The sheet with x and y, if it has none, for a column of `POINT (x y)` or else, with `areas`, of polygons."""
     if any(match(ROLES["sites"]["x"], name) for name in sheet.header):
         return sheet
-    for column in sheet.columns:
-        if any(map(_POINT.fullmatch, column(1))):
+    shapes = {
+        at: found[1].upper() for at, cells in enumerate(sheet.columns) for found in map(_SHAPE.match, cells(1)) if found
+    }
+    if not (columns := [at for at in shapes if shapes[at] == "POINT"] or [*shapes] * areas):
+        return sheet
 
-            def axis(group: int, points: Column = column) -> Column:
-                return lambda stop: [found[group] if found else "" for found in map(_POINT.fullmatch, points(stop))]
+    def axis(axis: int) -> Column:
+        return lambda stop: [
+            _middle([xy[axis] for xy in _CORNER.findall(cell)]) for cell in sheet.columns[columns[0]](stop)
+        ]
 
-            typed = sheet.typed | {len(sheet.header), len(sheet.header) + 1}
-            columns = [*sheet.columns, axis(1), axis(2)]
-            return replace(sheet, header=[*sheet.header, "x", "y"], columns=columns, typed=typed, widths=None)
-    return sheet
+    typed = sheet.typed | {len(sheet.header), len(sheet.header) + 1}
+    return replace(
+        sheet, header=[*sheet.header, "x", "y"], columns=[*sheet.columns, axis(0), axis(1)], typed=typed, widths=None
+    )
+
+
+def _middle(numbers: list[str]) -> str:
+    try:
+        return str((min(map(float, numbers)) + max(map(float, numbers))) / 2)
+    except ValueError:
+        return ""
 
 
 def points_of(table: InputTable, axes: Sequence[str]) -> Float64s:
@@ -196,67 +211,57 @@ class Nodes:
     """The table of nodes. A node that no road touches becomes a piece of the network by itself.
 
     Attributes:
+        numbers: Each row's intersection.
+        linked: Which intersections a road touches.
+        is_centroid: Which are marked as centroids.
         coordinates: Those of each intersection, NaN where it has none; or None, and `fault` says why.
     """
 
     def __init__(self, table: InputTable, names: Names, roads: Int32s, lengths: Float64s) -> None:
         self.table, self.names, self.roads, self.lengths = table, names, roads, lengths
+        marked = self._marked_rows()
         table.choose("zone", bool)
         table.require("intersection", names.knows)
         self.numbers = names.find(table, "intersection", add=True)
+        self.linked = np.bincount(roads.ravel(), minlength=len(names)) > 0
+        self.is_centroid = np.bincount(self.numbers[marked], minlength=len(names)) > 0
         self.coordinates: Float64s | None = None
         self.fault = ""
         try:  # coordinates often serve only pictures, so a fault in them need not stop the rest
             for axis in "xy":
                 table.require(axis)
             placed = table.cells("x").where(bool) | table.cells("y").where(bool)
-            points = points_of(self._only(placed), "xy") if placed.any() else np.zeros((0, 2))
+            points = points_of(table.only(placed), "xy") if placed.any() else np.zeros((0, 2))
             self.coordinates = np.full((len(names), 2), np.nan)
             self.coordinates[self.numbers[placed]] = points
         except InputError as error:
             self.fault = str(error)
 
-    @cached_property
-    def _zones(self) -> tuple[Names, Int32s]:
-        """The zones, and each one's node if it has exactly one."""
-        zones = Names(self.table.options, lambda note: None, "zone")
-        zoned = self.table.cells("zone").where(bool) if "zone" in self.table else np.zeros(len(self.table), dtype=bool)
-        if not zoned.any():
-            return zones, np.zeros(0, dtype=np.int32)
-        pairs = np.unique(np.column_stack([zones.learn(self._only(zoned), ["zone"]), self.numbers[zoned]]), axis=0)
-        node = np.full(len(zones), UNKNOWN, dtype=np.int32)
-        node[pairs[:, 0]] = np.where(np.bincount(pairs[:, 0])[pairs[:, 0]] == 1, pairs[:, 1], UNKNOWN)
-        return zones, node
+    def _marked_rows(self) -> Bools:
+        """The rows whose type is a centroid, or that say yes in a column such as `is_centroid`."""
+        table, marked = self.table, np.zeros(len(self.table), dtype=bool)
+        for position in table.left_over():
+            words, found = words_of(table.sheet.header[position]).main - {"is", "node", "zone"}, marked[:0]
+            if words & {"type", "kind"}:
+                found = table.cells(position).where(_CENTROID.fullmatch)
+            elif words == {"centroid"} and all(map(is_flag, table.cells(position).texts)):
+                found = table.cells(position).where(lambda text: text.lower() in YES)
+            if found.any():
+                table.chosen.setdefault("centroid", []).append(position)
+                marked |= found
+        return marked
 
-    def has_zone(self, cell: str) -> bool:
-        return self._zones[0].knows(cell)
-
-    def of_zones(self, table: InputTable, roles: Sequence[str]) -> list[Int32s] | None:
-        """For each role, the nodes of the zones in its column. None unless every one of them has exactly one."""
-        zones, node = self._zones
-        node, found = np.append(node, UNKNOWN).astype(np.int32), []  # an unknown zone indexes the last
-        for cells in map(table.cells, roles):
-            nodes = node[[*map(zones.number, cells.texts)]]
-            if (nodes == UNKNOWN).any():
-                zone = cells.texts[int((nodes == UNKNOWN).argmax())]
-                many = "several nodes" if zones.knows(zone) else "no node"
-                table.notify(f"took each zone as the node with the same id, because zone {quoted(zone)} has {many}")
-                return None
-            found.append(nodes[cells.codes])
-        table.notify(f"took each zone as the node that has it in the nodes' column {quoted(self.table.header('zone'))}")
-        return found
-
-    def snap(self, table: InputTable, axes: Sequence[str]) -> Int32s:
-        """The nearest intersection to each row's point, along the globe if the coordinates are degrees."""
+    def snap(self, table: InputTable, axes: Sequence[str], barred: Bools) -> Int32s:
+        """The intersection nearest to each row's point, along the globe for degrees, and none that is `barred`."""
         from scipy.spatial import KDTree
 
         if self.coordinates is None:
             raise InputError(f"the {table.kind} are given as coordinates, so the nodes need theirs: {self.fault}")
-        known = self.coordinates[: self.roads.max() + 1]
-        if np.isnan(known).any():
-            name = quoted(self.names.spellings[int(np.isnan(known).any(axis=1).argmax())])
+        among = np.flatnonzero(self.linked & ~barred if (self.linked & ~barred).any() else self.linked)
+        if np.isnan(known := self.coordinates[among]).any():
+            name = quoted(self.names.spellings[among[np.isnan(known).any(axis=1).argmax()]])
             raise self.table.sheet.error(None, f"intersection {name} has no coordinates to snap the {table.kind} to")
-        points, degrees = points_of(table, axes), self._in_degrees(known, table, axes)
+        points, degrees = points_of(table, axes), self._in_degrees(self.coordinates, table, axes)
         if degrees and (outside := (np.abs(points) > (360, 90)).any(axis=1)).any():
             raise table.error(int(outside.argmax()), "the point is not a longitude and a latitude, as the nodes' are")
         known, points = (_on_globe(known), _on_globe(points)) if degrees else (known, points)
@@ -270,7 +275,7 @@ class Nodes:
         what = f"{counted(len(points), 'point')} of the {table.kind} ({', '.join(map(table.header, axes))})"
         place = table.sheet.place(int(table.rows[row]))
         table.notify(f"snapped {what} to the nearest intersections; the largest snap is {gap:.4g}{unit}, at {place}")
-        return nearest.astype(np.int32)
+        return among[nearest].astype(np.int32)
 
     def _key(self, value: str) -> str:
         return self.table.options.suggest("max_snap", value)
@@ -287,20 +292,12 @@ class Nodes:
         """Said by a key or a header, or shown by roads that are far longer than their ends are apart."""
         if given := table.options["coordinates"]:
             return given == "degrees"
-        if (np.abs(known) > (360, 90)).any():
+        if (np.abs(known[self.linked]) > (360, 90)).any():
             return False
         if any(words_of(name).main & DEGREES for name in (self.table.header("x"), table.header(axes[0]))):
             return True
         spans = np.linalg.norm(known[self.roads[:, 0]] - known[self.roads[:, 1]], axis=1)
-        return bool((known % 1).any() and self.lengths.sum() > _LEAST_PER_DEGREE * spans.sum())
-
-    def _only(self, rows: np.ndarray) -> InputTable:
-        if rows.all():
-            return self.table
-        table = InputTable("nodes", self.table.sheet, self.table.options, self.table.notify)
-        table.chosen = self.table.chosen
-        table.keep(rows)
-        return table
+        return bool((known[self.linked] % 1).any() and self.lengths.sum() > _LEAST_PER_DEGREE * np.nansum(spans))
 
 
 def _on_globe(degrees: Float64s) -> Float64s:

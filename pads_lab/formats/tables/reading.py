@@ -6,27 +6,25 @@ from dataclasses import replace
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.routes import report_one_way
+from pads_lab.formats.network import Network, report_directions
 from pads_lab.formats.source import WARNING, Notify, counted, quoted
 from pads_lab.formats.tables.headers import NODES, SURE, ZONES, words_of
+from pads_lab.formats.tables.links import directions, is_direction, usable
 from pads_lab.formats.tables.options import NONE, ReadOptions
-from pads_lab.formats.tables.places import Names, Nodes, with_points
+from pads_lab.formats.tables.places import UNKNOWN, Names, Nodes, with_points
 from pads_lab.formats.tables.rows import as_list, clean_rows
-from pads_lab.formats.tables.sheet import Cells, Sheet
+from pads_lab.formats.tables.sheet import Sheet
 from pads_lab.formats.tables.table import InputTable
+from pads_lab.formats.tables.zones import Zones
 from pads_lab.problem.arrays import Bools, Float64s, Int32s
 from pads_lab.problem.validation import MAX_COST, MAX_LENGTH, MAX_WEIGHT
-
-_STATES = {"built", "existing", "exists", "installed"}
-_YES = {"1", "1.0", "true", "t", "yes", "y", "x", "\u2713", *_STATES}
-_NO = {"", "-", "0", "0.0", "false", "f", "no", "n", "new", "planned", "proposed", "candidate", "potential"}
 
 
 class Reading:
     """What the tables hold, before anything is dropped or scaled. Each array has a row for each row of its table.
 
     Args:
-        sheets: "roads" and "shipments", and "sites" and "nodes" if there are any.
+        sheets: "roads" and "shipments", and "sites", "nodes" and "zones" if there are any.
         options: The `read.*` keys.
         notify: Told what was assumed or changed.
         gmns: Whether the shipments run between zones even if their headers do not say so.
@@ -37,63 +35,73 @@ class Reading:
         self.names = Names(options, notify)
         self.roads = InputTable("roads", sheets["roads"], options, notify)
         self.sites = InputTable("sites", with_points(sheets["sites"]), options, notify) if "sites" in sheets else None
-        self.road_ends, self.lengths = self._read_roads()
+        ends, lengths, one_way = self._read_roads()
         self.linked = len(self.names)
-        self.nodes = self._read_nodes(sheets.get("nodes"))
+        self.nodes = self._read_nodes(sheets.get("nodes"), ends, lengths)
+        self.zones = None if self.nodes is None else Zones(self.nodes, sheets.get("zones"))
+        is_centroid = self.zones.centroids() if self.zones else np.zeros(len(self.names), dtype=bool)
+        self.network = Network(is_centroid, ends, lengths, one_way)
         self.site_places, self.costs = self._read_sites()
         self.shipments = self._shipment_table(sheets["shipments"])
         self.ends, self.counts = self._read_shipments()
 
-    def _read_roads(self) -> tuple[Int32s, Float64s]:
+    def _read_roads(self) -> tuple[Int32s, Float64s, Bools | None]:
+        """Their ends and lengths, and which are one-way if directions count."""
         table = self.roads
         for role in ("from", "to"):
             table.require(role, bool)
         if table.named.get("length") != []:
             table.require("length", otherwise=f", or count each road as 1 with {table.suggest('length', NONE)}")
-        table.choose("oneway", _is_flag, quietly=True)
+        table.choose("oneway", is_direction, quietly=not self.options.directed)
+        table.choose("uses", bool)
         clean_rows(table, ("from", "to"), "length", lambda cell: False)
-        ends = self.names.learn(table, ("from", "to"))
-        directed = table.cells("oneway").where(_may_be_one_way) if "oneway" in table else None
-        if table.named.get("oneway") != []:
-            report_one_way(ends, directed, self.notify)
-        if "length" not in table:
-            return ends, np.ones(len(table))
+        ends = self.names.learn(table, ("from", "to"))[usable(table)]
         if self.sites:
             self.sites.choose("cost", quietly=True)
         elsewhere = self.sites.marks("cost") if self.sites else ()
-        return ends, table.numbers("length", MAX_LENGTH, elsewhere=elsewhere)
+        lengths = table.numbers("length", MAX_LENGTH, elsewhere=elsewhere) if "length" in table else np.ones(len(table))
+        arcs, one_way = directions(table, ends)
+        if self.options.directed:
+            return arcs, lengths, one_way
+        if table.named.get("oneway") != []:
+            report_directions(
+                arcs, lengths, one_way if "oneway" in table else None, self.options.directions_key, self.notify
+            )
+        return ends, lengths, None
 
-    def _read_nodes(self, sheet: Sheet | None) -> Nodes | None:
+    def _read_nodes(self, sheet: Sheet | None, roads: Int32s, lengths: Float64s) -> Nodes | None:
         if sheet is None:
             return None
         try:
-            table = InputTable("nodes", with_points(sheet), self.options, self.notify)
-            return Nodes(table, self.names, self.road_ends, self.lengths)
+            return Nodes(InputTable("nodes", with_points(sheet), self.options, self.notify), self.names, roads, lengths)
         except InputError as error:
             if self.gmns or any(self.options[key] for key in ("nodes", "node", "zone", "node_x", "node_y")):
                 raise
-            self.notify(f"ignored the nodes: {error}")
+            self.notify(f"{WARNING}ignored the nodes: {error}")
             return None
 
     def _read_sites(self) -> tuple[Int32s, Float64s]:
         if not (table := self.sites):
-            return np.arange(self.linked, dtype=np.int32), np.ones(self.linked)
+            places = np.flatnonzero(~self.network.is_centroid[: self.linked]).astype(np.int32)
+            return places, np.ones(len(places))
         if "cost" not in table.named:
             table.chosen.pop("cost", None)
         table.choose("cost")
         roles = self._choose_place(table, "intersection", ("x", "y"))
-        built = self._choose_built(table)
+        table.choose_built()
         if "cost" not in table and "cost" not in table.named and (left := table.numbers_left(unexplained=True)):
             keys = table.suggest("cost", *map(table.key_for, left[:3]), NONE)
             raise table.sheet.error(None, f"no column is named 'cost', but {table.listing(left)} could be; give {keys}")
         clean_rows(table, roles, "cost", self._is_place)
         (places,) = self._locate(table, [roles])
-        is_built = self._flags(table, "built") if built else np.zeros(len(table), dtype=bool)
+        if self.zones:
+            self.zones.require_placed(table, roles[0], places == UNKNOWN)
+        self._free_centroids(table, places)
+        is_built = table.built()
         if "cost" in table:
-            self._fill(table, "cost", is_built, "0")
-            costs = table.numbers("cost", MAX_COST, elsewhere=self.roads.marks("length"))
+            costs = table.amounts("cost", MAX_COST, is_built, "0", self.roads.marks("length"))
         else:
-            self._warn_of_ones(table, "cost", "every site costs 1, so the budget is a number of pads")
+            table.warn_of_ones("cost", "every site costs 1, so the budget is a number of pads")
             costs = np.ones(len(table))
         costs[is_built] = 0
         table.choose("label", bool, quietly=True)
@@ -104,6 +112,15 @@ class Reading:
             kept = table.drop(dearer, "that snapped to the intersection of one that costs no more")
             places, costs = places[kept], costs[kept]
         return places, costs
+
+    def _free_centroids(self, table: InputTable, places: Int32s) -> None:
+        """A centroid that is a site becomes a plain node, which changes no route if it has only one neighbour."""
+        if (passable := self.network.passable[places]).any():
+            name, key = quoted(self.names.spellings[places[passable.argmax()]]), self.options.suggest("centroids", NONE)
+            fix = f"move the site to a node of the roads, or let routes through centroids with {key}"
+            raise table.error(int(passable.argmax()), f"{name} is a centroid, which no route to a pad may enter: {fix}")
+        is_site = np.bincount(places, minlength=len(self.network)) > 0
+        self.network = replace(self.network, is_centroid=self.network.is_centroid & ~is_site)
 
     def _shipment_table(self, sheet: Sheet) -> InputTable:
         if not (self.options["shipment_from"] or self.options["shipment_to"]):
@@ -118,17 +135,22 @@ class Reading:
         ends = [self._choose_place(table, end, (f"{end}_x", f"{end}_y")) for end in ("from", "to")]
         table.choose("count")
         clean_rows(table, [*ends[0], *ends[1]], "count", self._is_place)
-        places = np.column_stack(self._locate(table, ends))
-        if "count" not in table:
-            self._warn_of_ones(table, "count", "every shipment counts 1")
-            return places, np.ones(len(table))
-        everywhere = np.ones(len(table), dtype=bool)
-        if blank := self._fill(table, "count", everywhere, "1" if len(table.chosen["count"]) == 1 else "0"):
-            self.notify(f"{WARNING}took {counted(blank, 'empty count')} as {int(len(table.chosen['count']) == 1)}")
-        return places, table.numbers("count", MAX_WEIGHT)
+        places, counts = np.column_stack(self._locate(table, ends)), np.ones(len(table))
+        if "count" in table:
+            empty = int(len(table.chosen["count"]) == 1)
+            if blank := sum(int((~table.cells(at).where(bool)).sum()) for at in table.chosen["count"]):
+                self.notify(f"{WARNING}took {counted(blank, 'empty count')} as {empty}")
+            counts = table.amounts("count", MAX_WEIGHT, np.ones(len(table), dtype=bool), str(empty))
+        else:
+            table.warn_of_ones("count", "every shipment counts 1")
+        if self.zones and self.options["unroutable"] != "drop":
+            others = f", or leave out such shipments with {self.options.suggest('unroutable', 'drop')}"
+            for (role, *_), column in zip(ends, places.T, strict=True):
+                self.zones.require_placed(table, role, (column == UNKNOWN) & (counts > 0), others)
+        return places, counts
 
     def _is_place(self, cell: str) -> bool:
-        return self.names.knows(cell) or (self.nodes is not None and self.nodes.has_zone(cell))
+        return self.names.knows(cell) or (self.zones is not None and self.zones.names.knows(cell))
 
     def _choose_place(self, table: InputTable, role: str, axes: tuple[str, str]) -> tuple[str, ...]:
         """The role of a column of intersections, or else the two roles of a point."""
@@ -167,56 +189,22 @@ class Reading:
             raise table.sheet.error(None, cause)
         zoned = [roles[0] for roles in places if len(roles) == 1 and self._holds_zones(table, roles[0])]
         found = {}
-        if zoned and self.nodes is not None:
-            found = dict(zip(zoned, self.nodes.of_zones(table, zoned) or (), strict=False))
+        if zoned and self.zones and self.options["zone_ids"] != "nodes":
+            found = dict(zip(zoned, self.zones.locate(table, zoned), strict=True))
         elif zoned:
-            self.notify("took each zone as the node with the same id, because there is no table of nodes")
+            self.notify(
+                "took each zone as the node with the same id" + ": there is no table of nodes" * (not self.zones)
+            )
         for roles in places:
-            if roles[0] not in found:
-                snapped = self.nodes.snap(table, roles) if self.nodes and len(roles) > 1 else None
-                found[roles[0]] = self.names.find(table, roles[0]) if snapped is None else snapped
+            if self.nodes and len(roles) > 1:
+                found[roles[0]] = self.nodes.snap(table, roles, self.network.is_centroid)
+            elif roles[0] not in found:
+                found[roles[0]] = self.names.find(table, roles[0])
         return [found[roles[0]] for roles in places]
 
     def _holds_zones(self, table: InputTable, role: str) -> bool:
-        words = words_of(table.header(role)).main
-        return not words & NODES and (bool(words & ZONES) or (self.gmns and table.kind == "shipments"))
-
-    def _choose_built(self, table: InputTable) -> bool:
-        found = table.choose("built", _is_flag)
-        if found and found.tier > SURE and not _STATES & {*map(str.lower, table.cells("built").texts)}:
-            del table.chosen["built"]  # a status of 1 or yes could mean anything
-        return "built" in table
-
-    def _flags(self, table: InputTable, role: str) -> Bools:
-        cells = table.cells(role)
-        if odd := next((text for text in cells.texts if not _is_flag(text)), None):
-            fix = f"write yes or no, or ignore the column with {table.suggest(role, NONE)}"
-            raise table.error(cells.first_row(odd), f"{quoted(odd)} does not say whether the site is {role}: {fix}")
-        return cells.where(lambda text: text.lower() in _YES)
-
-    def _fill(self, table: InputTable, role: str, rows: Bools, text: str) -> int:
-        """Put `text` in the empty cells of these rows, and count them."""
-        filled = 0
-        for position in table.chosen[role]:
-            cells = table.cells(position)
-            if "" in cells.texts and (blank := rows & ~cells.where(bool)).any():
-                codes = np.where(blank, len(cells.texts), cells.codes).astype(np.int32)
-                table.put(position, Cells([*cells.texts, text], codes).only(np.arange(len(codes))))
-                filled += int(blank.sum())
-        return filled
-
-    def _warn_of_ones(self, table: InputTable, role: str, meaning: str) -> None:
-        if role not in table.named:
-            said = f"the {table.kind} have no {role} column: {meaning}"
-            if left := table.numbers_left():
-                keys = table.suggest(role, table.key_for(left[0]) if len(left) == 1 else "COLUMN")
-                said = f"{WARNING}{said}. Number columns left over: {table.listing(left, None)}; choose one with {keys}"
-            self.notify(said)
-
-
-def _is_flag(cell: str) -> bool:
-    return cell.lower() in _YES or cell.lower() in _NO
-
-
-def _may_be_one_way(cell: str) -> bool:
-    return not cell or cell.lower() not in _NO
+        """By its header or else, in the demand of GMNS, by its cells."""
+        if (words := words_of(table.header(role)).main) & (NODES | ZONES) or not (self.gmns and self.zones):
+            return bool(words & ZONES) and not words & NODES
+        ends = [text for end in ("from", "to") if end in table for text in table.cells(end).texts]
+        return 2 * sum(map(self.zones.names.knows, ends)) > len(ends)

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pads_lab.errors import InputError
-from pads_lab.problem.arrays import Bools, Int32s, Int64s
+from pads_lab.problem.arrays import Bools, Float64s, Int32s, Int64s
 
 TITLE_ROWS = 100  # the header is among so many
 _MANY_CELLS = 300_000  # from here on, Arrow's quicker hashing pays for its import
 SAMPLE_ROWS = 1000
+UNCALCULATED = "=(a formula that was never calculated)"  # the text of such a cell
 
 Column: TypeAlias = Callable[[int | None], list[str]]
 """Gives a column's first so many cells, or all for None. Columns that nobody asks for never become strings."""
@@ -87,6 +88,7 @@ class Sheet:
         widths: How many cells each row of a CSV file has.
         hashed: The rows that start with #, and so may be comments.
         uncut: By row, the last cell with its # and what follows, where that was cut off as a comment.
+        numbers: Every cell as a number, if all but the first column's were read as such at once.
     """
 
     name: str
@@ -100,6 +102,7 @@ class Sheet:
     widths: Int32s | None = None
     hashed: Sequence[int] = ()
     uncut: dict[int, str] = field(default_factory=dict)
+    numbers: Float64s | None = None
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -110,6 +113,8 @@ class Sheet:
         return self.name if label is None else f"{self.name}, {self.unit} {label}"
 
     def error(self, row: int | None, cause: str) -> InputError:
+        if UNCALCULATED in cause:
+            cause = "a formula was never calculated: open the workbook in a spreadsheet, recalculate it and save it"
         return InputError(f"{self.place(row)}: {cause}")
 
     def sample(self, position: int) -> list[str]:
@@ -128,7 +133,9 @@ class Sheet:
             return cells
 
         widths = None if self.widths is None else self.widths[rows]
-        return replace(self, columns=[*map(thinned, self.columns)], labels=self.labels[rows], widths=widths)
+        return replace(
+            self, columns=[*map(thinned, self.columns)], labels=self.labels[rows], widths=widths, numbers=None
+        )
 
 
 def column_of(cells: NDArray[np.object_]) -> Column:

@@ -2,30 +2,39 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from copy import copy
 
 import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.formats.source import WARNING, Notify, counted, portion, quoted
-from pads_lab.formats.tables.headers import LAST_RESORT, ROLES, SURE, Match, is_explained, match
+from pads_lab.formats.tables.headers import GMNS, GMNS_IDS, LAST_RESORT, ROLES, SURE, Match, is_explained, match
 from pads_lab.formats.tables.numbers import COMMA, MARKS, POINT, Numbers, interpretations
 from pads_lab.formats.tables.options import NONE, ReadOptions
-from pads_lab.formats.tables.sheet import Cells, Sheet
+from pads_lab.formats.tables.sheet import UNCALCULATED, Cells, Sheet
 from pads_lab.problem.arrays import Bools, Float64s, Int64s
+
+STATES = {"built", "existing", "exists", "installed"}
+YES = {"1", "1.0", "true", "t", "yes", "y", "x", "\u2713", *STATES}
+NO = {"", "-", "0", "0.0", "false", "f", "no", "n", "new", "planned", "proposed", "candidate", "potential"}
 
 _SHOWN = 12
 _MANY_ROWS = 5  # fewer can count up from 1 by chance
 
 
 def is_number(cell: str) -> bool:
-    return bool(interpretations(cell))
+    return bool(interpretations(cell)) or cell == UNCALCULATED
+
+
+def is_flag(cell: str) -> bool:
+    return cell.lower() in YES or cell.lower() in NO
 
 
 class InputTable:
     """One table on its way into an instance. Rows are dropped as it goes, and `row` counts those that are left.
 
     Attributes:
-        kind: "roads", "sites", "shipments" or "nodes".
+        kind: One of `ROLES`, such as "roads".
         chosen: For each role, the positions of its columns. Several are added up.
         rows: The sheet's rows that are left.
     """
@@ -78,6 +87,7 @@ class InputTable:
         best = [at for at in found if not any(other.beats(found[at]) for other in found.values())]
         if not (best := [at for at in best if at in fitting] or best):
             return None
+        best = [*filter(self.is_standard, best)] or best
         self.chosen[role] = best[:1]
         if not quietly:
             rivals = [at for at in best[1:] if self.sheet.columns[at](None) != self.sheet.columns[best[0]](None)]
@@ -103,9 +113,17 @@ class InputTable:
 
     def fits(self, position: int, test: Callable[[str], object]) -> bool:
         sample = self.sheet.sample(position)[:200]
-        return 2 * sum(map(bool, map(test, sample))) >= len(sample) > 0
+        return 2 * sum(bool(test(cell)) or cell == UNCALCULATED for cell in sample) >= len(sample) > 0
+
+    def is_standard(self, position: int) -> bool:
+        """Whether a column has GMNS's own name, in a table of GMNS."""
+        return self.sheet.header[position].lower() in GMNS and not GMNS_IDS.isdisjoint(
+            map(str.lower, self.sheet.header)
+        )
 
     def is_row_number(self, position: int) -> bool:
+        if self.is_standard(position):
+            return False
         sample = self.sheet.sample(position)
         sample = sample[:-1] if len(sample) > 2 and not sample[-1].isdigit() else sample  # a totals row
         return any(sample == [*map(str, range(first, first + len(sample)))] for first in (0, 1))
@@ -150,6 +168,44 @@ class InputTable:
         columns = ((at, Numbers(self.cells(at), role, self.error)) for at in self.chosen[role])
         values = [numbers.values(self._mark(at, numbers, elsewhere), lowest, highest) for at, numbers in columns]
         return np.sum(values, axis=0)
+
+    def amounts(self, role: str, highest: float, blank: Bools, text: str, elsewhere: Collection[str] = ()) -> Float64s:
+        """A role's numbers, with `text` in the empty cells of the rows that may be `blank`."""
+        for position in self.chosen[role]:
+            cells = self.cells(position)
+            if "" in cells.texts:
+                codes = np.where(blank & ~cells.where(bool), len(cells.texts), cells.codes).astype(np.int32)
+                self.put(position, Cells([*cells.texts, text], codes).only(np.arange(len(codes))))
+        return self.numbers(role, highest, elsewhere=elsewhere)
+
+    def built(self) -> Bools:
+        """Which rows are marked as sites that have a pad already."""
+        if "built" not in self:
+            return np.zeros(len(self), dtype=bool)
+        cells = self.cells("built")
+        if odd := next((text for text in cells.texts if not is_flag(text)), None):
+            fix = f"write yes or no, or ignore the column with {self.suggest('built', NONE)}"
+            raise self.error(cells.first_row(odd), f"{quoted(odd)} does not say whether the site is built: {fix}")
+        return cells.where(lambda text: text.lower() in YES)
+
+    def choose_built(self) -> None:
+        found = self.choose("built", is_flag)
+        if found and found.tier > SURE and not STATES & {*map(str.lower, self.cells("built").texts)}:
+            del self.chosen["built"]  # a status of 1 or yes could mean anything
+
+    def warn_of_ones(self, role: str, meaning: str) -> None:
+        if role not in self.named:
+            said = f"the {self.kind} have no {role} column: {meaning}"
+            if left := self.numbers_left():
+                keys = self.suggest(role, self.key_for(left[0]) if len(left) == 1 else "COLUMN")
+                said = f"{WARNING}{said}. Number columns left over: {self.listing(left, None)}; choose one with {keys}"
+            self.notify(said)
+
+    def only(self, rows: Bools) -> "InputTable":
+        """Another table, of these rows."""
+        table = copy(self)
+        table.keep(rows)
+        return table
 
     def marks(self, role: str) -> set[str]:
         """The decimal marks that the first cells of a role's column are sure to use."""
@@ -212,7 +268,7 @@ class InputTable:
         key = f"{numbers.what}_decimal" if numbers.what in ("length", "cost", "count") else "decimal"
         if given := self.options[key] or self.options["decimal"]:
             return MARKS[given]
-        if key == "decimal":  # nobody groups the digits of coordinates
+        if numbers.what.rpartition("_")[2] in ("x", "y"):  # nobody groups the digits of coordinates
             return used
         cell, other = numbers.cells.texts[index], "point" if used == COMMA else "comma"
         if used == COMMA and separator == "," and not numbers.has_points:

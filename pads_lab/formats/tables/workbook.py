@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from pads_lab.errors import InputError
 from pads_lab.formats.source import CHUNK_BYTES, plain_spaces, quoted
-from pads_lab.formats.tables.sheet import TITLE_ROWS, Packer, Rank, Sheet, header_order, usual_width
+from pads_lab.formats.tables.sheet import TITLE_ROWS, UNCALCULATED, Packer, Rank, Sheet, header_order, usual_width
 
 MAX_MEMBERS = 10_000
 
@@ -24,7 +24,7 @@ MAX_SHEET_ROWS = 2**20  # Excel's own limit
 
 _BATCH_CELLS = 2**16
 _EXCEL_DIGITS = 1e15  # Excel rounds off what has more
-_NO_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
+_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)\s*(?:<v ?/>|<v>([^<]*)</v>)?\s*</c>")
 
 
 @contextmanager
@@ -70,13 +70,17 @@ class Workbook:
         held = [part for part in parts if part not in sheets and part.filename.endswith((".xml", ".rels"))]
         require_within(f"{name}, apart from its sheets", archive, held, MAX_PART_BYTES)
         self.name = name
-        uncalculated = [_screen(name, archive, part) for part in sheets]
+        results = set().union(*(_screen(name, archive, part) for part in sheets))
         with self._reading():
             import openpyxl
 
             self._values = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            # A formula that was saved without its result would pass for an empty cell.
-            self._formulas = openpyxl.load_workbook(file, True, keep_links=False) if any(uncalculated) else None
+            # A program that cannot calculate saves no result, or 0 for all with a request to calculate on opening.
+            settings = b"".join(archive.read(part) for part in parts if part.filename == "xl/workbook.xml")
+            asks = "other" not in results and re.search(rb'fullCalcOnLoad="(1|true)"', settings)
+            self._no_result = (None, 0) if asks else (None,)
+            doubtful = "none" in results or (asks and results)
+            self._formulas = openpyxl.load_workbook(file, True, keep_links=False) if doubtful else None
         self.titles: list[str] = [sheet.title for sheet in self._values.worksheets]
 
     def read(self, title: str, rank: Rank, most: int | None = None) -> Sheet:
@@ -107,7 +111,8 @@ class Workbook:
             if number > MAX_SHEET_ROWS or cells > MAX_CELLS:
                 raise InputError(f"{name}: too large: the limit is {MAX_SHEET_ROWS} rows and {MAX_CELLS} cells")
             if formulas:
-                row = [formula if cell is None else cell for cell, formula in zip(row, formulas[0], strict=True)]
+                pairs = zip(row, formulas[0], strict=True)
+                row = [UNCALCULATED if cell in self._no_result and cell != given else cell for cell, given in pairs]
             if row.count(None) < len(row) and any(str(cell).strip() for cell in row if cell is not None):
                 yield number, list(row)
 
@@ -123,15 +128,16 @@ class Workbook:
             raise InputError(f"{self.name}: not a readable .xlsx workbook ({error})") from None
 
 
-def _screen(name: str, archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
-    """Whether a sheet has a formula without a result. Refuses a row too long to hold in memory."""
-    found, tail = False, b""
+def _screen(name: str, archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> set[str]:
+    """The results that a sheet's formulas have: "none", "zero" or "other". Refuses a row too long to hold in memory."""
+    found, tail = set[bytes](), b""
     with archive.open(part) as stream:
         while chunk := stream.read(CHUNK_BYTES):
             if len(chunk) == CHUNK_BYTES and b"row>" not in chunk and b"<row " not in chunk:
                 raise InputError(f"{name}: too large: a row of a sheet is over the limit of {CHUNK_BYTES >> 20} MiB")
-            found, tail = found or (b"<f" in tail + chunk and bool(_NO_RESULT.search(tail + chunk))), chunk[-200:]
-    return found
+            found.update(_RESULT.findall(tail + chunk) if b"<f" in tail + chunk else ())
+            tail = chunk[-200:]
+    return {{b"": "none", b"0": "zero"}.get(result, "other") for result in found}
 
 
 def _text(cell: object) -> str:
