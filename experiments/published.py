@@ -1,10 +1,12 @@
-"""`solve` against published values, each time as a whole process.
+"""`solve` against published values.
 
 Run it as `python -m pads_lab.experiments.published TABLE.csv [--seconds S] [--only NAME ...] [KEY=VALUE ...]`.
 The instances lie beside the table, whose columns say what they are:
 
 - `points,p,objective`: p-medians of the TSPLIB files `POINTS.tsp`, with distances rounded down.
 - `folder,budget,profit`: quadratic knapsacks as folders of tables, in which a unit of profit saves 200,000.
+- `file,p,objective`: p-medians of UflLib's matrices, such as Kochetov's, whose rows are a site's number, its opening
+  cost and its cost for each client. They go through `from_matrix` in this process; the others run as whole processes.
 
 `--fasterpam` also restarts FasterPAM on each p-median for the same time. It needs the package `kmedoids`.
 """
@@ -13,6 +15,7 @@ import argparse
 import csv
 import json
 import multiprocessing
+import resource
 import subprocess
 import sys
 import tempfile
@@ -22,8 +25,13 @@ from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
 
+import numpy as np
+
+import pads_lab
 from pads_lab.experiments import print_header, print_row
 from pads_lab.experiments.scale import measure
+from pads_lab.formats.answer import describe
+from pads_lab.formats.source import read_source
 
 SAVING_PER_PROFIT = 200_000
 
@@ -44,7 +52,7 @@ def main() -> None:
     parser.add_argument("table", type=Path)
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("--seconds", type=float, default=10, help="for each instance")
-    parser.add_argument("--only", nargs="+", metavar="NAME", help="the point sets or folders to run")
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="the point sets, folders or files to run")
     parser.add_argument("--fasterpam", action="store_true")
     options = parser.parse_intermixed_args()
     try:
@@ -52,10 +60,11 @@ def main() -> None:
             rows = list(csv.DictReader(file))
     except OSError as error:
         parser.error(f"cannot read {options.table}: {error.strerror}")
-    name, size = ("points", "p") if rows and "points" in rows[0] else ("folder", "budget")
+    name = next((name for name in ("points", "file") if rows and name in rows[0]), "folder")
+    size = "budget" if name == "folder" else "p"
     rows = [row for row in rows if size in row and name in row and row[name] in (options.only or [row[name]])]
     if not rows:
-        parser.error("no row has the columns points,p,objective or folder,budget,profit and a name that was asked for")
+        parser.error("no row has the columns that --help lists, and a name that was asked for")
     subprocess.run([sys.executable, "-m", "pads_lab", "warmup"], check=True, capture_output=True)
     rival = ["FasterPAM behind"] * (options.fasterpam and name == "points")
     print_header(name, size, "published", "ours", "behind", "proven gap", "s", "MB", *rival)
@@ -79,8 +88,11 @@ def main() -> None:
 
 
 def _solve(folder: Path, row: dict[str, str], keys: list[str]) -> Result:
-    if "points" in row:
-        answer, *measured = _run(folder / f"{row['points']}.tsp", f"medians={row['p']}", "rounding=down", *keys)
+    if "p" in row:
+        if "file" in row:
+            answer, *measured = _run_matrix(folder / row["file"], int(row["p"]), keys)
+        else:
+            answer, *measured = _run(folder / f"{row['points']}.tsp", f"medians={row['p']}", "rounding=down", *keys)
         ours, published = answer["objective"], float(row["objective"])
         return Result(ours, published, ours / published - 1, 1 - answer.get("objective_bound", 0) / ours, *measured)
     answer, *measured = _run(folder / row["folder"], f"budget={row['budget']}", *keys)
@@ -97,10 +109,16 @@ def _run(file: Path, *keys: str) -> tuple[dict[str, Any], float, float]:
         return json.loads(output.read_text()), seconds, megabytes
 
 
+def _run_matrix(file: Path, medians: int, keys: list[str]) -> tuple[dict[str, Any], float, float]:
+    costs = np.loadtxt(read_source(file).text.splitlines()[2:])[:, 2:].T
+    began, instance = time.monotonic(), pads_lab.from_matrix(costs, medians)
+    answer = describe(instance, pads_lab.solve(instance, None, *keys))
+    return answer, time.monotonic() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
 def fasterpam(file: Path, medians: int, seconds: float) -> int:
     """The best objective of its runs on one thread. The distances are not charged, and the last run may end late."""
     import kmedoids
-    import numpy as np
 
     from pads_lab.formats.read import read_instance
     from pads_lab.oracles.dense import DenseOracle
