@@ -50,6 +50,7 @@ nav:
       - how-to/race-a-program.md
       - how-to/own-network.md
       - how-to/p-median.md
+      - how-to/variants.md
   - Explanations:
       - explanation/problem.md
       - explanation/search.md

@@ -64,8 +64,8 @@ def solve(
     """Search for a good answer.
 
     Args:
-        instance: What `read`, `generate` or `from_tables` gives. With the key `medians`, and perhaps `rounding`, it
-            may be an array of points, as for `from_points`.
+        instance: What `read`, `generate` or `from_tables` gives. With the key `medians` it may be an array of
+            points, and `rounding`, `metric`, `weights` and `candidates` are then as for `from_points`.
         algo: An algorithm's name, an engine or a `Program`. The default is `"default"`.
         overrides: Keys as on the command line, such as `"accept.start=0.1"`.
         on_best: Called with each new best answer, as a `NewBest`.
@@ -128,7 +128,8 @@ def _as_instance(given: Any, keys: dict[str, Any]) -> Instance:
     if "medians" in keys and not isinstance(given, Instance | str):
         from pads_lab.formats.medians import from_points
 
-        return from_points(given, keys.pop("medians"), keys.pop("rounding", None))
+        own = ("medians", "rounding", "metric", "weights", "candidates")
+        return from_points(given, **{key: keys.pop(key) for key in own if key in keys})
     require_instance(given)
     return given
 
