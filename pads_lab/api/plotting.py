@@ -119,8 +119,7 @@ def _logged(given: Any) -> "Iterator[tuple[list[str], pd.DataFrame, list[str]]]"
     from pads_lab.report.log import remarks
 
     if isinstance(given, Solution):
-        operators, stopped_by = pd.DataFrame(getattr(given, "operators", ())), getattr(given, "stopped_by", None)
-        yield [], given.log, remarks(given.log, operators, "optimal" if given.optimal else stopped_by)
+        yield [], given.log, remarks(given.log, given.operators, "optimal" if given.optimal else given.stopped_by)
     elif isinstance(given, Shown):
         parts = [part.format_map(given.row) for part in ("{algo}", "{instance}", "seed {seed}", "{limit}")]
         if given.log is None:

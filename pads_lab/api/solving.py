@@ -49,7 +49,9 @@ class Solver:
         outcome = (execute_and_prove if proves else execute)(self._spec, measured, control, self._engine)
         tell_left_out(outcome.solution, control.notify)
         end = TracePoint(process_time() - (control.started or 0), outcome.iterations, outcome.solution.score)
-        return replace(outcome.solution, history=outcome.trace or (end,), samples=outcome.log)
+        statistics: dict[str, Any] = {"operators": outcome.operators, "methods": outcome.methods}
+        solution = replace(outcome.solution, stopped_by=outcome.stopped_by, statistics=statistics)
+        return replace(solution, history=outcome.trace or (end,), samples=outcome.log)
 
 
 @naming_files()

@@ -69,6 +69,8 @@ class Solution:
         history: The rows of `trace`. It takes no part in equality.
         samples: The columns of `log`, or None. Nor does it.
         unserved: The clients of a p-median that have no route to any pad. Each adds a penalty to `objective`.
+        stopped_by: What ended the search that found it, if one did.
+        statistics: The rows of `operators` and of `methods`, under those names.
     """
 
     sites: tuple[int, ...]
@@ -79,6 +81,8 @@ class Solution:
     history: tuple[TracePoint, ...] = field(default=(), compare=False, repr=False)
     samples: Samples | None = field(default=None, compare=False, repr=False)
     unserved: tuple[str, ...] = field(default=(), repr=False)
+    stopped_by: str | None = field(default=None, compare=False, repr=False)
+    statistics: dict[str, tuple[Any, ...]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def score(self) -> int:
@@ -120,6 +124,21 @@ class Solution:
             raise NoLogError("this answer has no log: solve with log=True, and an engine that has search(self, run)")
         return pd.DataFrame(self.samples)
 
+    @property
+    def operators(self) -> "pd.DataFrame":
+        """What each operator of the search did: its calls, accepted moves, seconds and gains."""
+        return self._table("operators")
+
+    @property
+    def methods(self) -> "pd.DataFrame":
+        """What each of `default`'s methods did: its turns, seconds and gain. It is empty for other algorithms."""
+        return self._table("methods")
+
+    def _table(self, name: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.statistics.get(name, ()))
+
     def _repr_html_(self) -> str:
         rows = {"score": f"{self.score:,}" + (", proven optimal" if self.optimal else "")}
         if self.score_bound is not None and not self.optimal:
@@ -127,6 +146,8 @@ class Solution:
         rows |= {name: f"{getattr(self, name):,}" for name in ("objective", "baseline", "cost")}
         more = f", and {len(self.sites) - _SITES_SHOWN} more" if len(self.sites) > _SITES_SHOWN else ""
         rows["sites"] = ", ".join(map(str, self.sites[:_SITES_SHOWN])) + more or "none"
+        if self.samples:
+            rows["log"] = f"{len(self.samples['iteration']):,} samples, which pads_lab.plot_log draws"
         cells = "".join(f'<tr><th>{name}</th><td style="text-align:left">{rows[name]}</td></tr>' for name in rows)
         return f"<table><caption>Solution with {len(self.sites)} pads</caption>{cells}</table>"
 

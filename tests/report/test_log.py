@@ -85,6 +85,9 @@ def test_each_remark_and_what_only_looks_like_it(columns, stopped_by, said):
 def test_a_proven_optimum_is_no_disease():
     solution = pads_lab.solve(pads_lab.generate("grid", intersections=60, pads=3), work=0.2, enumerate=False, log=True)
     assert solution.optimal and pads_lab.diagnose(solution) == []
+    assert (
+        solution.methods["gain"].sum() == pytest.approx(solution.score, abs=2) and "plot_log" in solution._repr_html_()
+    )
     assert "Best score" in panels(pads_lab.plot_log(solution))
 
 
@@ -96,11 +99,17 @@ class Wreck:
             close_pad(state, random_pad(state))
 
 
-def test_recorded_runs_are_named_by_what_differs_and_an_idle_operator_is_found(tmp_path):
-    keys = {"algo": "sa", "instance": "towns", "iterations": 3000, "results": tmp_path}
-    runs = pads_lab.run(operators={"swap": "swap", "wreck": Wreck()}, name="_mine", seeds=2, log=True, **keys)
-    (idle,) = [remark for remark in pads_lab.diagnose(runs.iloc[0]) if "operator" in remark]
+def test_an_operator_that_only_wrecks_is_named():
+    operators = {"swap": "swap", "wreck": Wreck()}
+    solution = pads_lab.solve(
+        pads_lab.generate("towns", intersections=300), "sa", operators=operators, iterations=2000, log=True
+    )
+    (idle,) = [remark for remark in pads_lab.diagnose(solution) if "operator" in remark]
     assert idle.startswith("The operator wreck takes")
+
+
+def test_recorded_runs_are_named_by_what_differs(tmp_path):
+    runs = pads_lab.run(algo="sa", name="_mine", instance="towns", seeds=2, iterations=500, log=True, results=tmp_path)
     assert [text.get_text() for text in pads_lab.plot_log(runs).legends[0].texts] == ["_mine, seed 0", "_mine, seed 1"]
     with pytest.raises(pads_lab.InputError, match="has no log"):
         pads_lab.plot_log(replace(pads_lab.show(runs.iloc[0], picture=False), log=None))
