@@ -9,7 +9,6 @@ from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
 from pads_lab.files import write_file
 from pads_lab.formats.read import read_instance
-from pads_lab.formats.tolls import with_toll
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import ConfigDirs
 from pads_lab.lab.config.origins import naming_files
@@ -107,8 +106,7 @@ def write(
 
 def read_as_set(source: str, settings: Mapping[str, Any], notify: Callable[[str], None]) -> Instance:
     """Read a file with the `budget`, the `toll` and the `read.*` keys of a config."""
-    instance = read_instance(source, settings["budget"], notify, **reading_options(settings))
-    return with_toll(instance, settings["toll"], notify)
+    return read_instance(source, settings["budget"], notify, toll=settings["toll"], **reading_options(settings))
 
 
 def require_instance(instance: object) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 import re
 import signal
@@ -10,6 +9,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pads_lab.api.pictures import picture_path, save_picture
 from pads_lab.cli.arguments import Arguments, note_idle_keys, notify, parse_arguments, take_key
 from pads_lab.cli.process import PROCESS, CtrlC, handling
 from pads_lab.errors import InfeasibleError, InputError
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from pads_lab.problem.solution import Solution
 
 _EXIT_SECONDS = 0.17  # kept back for printing, for leaving, and for a busy machine
-_SUFFIXES = (".png", ".svg", ".pdf")
 _READING = """\
   budget=AMOUNT     replaces the instance's budget
   toll=LENGTH       the driving that each jump costs, in the input's units
@@ -45,6 +44,7 @@ Ctrl-C prints the best answer so far.
   seed=0            seeds the search
   threads=1         threads for distances and search
 {_READING}
+  log=true          sample the search, print remarks on it, and write results/plots/NAME-log.png and .csv
   tables=FOLDER     also write the answer as pads.csv and shipments.csv
   instance=FAMILY   a generated instance, in place of FILE
   --json            print the answer and its totals as JSON, in the input's names and units
@@ -69,6 +69,7 @@ def solve(arguments: list[str]) -> int:
         sys.stdout.flush()
         _report_quality(instance, solution, ctrl_c.event.is_set())
     _save_tables(instance, solution, tables)
+    _save_log(instance, solution, parsed)
     return 0
 
 
@@ -105,6 +106,7 @@ def bound(arguments: list[str]) -> int:
             print(f"{key}: {json.dumps(description[key])}")
     _report_quality(instance, solution, ctrl_c.event.is_set())
     _save_tables(instance, solution, tables)
+    _save_log(instance, solution, parsed)
     return 0
 
 
@@ -200,9 +202,7 @@ FILE or ANSWER may be - for standard input.
 
 def plot(arguments: list[str]) -> int:
     parsed = parse_arguments(arguments, PLOT, files=["[FILE]", "[ANSWER]"])
-    output = take_key(parsed, "output")
-    if output is not None and Path(output).suffix.lower() not in _SUFFIXES:
-        raise InputError(f"output must end in {', '.join(_SUFFIXES)}, not {output!r}")
+    path = picture_path(output) if (output := take_key(parsed, "output")) else None
     if parsed.files == ["-", "-"]:
         raise InputError("only one of FILE and ANSWER can be standard input")
 
@@ -229,12 +229,7 @@ def plot(arguments: list[str]) -> int:
 
     instance = load_instance(instance_configs(settings)[0], notify)
     figure = plot_as_set(instance, feasible_sites(instance, read_answer(files[0]) if files else ()), settings)
-    name = re.sub(r"[^\w.-]|^\.", "_", instance.name)[:200]
-    path = Path(output).expanduser() if output else Path(settings["results"], "plots", f"{name}.png")
-    picture = io.BytesIO()
-    figure.savefig(picture, format=path.suffix.lower()[1:], dpi=140)
-    write_file(path, picture.getvalue())
-    print(path)
+    print(save_picture(figure, path or _plot_path(settings["results"], instance)))
     return 0
 
 
@@ -261,3 +256,22 @@ def _save_tables(instance: Instance, solution: Solution, folder: str | None) -> 
         from pads_lab.api.tables import write_tables
 
         notify(f"wrote {' and '.join(map(str, write_tables(instance, solution, folder)))}")
+
+
+def _save_log(instance: Instance, solution: Solution, parsed: Arguments) -> None:
+    """Print the remarks on the search, and write its picture and its samples, if it was sampled."""
+    if solution.samples:
+        from pads_lab.api.plotting import diagnose, plot_log
+        from pads_lab.report.text import spreadsheet_text
+
+        for remark in diagnose(solution):
+            notify(remark)
+        path = _plot_path(value_of("results", parsed.overrides) or "results", instance, "-log")
+        save_picture(plot_log(solution), path, "Choose another folder with results=FOLDER")
+        write_file(path.with_suffix(".csv"), solution.log.rename(columns=spreadsheet_text).to_csv(index=False))
+        notify(f"wrote {path} and {path.with_suffix('.csv')}")
+
+
+def _plot_path(results: str, instance: Instance, ending: str = "") -> Path:
+    name = re.sub(r"[^\w.-]|^\.", "_", instance.name)[:200]
+    return Path(results, "plots", f"{name}{ending}.png").expanduser()

@@ -81,7 +81,7 @@ def features(arguments: list[str]) -> int:
 
 
 def _terms(overrides: list[str]) -> dict[str, Any]:
-    return {key: value for key in ("budget", "toll") if (value := _given(key, overrides)) is not None}
+    return {key: _given(key, overrides) for key in ("budget", "toll")}
 
 
 def _given(key: str, overrides: list[str]) -> str | None:

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.formats.source import WARNING, Notify, counted, quoted, tell
-from pads_lab.formats.units import Budget, Scaled, fit_sums, parse_budget, scaled_budget
+from pads_lab.formats.units import Budget, Scaled, fit_sums, fits, parse_budget, scaled_budget
 from pads_lab.problem.arguments import require_choice, require_integer
 from pads_lab.problem.arrays import Bools, Float64s
 from pads_lab.problem.instance import Instance, Units
@@ -22,6 +21,7 @@ _SPAN_DIGITS = 7  # of the longest distance: float32 then holds every one exactl
 _SHORT_DIGITS = 7  # of a short distance, such as from a client to its nearest site
 _EXACT_DIGITS = 11  # of the same, if with so many no entry of a matrix is rounded at all
 _WEIGHT_DIGITS = 8  # of a typical weight
+_FEW_DIGITS = 4  # fewer, of either, deserve a warning
 _NOISE = 1e-13  # the relative error that sums of a few hundred floats leave
 _AXES = ("x|lon|lng|long|longitude|easting", "y|lat|latitude|northing", "z")
 _LABEL, _AMOUNT = "id|fid|name|label|index|unnamed: 0", "weights?|demand|pop|population|costs?|price"
@@ -31,11 +31,12 @@ class _Places:
     """The clients or the sites: what they are called, and the values that belong to each."""
 
     def __init__(self, noun: str, count: int, labels: Any = None, index: Any = None, frame: Any = None) -> None:
-        self.noun, self.count, self._frame, self._index = noun, count, frame, _keys(index)
-        self.labels = self._index if labels is None else [*map(str, labels)]
-        if self.labels is not None and len(self.labels) != count:
-            raise InputError(f"there are {counted(count, noun)} but {len(self.labels)} labels for them")
-        self.names = self.labels or [*map(str, range(1, count + 1))]
+        self.noun, self.count, self._frame = noun, count, frame
+        self._keys = [[*map(str, keys)] for keys in (_pandas(index), labels) if keys is not None]
+        is_labelled = labels is not None or (self._keys and not _counts(index))
+        self.names = self._keys[-1] if is_labelled else [*map(str, range(1, count + 1))]
+        if len(self.names) != count:
+            raise InputError(f"there are {counted(count, noun)} but {len(self.names)} labels for them")
 
     def values(self, what: str, given: Any, most: float) -> Float64s:
         """One number each: from a list, from the frame's column of that name, or by label from a Series or a dict."""
@@ -43,15 +44,17 @@ class _Places:
             if given not in getattr(self._frame, "columns", ()):
                 raise InputError(f"{what}: the {self.noun}s have no column {quoted(given)}")
             given = list(self._frame[given])
-        keys = [*map(str, given)] if isinstance(given, Mapping) else _keys(getattr(given, "index", None))
-        values = _numbers(what, [*given.values()] if isinstance(given, Mapping) else given)
-        if keys and (self.labels or isinstance(given, Mapping)) and keys not in (self._index, self.names):
+        is_dict, index = isinstance(given, Mapping), _pandas(getattr(given, "index", None))
+        values = _numbers(what, [*given.values()] if is_dict else given)
+        keys = [*map(str, given if is_dict else index)] if is_dict or (self._keys and index is not None) else None
+        if keys is not None and keys not in self._keys:
             place = {key: at for at, key in enumerate(keys)}
-            own = self._index if self._index and place.keys() >= set(self._index) else self.names
-            if (lacking := next((name for name in own if name not in place), None)) or len(place) < len(keys):
-                fault = f"has none for {self.noun} {quoted(lacking)}" if lacking else "repeats a label"
+            own = next((own for own in (*self._keys, self.names) if place.keys() >= set(own)), None)
+            if own and len(place) == len(keys):
+                values = values[[place[name] for name in own]]
+            elif not _counts(index):
+                fault = "repeats one" if own else f"has none for {self.noun} {quoted(min({*self.names} - {*keys}))}"
                 raise InputError(f"{what} goes by its labels, and {fault}; a list goes by position")
-            values = values[[place[name] for name in own]]
         if values.shape != (self.count,):
             raise InputError(f"{what} must be {self.count} numbers, one a {self.noun}, not the shape {values.shape}")
         if (wrong := ~((values >= 0) & (values <= most))).any():
@@ -71,10 +74,81 @@ class _Places:
         return self.values(what, given, 1) > 0
 
 
-def _keys(index: Any) -> list[str] | None:
-    """The labels in a pandas index, unless it merely counts from 0."""
-    is_count = type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
-    return None if is_count or not hasattr(index, "tolist") else [*map(str, index)]
+class _Terms:
+    """All of a p-median but its distances. Those settle `digits`, and may take decimal places from the weights."""
+
+    def __init__(self, clients: _Places, sites: _Places, medians: Any, notify: Notify, **given: Any) -> None:
+        self.clients, self.sites, self.notify, self.digits = clients, sites, notify, 0
+        budget, weights, costs, built = map(given.get, ("budget", "weights", "costs", "built"))
+        prices = np.ones(sites.count) if costs is None else sites.values("costs", costs, MAX_COST)
+        prices = prices if built is None else np.where(sites.marked("built", built), 0, prices)
+        if (medians is None) == (budget is None):
+            raise InputError("give medians, how many sites are chosen, or else budget, what they may cost together")
+        if budget is None:
+            if not np.isin(prices, (0, 1)).all():
+                raise InputError("medians counts sites whatever they cost: with costs, give budget in its place")
+            require_integer("medians", medians, int(prices.all()), int(prices.sum()))
+        self.costs = Scaled.finest("cost", prices, MAX_COST, upwards=True)  # so that what fits here fits the budget
+        self.budget = scaled_budget(parse_budget(medians if budget is None else budget), self.costs.digits)
+        load = np.ones(clients.count) if weights is None else clients.values("weights", weights, MAX_WEIGHT)
+        if not load.any():
+            raise InputError("weights: all are 0")
+        scaled = Scaled.finest("weight", load, MAX_WEIGHT)
+        while scaled.digits and scaled.precision > _WEIGHT_DIGITS and scaled.coarser().values[load > 0].all():
+            scaled = scaled.coarser()
+        self.weights = scaled
+
+    def hold(self, digits: int, span: float) -> bool:
+        """Whether distances up to `span` can have these decimal places, beside the weights as they are."""
+        return span <= MAX_DISTANCE / 10**digits and fits(Scaled("distance", np.ones(1), digits), self.weights, span)
+
+    def scale(self, digits: int, short: float, span: float) -> float:
+        """What to multiply the distances by. They or the weights give up decimal places until sums are exact."""
+        lengths = Scaled("distance", np.array([short or 1.0]), digits)
+        while lengths.digits and span > MAX_DISTANCE / 10**lengths.digits:
+            lengths = lengths.coarser()
+        for before, after in zip(
+            (digits, self.weights.digits), fit := fit_sums(lengths, self.weights, span), strict=True
+        ):
+            if after.digits < before and after.precision < _FEW_DIGITS:
+                places = counted(after.digits, "decimal place")
+                self.notify(f"{WARNING}the longest distance, {span:.3g}, leaves the {after.what}s {places}")
+        self.digits, self.weights = fit[0].digits, fit[1]
+        return 10.0**self.digits
+
+    def instance(self, points: Points, name: str, family: str, places: Float64s | None = None) -> Instance:
+        """A client of weight 0 has no shipment, but the tables still give its site."""
+        depot, moving = points.clients + points.candidates, np.flatnonzero(self.weights.values)
+        if lost := np.count_nonzero(self.weights.given) - len(moving):
+            self.notify(f"{WARNING}rounded {counted(lost, 'weight')} to 0")
+        self.costs.report(self.notify)
+        self.weights.report(self.notify)
+        names = (*self.clients.names, *(self.sites.names if points.candidates else ()), "depot")
+        return Instance(
+            intersections=depot + 1,
+            roads=np.zeros((0, 2), dtype=np.int32),
+            lengths=np.zeros(0, dtype=np.int64),
+            sites=np.arange(depot - self.sites.count, depot, dtype=np.int32),
+            costs=self.costs.values,
+            shipments=np.column_stack([moving, np.full(len(moving), depot)]),
+            weights=self.weights.values[moving],
+            budget=self.budget,
+            name=name,
+            family=family,
+            coordinates=None if places is None else np.vstack([places, places[0]]),
+            units=Units(names, self.digits, self.costs.digits, self.weights.digits),
+            points=points,
+        )
+
+
+def _pandas(index: Any) -> Any:
+    """A pandas index, or None for anything else, such as a list's method of that name."""
+    return index if hasattr(index, "tolist") else None
+
+
+def _counts(index: Any) -> bool:
+    """Whether it is the index that pandas gives by default, which labels nothing."""
+    return type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
 
 
 def _numbers(what: str, given: Any) -> Float64s:
@@ -141,11 +215,9 @@ def from_matrix(
         row, column = np.argwhere(~(matrix >= 0))[0]
         place = f"from client {quoted(rows.names[row])} to site {quoted(columns.names[column])}"
         raise InputError(f"the distance {place} is {matrix[row, column]:g}: it must be at least 0, or inf for no route")
-    terms, load = _terms(rows, columns, medians, budget, weights, costs, built, notes.append)
-    values, digits, load = _whole_matrix(np.array(matrix.T, order="C"), load, notes.append)
-    instance = _instance(
-        Points(values, "matrix", "nearest", columns.count), rows, columns, digits, load, **terms, name=name
-    )
+    terms = _Terms(rows, columns, medians, notes.append, budget=budget, weights=weights, costs=costs, built=built)
+    points = Points(_scaled_matrix(np.array(matrix.T, order="C"), terms), "matrix", "nearest", columns.count)
+    instance = terms.instance(points, name, "matrix")
     tell(notes, notify)
     return instance
 
@@ -198,17 +270,14 @@ def from_points(
         if lots.shape[1] != values.shape[1]:
             raise InputError(f"the points have {values.shape[1]} coordinates, and the candidates {lots.shape[1]}")
         values = np.vstack([values, lots])
-    terms, load = _terms(rows, columns, medians, budget, weights, costs, built, notes.append)
+    terms = _Terms(rows, columns, medians, notes.append, budget=budget, weights=weights, costs=costs, built=built)
     if metric == "matrix":
-        precision = np.finfo(np.float32).eps if np.asarray(points).dtype == np.float32 else 0
-        found, digits, load = _square(values, rounding, load, notes.append, max(_NOISE, 4 * float(precision)))
+        noise = 4 * float(np.finfo(np.float32).eps) if np.asarray(points).dtype == np.float32 else _NOISE
+        instance = terms.instance(_square(values, rounding, terms, noise, by_span=True), "points", "points")
     else:
-        is_plain = weights is None and candidates is None and metric != "haversine"
-        found, digits, load = _by_formula(
-            values, metric, rounding, len(values) - rows.count, load, is_plain, notes.append
-        )
-    places = None if metric == "matrix" or values.shape[1] < 2 else values[:, :2]
-    instance = _instance(found, rows, columns, digits, load, **terms, name="points", places=places)
+        by_span = weights is None and candidates is None and metric != "haversine"
+        found = _by_formula(values, metric, rounding, terms, by_span)
+        instance = terms.instance(found, "points", "points", values[:, :2] if values.shape[1] > 1 else None)
     tell(notes, notify)
     return instance
 
@@ -224,13 +293,15 @@ def median_instance(
 ) -> Instance:
     """Each point is a client and a site, drawn at `places`. Distances are the user's times `10**digits`."""
     both = _Places("point", points.clients, names)
-    terms, load = _terms(both, both, medians, None, None, None, None, print)
-    return replace(_instance(points, both, both, digits, load, **terms, name=name, places=places), family=family)
+    terms = _Terms(both, both, medians, print)  # which has nothing to note
+    terms.digits = digits
+    return terms.instance(points, name, family, places)
 
 
 def square_matrix(values: Float64s, rounding: str | None, notify: Notify) -> tuple[Points, int]:
     """Symmetric distances between points as whole numbers, and the decimal places that they keep."""
-    return _square(values, rounding, Scaled("weight", np.ones(len(values)), 0), notify, _NOISE, is_stored=False)[:2]
+    both = _Places("point", len(values))
+    return _square(values, rounding, terms := _Terms(both, both, 1, notify), _NOISE, by_span=False), terms.digits
 
 
 def require_rounding(rounding: object) -> None:
@@ -242,7 +313,7 @@ def _coordinates(
     what: str, given: Any, metric: str, named: list[str], notify: Notify, order: Sequence[int] = ()
 ) -> tuple[Float64s, _Places, Sequence[int]]:
     """The coordinates, the places, and which of `_AXES` each column is. Headers that name them are put in `order`."""
-    frame, labels, axes = given if hasattr(given, "columns") else None, None, order
+    frame, labels, axes = given if hasattr(given, "dtypes") and hasattr(given, "columns") else None, None, order
     if frame is not None and metric != "matrix":
         found = [_headers(frame, f"(point_|coord_)?({axis})(_coord)?") for axis in _AXES[: 3 - (metric == "haversine")]]
         ids, amounts = _headers(frame, _LABEL), [name for name in _headers(frame, _AMOUNT) if name not in named]
@@ -252,10 +323,9 @@ def _coordinates(
         if found[0] and found[1]:
             axis_of = {names[0]: axis for axis, names in enumerate(found) if names}
             axes = order or ([0, 1] if metric == "haversine" else [axis_of[name] for name in taken if name in axis_of])
-            if others := [
-                quoted(name) for name in frame.select_dtypes("number") if name in taken and name not in axis_of
-            ]:
-                notify(f"{WARNING}{what}: left out {', '.join(others)}; weights= and costs= take a column's name")
+            others = [name for name in taken if name not in axis_of and np.asarray(frame[name]).dtype.kind in "iuf"]
+            if others:
+                notify(f"{WARNING}{what}: left out {', '.join(map(quoted, others))}; weights= takes a column's name")
             if metric != "haversine" and "lat" in str(found[1][0]).lower():
                 notify(f"{WARNING}{what}: degrees are taken as plane coordinates; metric='haversine' gives km")
             taken = sorted(axis_of, key=lambda name: [*axes, *range(3)].index(axis_of[name]))
@@ -268,167 +338,73 @@ def _coordinates(
     return values, _Places(what[:-1], len(values), labels, getattr(frame, "index", None), frame), axes
 
 
-def _terms(
-    clients: _Places, sites: _Places, medians: Any, budget: Any, weights: Any, costs: Any, built: Any, notify: Notify
-) -> tuple[dict[str, Any], Scaled]:
-    """The `costs` and `budget` for `_instance`, and the weights."""
-    prices = np.ones(sites.count) if costs is None else sites.values("costs", costs, MAX_COST)
-    prices = prices if built is None else np.where(sites.marked("built", built), 0, prices)
-    stored = Scaled.finest("cost", prices, MAX_COST, upwards=True)  # so that what fits here fits the user's budget
-    if (medians is None) == (budget is None):
-        raise InputError("give medians, how many sites are chosen, or else budget, what they may cost together")
-    if budget is None:
-        if not np.isin(prices, (0, 1)).all():
-            raise InputError("medians counts sites whatever they cost: with costs, give budget in its place")
-        require_integer("medians", medians, int(prices.all()), int(prices.sum()))
-    stored.report(notify)
-    load = np.ones(clients.count) if weights is None else clients.values("weights", weights, MAX_WEIGHT)
-    if not load.any():
-        raise InputError("weights: all are 0")
-    scaled = Scaled.finest("weight", load, MAX_WEIGHT)
-    while scaled.digits and scaled.precision > _WEIGHT_DIGITS and scaled.coarser().values[load > 0].all():
-        scaled = scaled.coarser()
-    return {"costs": stored, "budget": int(medians) if budget is None else parse_budget(budget)}, scaled
-
-
-def _instance(
-    points: Points,
-    clients: _Places,
-    sites: _Places,
-    digits: int,
-    weights: Scaled,
-    costs: Scaled,
-    budget: Any,
-    name: str,
-    places: Float64s | None = None,
-) -> Instance:
-    """A client of weight 0 has no shipment, but the tables still give its site."""
-    depot, moving = points.clients + points.candidates, np.flatnonzero(weights.values)
-    names = (*clients.names, *(sites.names if points.candidates else ()), "depot")
-    return Instance(
-        intersections=depot + 1,
-        roads=np.zeros((0, 2), dtype=np.int32),
-        lengths=np.zeros(0, dtype=np.int64),
-        sites=np.arange(depot - sites.count, depot, dtype=np.int32),
-        costs=costs.values,
-        shipments=np.column_stack([moving, np.full(len(moving), depot)]),
-        weights=weights.values[moving],
-        budget=scaled_budget(parse_budget(budget), costs.digits),
-        name=name,
-        family="matrix" if points.metric == "matrix" and points.candidates else "points",
-        coordinates=None if places is None else np.vstack([places, places[0]]),
-        units=Units(names, digits, costs.digits, weights.digits),
-        points=points,
-    )
-
-
 def _digits(length: float, wanted: int) -> int:
     """The decimal places with which a length has `wanted` digits."""
     return int(np.clip(wanted - np.ceil(np.log10(length)), 0, 30)) if length > 0 else 0
 
 
-def _short(nearest: Float64s) -> float:
-    """A short one of the distances from each client to the nearest site that is not at its own place, or 0."""
-    found = nearest[np.isfinite(nearest) & (nearest > 0)]
-    return float(np.quantile(found, 0.25, method="lower")) if len(found) else 0.0
-
-
-def _fitted(digits: int, short: float, span: float, weights: Scaled, notify: Notify) -> tuple[int, Scaled]:
-    """Give up decimal places, of the distances or of the weights, until all sums are exact."""
-    lengths = Scaled("distance", np.array([short or 1.0]), digits)
-    while lengths.digits and span * 10.0**lengths.digits > MAX_DISTANCE:
-        lengths = lengths.coarser()
-    lengths, weights = fit_sums(lengths, weights, span)
-    if lengths.digits < digits and lengths.precision < 4:
-        notify(
-            f"{WARNING}the longest distance, {span:.3g}, leaves the others {counted(lengths.digits, 'decimal place')}"
-        )
-    if lost := int(((weights.values == 0) & (weights.given > 0)).sum()):
-        notify(f"{WARNING}rounded {counted(lost, 'weight')} to 0")
-    weights.report(notify)
-    return lengths.digits, weights
-
-
-def _by_formula(
-    values: Float64s,
-    metric: str,
-    rounding: str | None,
-    candidates: int,
-    weights: Scaled,
-    is_plain: bool,
-    notify: Notify,
-) -> tuple[Points, int, Scaled]:
-    """Recorded runs on plain points rest on `_SPAN_DIGITS`, so those gain more only if short distances are lost."""
+def _by_formula(values: Float64s, metric: str, rounding: str | None, terms: _Terms, by_span: bool) -> Points:
+    """Recorded runs refer to instances that were scaled `by_span`, so that stands unless it loses short distances."""
     from scipy.spatial import KDTree
 
-    radius = MEAN_EARTH_RADIUS * (metric == "haversine")
+    radius, candidates = MEAN_EARTH_RADIUS * (metric == "haversine"), len(values) - terms.clients.count
     values = np.radians(values[:, ::-1]) if radius else values
     given = Points(values, metric, rounding or "nearest", candidates, radius)
     if rounding or not given.span or (metric in ("manhattan", "maximum") and (values % 1 == 0).all()):
-        return given, *_fitted(0, 1, given.span, weights, notify)
+        terms.scale(0, 1, given.span)
+        return given
     sites, sample = np.unique(values[-candidates:], axis=0), values[: given.clients : given.clients // 1000 + 1]
-    apart = KDTree(sites).query(sample, 2)[0] * (radius or 1)
-    short = _short(np.where(apart > 0, apart, np.inf).min(axis=1))
+    short = _short_entry(KDTree(sites).query(sample, 2)[0].T) * (radius or 1)
     digits = _digits(span_of(values, metric if radius else "manhattan", radius), _SPAN_DIGITS)
-    if not is_plain or short * 10.0**digits < 100:
+    if not by_span or short * 10.0**digits < 100:
         digits = max(digits, _digits(short, _SHORT_DIGITS))
-    digits, weights = _fitted(digits, short, given.span, weights, notify)
-    values = values if radius else (values - values.min(axis=0)) * 10.0**digits
-    return Points(values, metric, "nearest", candidates, radius * 10.0**digits), digits, weights
+    scale = terms.scale(digits, short, given.span)
+    values = values if radius else (values - values.min(axis=0)) * scale
+    return Points(values, metric, "nearest", candidates, radius * scale)
 
 
-def _square(
-    values: Float64s, rounding: str | None, weights: Scaled, notify: Notify, noise: float, is_stored: bool = True
-) -> tuple[Points, int, Scaled]:
-    """Recorded runs (`is_stored`) rest on `_SPAN_DIGITS`, which therefore stand unless they lose short distances."""
+def _square(values: Float64s, rounding: str | None, terms: _Terms, noise: float, by_span: bool) -> Points:
+    """Distances that differ from those back by no more than the share `noise` are equal. `by_span` is as above."""
     if values.shape[0] == values.shape[1] and (values != values.T).any():
         values = np.where(np.isclose(values, values.T, noise, 0), np.minimum(values, values.T), values)
     Points(np.minimum(values, MAX_DISTANCE), "matrix", "nearest")  # names any fault
-    span, short = largest_below(values, np.inf), _short_entry(values)
-    if span <= MAX_DISTANCE and (rounding or _places_needed(values, 1) == 0):
-        return Points(values, "matrix", rounding or "nearest"), *_fitted(0, 1, span, weights, notify)
-    digits = _digits(span, _SPAN_DIGITS)
-    if (
-        is_stored
-        and span <= MAX_DISTANCE
-        and (short * 10.0**digits >= 1000 or _places_needed(values, digits + 1) <= digits)
-    ):
-        digits, weights = _fitted(digits, short, span, weights, notify)
-        return Points(values * 10.0**digits, "matrix", "nearest"), digits, weights
-    values, digits, weights = _whole_matrix(values.copy(), weights, notify, 0 if rounding else None)
-    return Points(values, "matrix", rounding or "nearest"), digits, weights
+    digits = _digits(largest_below(values, np.inf), _SPAN_DIGITS)
+    needed = _places_needed(values, digits + 1)
+    stands = by_span and (needed <= digits or _short_entry(values) * 10.0**digits >= 1000)
+    digits = 0 if rounding or not needed else digits if stands else -1
+    return Points(_scaled_matrix(values.copy(), terms, digits), "matrix", rounding or "nearest")
 
 
-def _whole_matrix(
-    matrix: Float64s, weights: Scaled, notify: Notify, digits: int | None = None
-) -> tuple[Float64s, int, Scaled]:
-    """Scale a matrix in place, so that rounding keeps all its decimals, or else `_SHORT_DIGITS` of the short distances.
+def _scaled_matrix(matrix: Float64s, terms: _Terms, digits: int = -1) -> Float64s:
+    """Scale a matrix in place. Without `digits` it keeps all its decimals, or else `_SHORT_DIGITS` of a short distance.
 
     Huge entries that stand apart, and that would cost the others their decimals, are somebody's way to say "no route".
     """
     short, span = _short_entry(matrix), largest_below(matrix, np.inf)
-    if digits is None:
+    if digits < 0:
         digits = _places_needed(matrix, most := _digits(short, _EXACT_DIGITS) + 1)
         digits = digits if digits < most else _digits(short, _SHORT_DIGITS)
-    while span >= 10**6 and (
-        span > MAX_DISTANCE or _fitted(digits, short, span, weights, list[str]().append)[0] < digits
-    ):
+    while span >= 10**6 and not terms.hold(digits, span):
         if not 0 < (rest := largest_below(matrix, span / 10)) < span / 1000:
             break
         huge = (matrix > rest) & (matrix < np.inf)
-        notify(f"{WARNING}took {counted(int(huge.sum()), 'distance')} of about {span:.3g} for no route, as inf is")
+        terms.notify(
+            f"{WARNING}took {counted(int(huge.sum()), 'distance')} of about {span:.3g} for no route, as inf is"
+        )
         matrix[huge], span = np.inf, rest
-    digits, weights = _fitted(digits, short, span, weights, notify)
-    if digits:
-        notify(f"distances keep {counted(digits, 'decimal place')}")
-        matrix *= 10.0**digits
+    if (scale := terms.scale(digits, short, span)) > 1:
+        terms.notify(f"distances keep {counted(terms.digits, 'decimal place')}")
+        matrix *= scale
     matrix.flags.writeable = False
-    return matrix, digits, weights
+    return matrix
 
 
 def _short_entry(matrix: Float64s) -> float:
-    sample = matrix[:, :: matrix.shape[1] // 500 + 1]
-    return _short(np.where(sample > 0, sample, np.inf).min(axis=0))
+    """A short one of the distances from a client (a column) to the nearest site that is elsewhere."""
+    sample = matrix[:, :: matrix.shape[1] // 1000 + 1]
+    nearest, longest = np.where(sample > 0, sample, np.inf).min(axis=0), largest_below(sample, np.inf)
+    found = nearest[nearest < longest]  # the longest may stand for no route
+    return float(np.quantile(found, 0.25, method="lower")) if len(found) else longest
 
 
 def _places_needed(matrix: Float64s, most: int) -> int:

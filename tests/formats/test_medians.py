@@ -130,6 +130,17 @@ def test_series_and_dicts_go_by_their_labels():
     assert pads_lab.from_matrix(frame, budget=5, weights=weights, costs={"S": 4, "N": 2}, built=["N"]).digest == (
         listed.digest
     )
+    shuffled, by_row = frame.set_axis([1, 0]), pd.Series([7, 1])
+    assert pads_lab.from_matrix(shuffled, 1, weights=by_row).weights.tolist() == [1, 7]
+    assert pads_lab.from_matrix(frame, 1, weights=by_row).weights.tolist() == [7, 1]
+
+
+def test_a_huge_entry_costs_the_weights_nothing():
+    for weights in ([10**9, 1], [1234.5678, 0.001]):
+        with pytest.warns(UserWarning, match="took 1 distance of about 1e.12 for no route"):
+            instance = pads_lab.from_matrix([[1, 1e12], [3, 2]], 1, weights=weights)
+        answer = describe(instance, pads_lab.evaluate(instance, [1]))
+        assert answer["objective"] == pytest.approx(np.dot(weights, [1, 3]), rel=1e-12)
 
 
 LINE = np.array([0, 0.1, 0.15, 0.2, 0.22, 0.4, 0.42, 0.45])
@@ -147,10 +158,17 @@ def test_one_huge_entry_rounds_no_other_away(huge, unit):
         assert huge == np.inf or np.isfinite(instance.points.values).all() or "for no route" in "".join(notes)
 
 
+def test_mostly_huge_entries_round_no_other_away():
+    matrix = np.where(np.eye(12), 0, 1e9)
+    matrix[0, 1] = math.pi / 10
+    instance = pads_lab.from_matrix(matrix, 11, notify=print)
+    assert describe(instance, pads_lab.solve(instance, iterations=10))["objective"] == pytest.approx(math.pi / 10)
+
+
 def test_one_far_point_rounds_no_other_away():
     instance = pads_lab.from_points(np.append(LINE, 1e6)[:, None], 3)
     assert describe(instance, pads_lab.solve(instance, iterations=10))["objective"] == pytest.approx(0.37)
-    with pytest.warns(UserWarning, match="leaves the others 1 decimal place"):
+    with pytest.warns(UserWarning, match="leaves the distances 1 decimal place"):
         pads_lab.from_points(np.append(LINE, 1e11)[:, None], 3)
 
 

@@ -69,8 +69,8 @@ def instance_configs(cfg: Config) -> list[dict[str, Any]]:
 def load_instance(config: Config, notify: Callable[[str], None] | None = None) -> Instance:
     """Read or generate the instance of one of `instance_configs`."""
     if "path" in config:
-        instance = read_instance(config["path"], config.get("budget"), notify, **reading_options(config))
-        return _on_terms(instance, {"toll": config.get("toll")})
+        terms = {key: config.get(key) for key in _TERMS}
+        return read_instance(config["path"], notify=notify, **terms, **reading_options(config))
     if "object" in config:
         if not isinstance(config["object"], Given):  # as in a recorded row
             raise InputError(f"{config['object']} was a Python object: pass it again from Python")
