@@ -119,7 +119,7 @@ class _Terms:
     def instance(self, points: Points, name: str, family: str, places: Float64s | None = None) -> Instance:
         """A client of weight 0 has no shipment, but the tables still give its site."""
         depot, moving = points.clients + points.candidates, np.flatnonzero(self.weights.values)
-        if lost := np.count_nonzero(self.weights.given) - len(moving):
+        if lost := int(np.count_nonzero(self.weights.given)) - len(moving):
             self.notify(f"{WARNING}rounded {counted(lost, 'weight')} to 0")
         self.costs.report(self.notify)
         self.weights.report(self.notify)
