@@ -9,6 +9,7 @@ from pads_lab.api.notices import warn
 from pads_lab.errors import InputError
 from pads_lab.lab.build import build_oracle
 from pads_lab.lab.config.origins import naming_files
+from pads_lab.lab.config.values import switch
 from pads_lab.lab.execute import Control, execute
 from pads_lab.lab.measuring import Measured
 from pads_lab.lab.settings import solve_settings
@@ -76,7 +77,8 @@ def verify(
         overrides if named & {"algo", "methods"} else ["algo=sa", *overrides], config_dirs(config_dir)
     )
     limits = {"iterations": settings["iterations"] or ITERATIONS, "work": None, "patience": None, "target_score": None}
-    spec, control = Spec.of(settings | limits | {"enumerate": False, "threads": 1}), Control(warn, strict=True)
+    spec = Spec.of(settings | limits | {"enumerate": False, "threads": 1})
+    control = Control(warn, strict=True, log=switch(settings, "log"))
 
     def run(engine: Engine, distances: Distances, seed: int) -> Outcome:
         return execute(spec.with_seed(seed), Measured(distances, distances), control, engine)

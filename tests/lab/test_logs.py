@@ -96,3 +96,10 @@ def test_show_draws_the_log_and_prints_the_remarks_and_the_methods(capsys):
 def test_log_is_true_or_false(grid):
     with pytest.raises(InputError, match="log must be true or false"):
         pads_lab.solve(grid, log="yes please", **KEYS)
+
+
+def test_the_command_solve_writes_the_log_and_prints_only_the_answer(capsys):
+    assert main(["solve", "instance=grid", "instance.intersections=200", "algo=sa", "iterations=400", "log=true"]) == 0
+    printed = capsys.readouterr()
+    picture, samples = printed.err.rpartition("wrote ")[2].strip().split(" and ")
+    assert os.path.getsize(picture) and pd.read_csv(samples)["pads"].iloc[-1] == len(printed.out.split()) - 1

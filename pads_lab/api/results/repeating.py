@@ -11,7 +11,7 @@ from typing import Any
 from pads_lab.api.keys import as_overrides
 from pads_lab.errors import InputError
 from pads_lab.lab.build import modules_named
-from pads_lab.lab.config.folders import ConfigDirs, Folders, tuned_folder
+from pads_lab.lab.config.folders import tuned_folder
 from pads_lab.lab.config.overrides import Override, is_override, value_of
 from pads_lab.lab.config.values import DATA_KEYS, without_spaces
 from pads_lab.lab.planning.instances import load_instance
@@ -23,11 +23,6 @@ from pads_lab.problem.instance import Instance
 _LIMITS = ("work", "iterations", "time_limit")
 _OF_THE_RUN = ("seed", "seeds", "time_limit", "iterations", "results")
 _PACKAGED = "pads_lab.generators."
-
-
-def find_own_generators(config_dirs: ConfigDirs) -> None:
-    """Let this user's generators be found, but none in the results folder, which may be a stranger's."""
-    Folders.find(config_dirs, os.devnull).make_modules_importable()
 
 
 def find_instance(row: Row, results: Path, file: str | None = None) -> Instance:

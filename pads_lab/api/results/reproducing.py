@@ -19,8 +19,9 @@ import pandas as pd
 from pads_lab.api.keys import ConfigDir, config_dirs
 from pads_lab.api.results.choosing import FILTERS, choose, require_runs
 from pads_lab.api.results.options import Printed, read_options, take_count, take_folder, take_switch
-from pads_lab.api.results.repeating import find_instance, find_own_generators
+from pads_lab.api.results.repeating import find_instance
 from pads_lab.errors import InfeasibleError, InputError, PadsError
+from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.executors.job import Job, Report
 from pads_lab.lab.executors.local import LocalExecutor
@@ -106,7 +107,7 @@ def reproduce(*overrides: str | os.PathLike[str], config_dir: ConfigDir = None, 
     filters = {"purpose": "all"} | read_options(words, keys, _KEYS)
     check, sample = _Check(filters), take_count(filters, "sample")
     require_runs(check.results)
-    find_own_generators(config_dirs(config_dir))
+    Folders.find(config_dirs(config_dir), check.results).make_modules_importable()
     chosen = choose([check.results], [], filters).to_pandas().sort_values("run_id")
     if (finished := chosen[chosen["status"] == "ok"]).empty:
         raise InputError("all of those runs have failed, so there is no answer to reproduce")

@@ -13,8 +13,9 @@ from pads_lab.api.keys import ConfigDir, config_dirs
 from pads_lab.api.pictures import as_html, picture_path, save_picture
 from pads_lab.api.results.choosing import FILTERS, choose, require_runs
 from pads_lab.api.results.options import Printed, read_options, take_folder, take_switch
-from pads_lab.api.results.repeating import find_instance, find_own_generators, repeat_command
+from pads_lab.api.results.repeating import find_instance, repeat_command
 from pads_lab.errors import InputError, PadsError
+from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.config.overrides import is_override
 from pads_lab.lab.store.index import Index
 from pads_lab.lab.store.reading import attempt, batches, each_once, load_logs, read_runs, whole_runs
@@ -125,7 +126,7 @@ def show(run: Any = None, *overrides: str, config_dir: ConfigDir = None, **keys:
     path = picture_path(output) if output else None
     row, details, notes = _find(results, filters)
 
-    find_own_generators(config_dirs(config_dir))
+    Folders.find(config_dirs(config_dir), results).make_modules_importable()
     command, caveats = repeat_command(row, results)
     instance = figure = None
     if picture:
