@@ -72,6 +72,13 @@ def has_own_methods(folders: Folders) -> bool:
     return _is_read("methods", folders, ()) and any(re.search(r"(?m)^methods *:", text) for text in files)
 
 
+def refuse_own_group(item: Override, folders: Folders) -> None:
+    """Hydra takes a key that has a folder's name for a choice among its files."""
+    if item.key in _NEWER_KEYS and item.key not in GROUPS and re.fullmatch(r"(?i)true|false|[\d.]+", item.value):
+        for group in filter(Path.is_dir, (own / item.key for own in folders.own)):
+            raise InputError(f"{group} is a group of your own: rename it to use the lab's {item.key}=")
+
+
 def _is_read(key: str, folders: Folders, overrides: Sequence[str]) -> bool:
     """Any file counts, or a key would change its meaning between the variants of one sweep."""
     reference = re.compile(rf"\$\{{(?:[^}}]*[\s:,'\"{{])?\.*{re.escape(key)}(?![\w-])")

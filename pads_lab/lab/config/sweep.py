@@ -21,6 +21,7 @@ from pads_lab.lab.config import origins
 from pads_lab.lab.config.checks import (
     has_own_methods,
     refuse_list_of_options,
+    refuse_own_group,
     refuse_unknown_overrides,
     refuse_unused_keys,
     shadowed_keys,
@@ -93,6 +94,8 @@ class Sweep:
             for item in map(Override, overrides)
         ]
         self.overrides = prepare_overrides(typed, self.folders)
+        for item in self.overrides:
+            refuse_own_group(item, self.folders)
         self.options: dict[str, Option] = {}  # those that no file holds
         self._take_options(self.overrides)
         self._nested: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {}  # the algorithms that serve as methods

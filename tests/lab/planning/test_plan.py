@@ -169,6 +169,16 @@ def test_programs_keep_their_names_and_their_words_as_typed(user):
     assert typed["command"] == ["./slow.sh", "1e6", "1.50", "a,1,b", "1_000"]
 
 
+def test_a_user_s_own_group_with_a_newer_key_s_name_keeps_its_meaning(user):
+    (user / "conf/log").mkdir()
+    (user / "conf/log/warm.yaml").write_text("heat: 0.25")
+    with pytest.warns(UserWarning, match="rename it to use the lab's log="):
+        (run,) = plan("algo=sa", "+log=warm", "accept.start=${log.heat}")
+    assert run.spec.algorithm["accept"]["start"] == 0.25
+    with pytest.raises(InputError, match="conf/log is a group of your own"):
+        plan("algo=sa", "log=true")
+
+
 @pytest.mark.parametrize("key", ["work", "penalty", "toll", "log"])
 def test_a_user_s_own_key_with_a_newer_key_s_name_keeps_its_meaning(user, key):
     text = f"# @package _global_\ndefaults: [sa, _self_]\n{key}: 0.125\naccept:\n  start: ${{{key}}}"
