@@ -20,15 +20,19 @@ from pads_lab.search.state import State
 MOST_SAMPLES, MOST_COLUMNS = 1000, 64
 NAMES = ("iteration", "seconds", "current", "best", "pads", "spent", "budget", "penalty", "acceptance", "temperature")
 ITERATION, SECONDS, CURRENT, BEST, PADS, SPENT, BUDGET, PENALTY, KEPT, TEMPERATURE, MOVES = range(len(NAMES) + 1)
-COUNT, WIDTH, SPACING, DUE = range(4)  # in `log_counts`: the rows and columns in use, and two numbers of iterations
+# In `log_counts`: the rows and columns in use, two numbers of iterations, and what a score is a share of.
+COUNT, WIDTH, SPACING, DUE, BASELINE = range(5)
 SHARE = "share."
 
 
 class Log:
     """Row 0 of `rows` has the latest numbers that are no state's own. Each sample starts as a copy of it."""
 
-    def __init__(self, budget: int, clock: Callable[[], float], started: float) -> None:
-        self.rows, self.counts = np.full((MOST_SAMPLES + 1, MOST_COLUMNS), np.nan), np.array([0, MOVES + 1, 1, 0])
+    def __init__(self, baseline: int, budget: int, clock: Callable[[], float], started: float) -> None:
+        self.rows, self.counts = (
+            np.full((MOST_SAMPLES + 1, MOST_COLUMNS), np.nan),
+            np.array([0, MOVES + 1, 1, 0, max(baseline, 1)]),
+        )
         self.latest, self.elapsed = self.rows[0], lambda: clock() - started
         self.latest[[BEST, BUDGET, KEPT, MOVES]] = 0, budget, 0, 0
         self._columns = {name: column for column, name in enumerate((*NAMES, ""))}
@@ -118,8 +122,9 @@ def _copy(rows: Float64s, source: int, target: int, width: int) -> None:
 
 @kernel
 def sample(state: State, weight: int, iteration: int, seconds: float) -> None:
-    """Count `weight` iterations, and take a sample if one is due. Objectives become scores, and prices points."""
-    rows, at, point = state.log, _next_row(state.log, state.log_counts, weight), FULL_SCORE / state.baseline
+    """Count `weight` iterations, and take a sample if one is due."""
+    rows, at = state.log, _next_row(state.log, state.log_counts, weight)
+    point = FULL_SCORE / state.log_counts[BASELINE]
     if not at:
         return
     rows[at, ITERATION], rows[at, SECONDS] = iteration, seconds

@@ -75,6 +75,11 @@ class _Repository(ConfigRepository):
         is_made = config_path.partition("/")[2] in self.options or self._is_algorithm(config_path)
         return is_made or super().config_exists(config_path)
 
+    def _find_object_source(self, config_path: str, object_type: Any) -> Any:
+        own = (source for source in self.sources if source.provider.startswith("hydra.searchpath"))
+        first = next((source for source in own if yields_to_user(config_path) and source.is_config(config_path)), None)
+        return first or super()._find_object_source(config_path, object_type)
+
     def _is_algorithm(self, config_path: str) -> bool:
         """Whether it is a method that has no file, and the name of an algorithm."""
         group, _, name = config_path.partition("/")
@@ -88,9 +93,7 @@ class _Repository(ConfigRepository):
                 option.contents if option else self.as_method(name), flags={"allow_objects": True}
             )
             return ConfigResult("pads_lab", "memory://", contents, {"package": None}, [])
-        own = (source for source in self.sources if source.provider.startswith("hydra.searchpath"))
-        first = next((source for source in own if yields_to_user(config_path) and source.is_config(config_path)), None)
-        loaded = first.load_config(config_path) if first else super().load_config(config_path)
+        loaded = super().load_config(config_path)
         if loaded and loaded.provider.startswith("hydra.searchpath"):  # one of the user's folders
             file = Path(loaded.path.partition("://")[2], config_path.removesuffix(".yaml") + ".yaml")
             origins.note_file(file, config_path.partition("/")[0])

@@ -70,7 +70,7 @@ class Run:
         self.methods: dict[str, MethodStats] = {}
         self.answers: dict[int, tuple[int, ...]] | None = None
         self.services: Any = None
-        self.log = Log(distances.instance.budget, self._clock, self._started) if limits.log else None
+        self.log = Log(distances.baseline, distances.budget, self._clock, self._started) if limits.log else None
         self._abandoned = threading.Event()
 
     @property
@@ -173,7 +173,7 @@ class Run:
         if objective < self.best_objective:
             self.best, self.best_objective = tuple(sorted(numbers)), objective
             self.best_iteration = self.iteration if iteration is None else iteration
-            score = FULL_SCORE * (1 - objective / self.distances.baseline)
+            score = max(0.0, FULL_SCORE * (1 - objective / self.distances.baseline))
             seconds = max(self.elapsed - ago, self.trace[-1].seconds if self.trace else 0.0)
             self.trace.append(TracePoint(seconds, self.best_iteration, score))
             if self.log:

@@ -287,7 +287,7 @@ class Search:
         """Add what each operator has done since the last time to the run's totals."""
         state = self.state
         gains = state.gains, state.objective_gains, state.best_gains
-        gain, objective_gain, best_gain = (column * FULL_SCORE / state.baseline for column in gains)
+        gain, objective_gain, best_gain = (column * FULL_SCORE / self.distances.baseline for column in gains)
         columns = state.calls, state.accepted, gain, state.seconds, objective_gain, best_gain
         for row in zip(self.components.operators, *(column.tolist() for column in columns), strict=True):
             self.run.count(OperatorStats(*row))

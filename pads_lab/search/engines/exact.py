@@ -15,7 +15,7 @@ class Exact(ConstructOnly):
     """
 
     def search(self, run: SearchRun) -> None:
-        if run.distances.costs.sum() > run.distances.instance.budget:
+        if run.distances.costs.sum() > run.distances.budget:
             require_small(run.distances)  # before the construction takes its time
         run.start()
         run.prove()

@@ -154,7 +154,8 @@ class Schedule:
                 self._services.relax(run, relaxing / (3 if growing else 1))
         others = [name for name in names if name not in tried and not run.stopped_by and self._suits(name)]
         shares = dict.fromkeys(growing, TRIAL) | dict.fromkeys(others, 1 / self._engine.rounds)
-        self._companion = next((name for name in others + growing if not _trait(self._methods[name], "alone")), "")
+        hosted = (name for name in others + growing if not hasattr(self._methods[name], "run"))
+        self._companion = next((name for name in hosted if not _trait(self._methods[name], "alone")), "")
         if shares := shares or {name: TRIAL for name in tried if self._suits(name)}:
             self._take_turns(shares, bool(relaxing))
 
@@ -178,8 +179,10 @@ class Schedule:
 
     def _suits(self, name: str) -> bool:
         method = self._methods[name]
-        with blaming(method):
-            return not isinstance(method, Method) or bool(method.suits(self._tools(self._run)))
+        if not isinstance(method, Method):
+            return True
+        with blaming(method), self._run.turn(1.0):  # so that a state that it starts has the best answer
+            return bool(method.suits(self._tools(self._run)))
 
     def _turn(self, name: str, share: float) -> bool:
         """Let a method run for this share of the limit, or for all if little more is left. Says if it improved."""

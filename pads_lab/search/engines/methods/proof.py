@@ -11,5 +11,6 @@ class Proof(Method):
     relaxed = alone = True
 
     def search(self, run: SearchRun) -> None:
+        run.start()
         run.relaxation()
         continue_proof(run._run, run._services.prover, 1.0)
