@@ -210,7 +210,7 @@ def plot(arguments: list[str]) -> int:
 
     overrides = instance_overrides("plot", parsed.overrides, ("output", "oracle", "threads", *READING_KEYS))
     cfg = compose(overrides, parsed.config_dirs)
-    settings = {key: setting(cfg, key) for key in (*DATA_KEYS, *READING_KEYS, "oracle", "threads", "results")}
+    settings = {key: setting(cfg, key) for key in (*DATA_KEYS, "oracle", "threads", "results")}
     del settings["suite"]
     files = list(parsed.files)
     if value_of("instance", overrides) in (None, "null"):

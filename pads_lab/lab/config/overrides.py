@@ -167,7 +167,9 @@ def translate(overrides: Sequence[str], folders: Folders) -> list[Override]:
         elif item.is_choice:
             translated.extend(_choose(item.replaced(prefix=""), folders))
         elif item.key.startswith("read."):  # the reader knows its own keys, and a column may have any name
-            translated.append(item.replaced("++", quote(unquote(item.value))))
+            translated.append(
+                item.replaced("++", item.value if item.key == "read.directed" else quote(unquote(item.value)))
+            )
         elif item.key in _TEXT_KEYS and item.value != "null" and not _SITE_LIST.fullmatch(item):
             translated.append(item.replaced(_prefix(item, folders), _text(item.key, item.value)))
         elif item.key == "algo.command":

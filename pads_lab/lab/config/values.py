@@ -6,7 +6,7 @@ from typing import Any
 from pads_lab.errors import InputError
 
 READING_KEYS = ("read", "medians", "rounding")  # they say how a file is read
-DATA_KEYS = ("instance", "suite", "demand", "costs", "budget", "toll", "read")  # they say what is solved
+DATA_KEYS = ("instance", "suite", "demand", "costs", "budget", "toll", *READING_KEYS)  # they say what is solved
 
 
 def setting(cfg: Mapping[Any, Any], key: str) -> Any:

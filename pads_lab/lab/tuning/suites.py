@@ -7,7 +7,7 @@ from pads_lab.errors import InputError
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import ConfigDirs, Folders
 from pads_lab.lab.config.overrides import quote
-from pads_lab.lab.config.values import plain, setting
+from pads_lab.lab.config.values import READING_KEYS, plain, setting
 from pads_lab.lab.planning.instances import instance_configs
 
 ENOUGH = 8  # a signed-rank test can tell little from fewer instances
@@ -50,7 +50,7 @@ def choose_suites(cfg: Mapping[Any, Any], config_dirs: ConfigDirs = (), families
     if not instance and suite and suite.get("intersections") and "instances" in test_suite:
         test_suite["intersections"] = suite["intersections"]
     if "folder" in test_suite:  # files are read alike on both sides
-        shared["read"] = plain(cfg["read"])
+        shared |= {key: plain(cfg[key]) for key in READING_KEYS}
     train = _of_families(suite, families, shared) if families else instance_configs(cfg)
 
     def drawn(shift: int) -> Instances:
