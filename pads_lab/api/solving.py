@@ -51,7 +51,15 @@ class Solver:
         end = TracePoint(process_time() - (control.started or 0), outcome.iterations, outcome.solution.score)
         statistics: dict[str, Any] = {"operators": outcome.operators, "methods": outcome.methods}
         solution = replace(outcome.solution, stopped_by=outcome.stopped_by, statistics=statistics)
-        return replace(solution, history=outcome.trace or (end,), samples=outcome.log)
+        picture = _log_as_html if outcome.log else None
+        return replace(solution, history=outcome.trace or (end,), samples=outcome.log, picture=picture)
+
+
+def _log_as_html(solution: Solution) -> str:
+    from pads_lab.api.pictures import as_html
+    from pads_lab.api.plotting import plot_log
+
+    return as_html(plot_log(solution), "The inside of the run")
 
 
 @naming_files()

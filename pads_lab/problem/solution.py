@@ -1,6 +1,6 @@
 """An answer, the rules that make it feasible, and its exact score."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -71,6 +71,7 @@ class Solution:
         unserved: The clients of a p-median that have no route to any pad. Each adds a penalty to `objective`.
         stopped_by: What ended the search that found it, if one did.
         statistics: The rows of `operators` and of `methods`, under those names.
+        picture: Gives the HTML that a notebook shows below the totals, as this layer cannot draw.
     """
 
     sites: tuple[int, ...]
@@ -83,6 +84,7 @@ class Solution:
     unserved: tuple[str, ...] = field(default=(), repr=False)
     stopped_by: str | None = field(default=None, compare=False, repr=False)
     statistics: dict[str, tuple[Any, ...]] = field(default_factory=dict, compare=False, repr=False)
+    picture: Callable[["Solution"], str] | None = field(default=None, compare=False, repr=False)
 
     @property
     def score(self) -> int:
@@ -146,10 +148,9 @@ class Solution:
         rows |= {name: f"{getattr(self, name):,}" for name in ("objective", "baseline", "cost")}
         more = f", and {len(self.sites) - _SITES_SHOWN} more" if len(self.sites) > _SITES_SHOWN else ""
         rows["sites"] = ", ".join(map(str, self.sites[:_SITES_SHOWN])) + more or "none"
-        if self.samples:
-            rows["log"] = f"{len(self.samples['iteration']):,} samples, which pads_lab.plot_log draws"
         cells = "".join(f'<tr><th>{name}</th><td style="text-align:left">{rows[name]}</td></tr>' for name in rows)
-        return f"<table><caption>Solution with {len(self.sites)} pads</caption>{cells}</table>"
+        picture = self.picture(self) if self.picture else ""
+        return f"<table><caption>Solution with {len(self.sites)} pads</caption>{cells}</table>{picture}"
 
 
 def feasible_sites(instance: Instance, sites: Iterable[object]) -> tuple[int, ...]:

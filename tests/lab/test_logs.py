@@ -43,7 +43,9 @@ def test_a_finished_run_gains_the_log_that_solve_gives_and_keeps_its_row(grid, c
     pads_lab.run(instance=grid, log=True, **KEYS)
     assert files("results") == after and "1 already finished, 0 to run" in capsys.readouterr().err
     assert pads_lab.reproduce("copy", log=True).same == 1
-    solved = pads_lab.solve(grid, log=True, **KEYS).log.drop(columns="seconds")
+    solution = pads_lab.solve(grid, log=True, **KEYS)
+    assert "<img" in solution._repr_html_()
+    solved = solution.log.drop(columns="seconds")
     for folder in ("results", "copy"):
         pd.testing.assert_frame_equal(
             pads_lab.show(run_id, results=folder, picture=False).log.drop(columns="seconds"), solved
