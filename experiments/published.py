@@ -7,6 +7,8 @@ The instances lie beside the table, whose columns say what they are:
 - `folder,budget,profit`: quadratic knapsacks as folders of tables, in which a unit of profit saves 200,000.
 - `file,p,objective`: p-medians of UflLib's matrices, such as Kochetov's, whose rows are a site's number, its opening
   cost and its cost for each client. They go through `from_matrix` in this process; the others run as whole processes.
+- `file,value`: MDPLIB's maximum diversity instances, as stars. A value is reached if it agrees to six digits, since the
+  published ones were summed in single precision.
 
 `--fasterpam` also restarts FasterPAM on each p-median for the same time. It needs the package `kmedoids`.
 """
@@ -34,6 +36,7 @@ from pads_lab.formats.answer import describe
 from pads_lab.formats.source import read_source
 
 SAVING_PER_PROFIT = 200_000
+SINGLE_PRECISION = 1e-6
 
 
 class Result(NamedTuple):
@@ -61,7 +64,7 @@ def main() -> None:
     except OSError as error:
         parser.error(f"cannot read {options.table}: {error.strerror}")
     name = next((name for name in ("points", "file") if rows and name in rows[0]), "folder")
-    size = "budget" if name == "folder" else "p"
+    size = next((size for size in ("budget", "value") if rows and size in rows[0]), "p")
     rows = [row for row in rows if size in row and name in row and row[name] in (options.only or [row[name]])]
     if not rows:
         parser.error("no row has the columns that --help lists, and a name that was asked for")
@@ -82,7 +85,7 @@ def main() -> None:
         print_row(*cells)
     behind = [result.behind for result in results]
     print(
-        f"\nReached {sum(share <= 0 for share in behind)} of {len(behind)}. Behind by {mean(behind):.4%} on average, "
+        f"\nReached {sum(share <= SINGLE_PRECISION * (size == 'value') for share in behind)} of {len(behind)}. Behind by {mean(behind):.4%} on average, "
         f"and by {max(behind):.4%} at most. Mean proven gap {mean(result.proven for result in results):.4%}."
     )
 
@@ -95,11 +98,15 @@ def _solve(folder: Path, row: dict[str, str], keys: list[str]) -> Result:
             answer, *measured = _run(folder / f"{row['points']}.tsp", f"medians={row['p']}", "rounding=down", *keys)
         ours, published = answer["objective"], float(row["objective"])
         return Result(ours, published, ours / published - 1, 1 - answer.get("objective_bound", 0) / ours, *measured)
-    answer, *measured = _run(folder / row["folder"], f"budget={row['budget']}", *keys)
+    if "value" in row:
+        answer, *measured = _run_diversity(folder / row["file"], keys)
+    else:
+        answer, *measured = _run(folder / row["folder"], f"budget={row['budget']}", *keys)
     ours, most = (
         (answer["baseline"] - answer.get(key, 0)) / SAVING_PER_PROFIT for key in ("objective", "objective_bound")
     )
-    return Result(ours, float(row["profit"]), 1 - ours / float(row["profit"]), most / ours - 1, *measured)
+    published = float(row.get("profit") or row["value"])
+    return Result(ours, published, 1 - ours / published, most / ours - 1, *measured)
 
 
 def _run(file: Path, *keys: str) -> tuple[dict[str, Any], float, float]:
@@ -107,6 +114,22 @@ def _run(file: Path, *keys: str) -> tuple[dict[str, Any], float, float]:
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes = measure(output := Path(folder, "answer.json"), "solve", "--json", *keys, "--", file)
         return json.loads(output.read_text()), seconds, megabytes
+
+
+def _run_diversity(file: Path, keys: list[str]) -> tuple[dict[str, Any], float, float]:
+    """As a folder of tables, like the knapsacks."""
+    header, *lines = read_source(file).text.splitlines()
+    (items, chosen), pairs = map(int, header.split()), np.loadtxt(lines)
+    pairs[:, 2] *= SAVING_PER_PROFIT / 2
+    tables = {
+        "roads.csv": ("from,to,length", [(item, items, 1) for item in range(items)]),
+        "sites.csv": ("node,cost", [(item, 1) for item in range(items)]),
+        "shipments.csv": ("origin,destination,count", pairs[pairs[:, 2] > 0]),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (columns, rows) in tables.items():
+            np.savetxt(Path(folder, name), np.array(rows), "%.0f", ",", header=columns, comments="")
+        return _run(Path(folder), f"budget={chosen}", *keys)
 
 
 def _run_matrix(file: Path, medians: int, keys: list[str]) -> tuple[dict[str, Any], float, float]:

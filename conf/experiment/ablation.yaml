@@ -1,5 +1,5 @@
 # @package _global_
-# `default`, and `default` without each of its ideas in turn. At full size, since nearly all solve small instances.
+# `default`, and `default` without each of its methods in turn. At full size, since nearly all solve small instances.
 defaults:
   - override /suite: contest
 
@@ -7,11 +7,13 @@ seeds: 2
 time_limit: 2
 variants:
   - [algo=default]
-  - [algo=default, construct=random]
-  - [algo=default, sites=uniform]
-  - [algo=default, accept=improving]
-  - [algo=default, algo.reward=0]
-  - [algo=default, ~operators.nearby]
+  - [algo=default, ~methods.walk]
+  - [algo=default, ~methods.iterate]
+  - [algo=default, ~methods.polish]
+  - [algo=default, ~methods.proof]
+  - [algo=default, ~methods.dive]
+  - [algo=default, ~methods.regions]
+  - [algo=default, ~methods.chains]
+  - [algo=default, ~methods.flips]
+  - [algo=default, ~methods.exchange]
   - [algo=default, algo.relaxing=0]
-  - [algo=default, algo.rounds=1]
-  - [algo=default, algo.width=1000]

@@ -37,7 +37,14 @@ def test_components_combine_freely_at_any_size(family, demand):
         assert_obeys_the_statement(instance)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+def test_diversity_has_nearly_every_pair_at_equal_costs():
+    instance = generated("diversity", intersections=8000)
+    assert_obeys_the_statement(instance)
+    assert len(np.unique(instance.shipments, axis=0)) == pytest.approx(0.9 * 200 * 199 / 2, rel=0.01)
+    assert set(instance.shipments.ravel()) == set(instance.sites) and set(instance.costs) == {1}
+
+
+@pytest.mark.parametrize("family", sorted(set(FAMILIES) - {"diversity"}))
 def test_full_size_reaches_the_statements_limits(family):
     instance = generated(family, intersections=8000)
     assert (len(instance.sites), len(instance.shipments)) == (3000, 8000 if family == "lattice" else 100000)

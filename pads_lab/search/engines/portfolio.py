@@ -36,7 +36,7 @@ MERGING = 0.01  # kept back, so that the last long turn's answer is recombined t
 FIRST_EFFORT = 100  # the first walk's most proposals for each site
 CORES_LEFT = 20  # a core cannot be interrupted, so a new one is made only if the time left would make this many
 LEAD = 5  # the method that improved last may search in vain for this many times as long as the others
-PROGRESS = 0.9  # a proof counts as an improvement if it leaves at most this share of the gap
+PROGRESS = 0.9  # a turn narrows the gap to the bound if it leaves at most this share
 
 
 def original_methods() -> dict[str, Any]:
@@ -50,8 +50,8 @@ class Portfolio(SearchEngine):
     """Finds a first answer and the Lagrangian relaxation, and then gives turns to the methods that improve them.
 
     After each turn, the best answer takes over every region in which that turn's answer is better. The next turn goes
-    to the method that has spent least since it last improved the answer or the bound. The last one to do so may spend
-    five times as much.
+    to the method that has spent least since it last improved the answer. The last one to do so may spend five times as
+    much, and a turn that narrows the gap to the bound counts for a fifth.
 
     With `relaxing` at 0, or a limit too short for the relaxation, one walk takes the time of the packaged methods.
 
@@ -172,9 +172,10 @@ class Schedule:
                 shares[name] = min(2 * shares[name], LONGEST)
             began, gap = run.used, run.best_objective - (run.objective_bound or 0)
             improved = self._turn(name, shares[name])
-            improved |= run.best_objective - (run.objective_bound or 0) < PROGRESS * gap
-            # A turn that ends at once must not be given again and again.
-            idle[name] = 0.0 if improved else idle[name] + max(run.used - began, shares[name] / 4)
+            spent = max(run.used - began, shares[name] / 4)  # a turn that ends at once must not come again and again
+            # With few pads the bound rises in every turn. If that counted in full, no other method would get one.
+            has_narrowed = run.best_objective - (run.objective_bound or 0) < PROGRESS * gap
+            idle[name] = 0.0 if improved else idle[name] + spent / (LEAD if has_narrowed else 1)
             leader, turns = name if improved else leader, turns + 1
 
     def _suits(self, name: str) -> bool:
