@@ -54,7 +54,10 @@ FORMS = {
     "decimal commas": (WEIGHTED.to_csv(sep=";", decimal=","), {}),
     "with a title": ("Distances in km\n\n" + WEIGHTED.to_csv(sep="\t"), {}),
     "with row numbers": (WEIGHTED.rename_axis("customer").reset_index().to_csv(), {}),
-    "with places and totals": (WEIGHTED.assign(lon=1.5, lat=2.5, Total=99).to_csv(), {}),
+    "with places and totals": (
+        WEIGHTED.assign(lon=1.5, lat=2.5, checked="yes", Total=99).to_csv(),
+        {"rows": "clients"},
+    ),
     "a named weight": (GRID.assign(kids=WEIGHTS).to_csv(), {"weight": "kids"}),
     "one weight of two": (GRID.assign(pop_2020=1, pop_2030=WEIGHTS).to_csv(), {"weight": "pop_2030"}),
     "sites down": (WEIGHTED.T.to_csv(), {"rows": "sites"}),
@@ -91,8 +94,16 @@ def test_every_spelling_gives_the_same(tmp_path, form, saved):
     assert read(tmp_path, SAVED[saved](FORMS[form][0]))[0].digest == read(tmp_path, long())[0].digest
 
 
+def test_sites_may_be_called_by_letters(tmp_path):
+    for header, sites in (("W,X,Y", 3), ("X,Y,Z", 3), ("x,y,A", 1)):
+        text = f",{header},weight\na,1,2,3,4\n"
+        assert len(read(tmp_path, text, medians=1, rows=None if "W" in header else "clients")[0].sites) == sites
+
+
 def test_a_workbook_a_stream_and_a_suite(tmp_path):
-    WEIGHTED.to_excel(tmp_path / "a.xlsx")
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pd.Series(["in km"], name="Notes").to_excel(book, sheet_name="About", index=False)
+        WEIGHTED.to_excel(book)
     assert_same(pads_lab.read(tmp_path / "a.xlsx", medians=2))
     assert_same(pads_lab.read(io.StringIO(long()), medians=2))
     save(tmp_path, {"matrix.csv": long(), "clients.csv": PEOPLE, "optima.csv": "name,value\na,1\n"})
@@ -123,6 +134,8 @@ TRIANGLE = ",a,b,c\na,0,1,2\nb,,0,3\nc,,,0\n"
     ("text", "message"),
     [
         ("from,to,distance\na,x,1\na,y,2\nb,x,3\n", "either could be the client.*read.client=from or read.client=to"),
+        ("from,to,value\n1,2,3\n2,1,4\n", "no column is named 'distance'"),
+        ("id,x,y,demand\na,1,2,3\nb,4,5,6\n", "seem to be points.*from_points"),
         ("A,B,C\n1,2,3\n4,5,6\n", "'A' could hold labels or distances.*read.client=none"),
         ("0.5,2,3\n4,5,6\n", "a matrix needs a header"),
         (WEIGHTED.T.to_csv(), "the rows could be the sites.*read.rows="),
@@ -145,7 +158,7 @@ def test_what_is_ambiguous_or_wrong_is_named(tmp_path, text, message):
 
 
 def test_what_is_assumed_is_a_warning_and_keys_that_do_nothing_are_refused(tmp_path):
-    assert "warning: took 1 pair (5% of 20) without" in read(tmp_path, FORMS["long, without a row"][0])[1]
+    assert "warning: 1 pair (5% of 20) without" in read(tmp_path, FORMS["long, without a row"][0])[1]
     assert "warning: the distances have no weight column" in read(tmp_path, long("client", "site", "km", "kids"))[1]
     instance, notes = read(tmp_path, long(frame=PAIRS))
     assert_same(instance)

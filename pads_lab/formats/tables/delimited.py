@@ -99,7 +99,7 @@ def _parse_numbers(
     )
     labels, numbers = list[str](), np.empty((text.count("\n", offset) + 1, width))
     while offset < len(text):
-        end = text.find("\n", offset + 8 * _LONG) + 1 or len(text)
+        end = text.find("\n", offset + 4 * _LONG) + 1 or len(text)
         for batch in arrow.read_csv(pa.py_buffer(text[offset:end].encode()), *options).to_batches():
             rows = slice(len(labels), len(labels) + len(batch))
             numbers[rows, 1:] = batch.remove_column(0).to_tensor(null_to_nan=True, row_major=False).to_numpy()
@@ -134,7 +134,8 @@ def _split(text: str, separator: str) -> list[str]:
 def _find_header(source: Source, rank: Rank) -> tuple[int, int, str, list[str]]:
     """The header's line, the offset of its end, its separator and its cells."""
     lines = enumerate(islice(_LINE.finditer(source.text), TITLE_ROWS), 1)
-    top = [(line, match.end(), match[0][:_BATCH].rstrip("\n ")) for line, match in lines if match[0].strip()]
+    top = [(line, match.end(), match[0][:_LONG].rstrip("\n ")) for line, match in lines if match[0].strip()]
+    top = top[:6] + [row for row in top[6:] if row[1] < _BATCH]  # of very long lines, a few are enough
     if not top:
         raise source.error(1, "the file is empty")
     candidates = []

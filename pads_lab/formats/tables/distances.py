@@ -18,7 +18,7 @@ from pads_lab.formats.tables.memory import text_of
 from pads_lab.formats.tables.options import NONE, ReadOptions
 from pads_lab.formats.tables.places import UNKNOWN, Names
 from pads_lab.formats.tables.rows import TOTAL, clean_rows
-from pads_lab.formats.tables.sheet import Sheet, column_of
+from pads_lab.formats.tables.sheet import TITLE_ROWS, Cells, Sheet, column_of
 from pads_lab.formats.tables.table import InputTable, is_number
 from pads_lab.problem.arrays import Float64s, Int32s
 from pads_lab.problem.instance import Instance
@@ -26,12 +26,15 @@ from pads_lab.problem.points import MAX_ENTRIES
 from pads_lab.problem.validation import MAX_COST, MAX_WEIGHT
 
 KIND = "distances"
+MAX_PAIRS = 5_000_000
 _ROLES = ROLES[KIND]
 _FACTS = {"client": ("weight",), "site": ("cost", "built")}  # what may be said of each
 _KEYS = (*_ROLES, "rows", "clients", "sites", "ids", "hash", "split", "decimal", "cost_decimal")
 _LABELS = frozenset({"id", "name", "label", "code", "index", "unnamed", "from", "origin", *NODES, *ZONES})
+_DESTINATION = frozenset({"to", "destination", "dest", "target"})
 _DESCRIBING = frozenset({"x", "y", "coord", "id", "name", "label", "address", "note", *DEGREES})
-_ENDLESS = re.compile(r"(?i)\+?(inf|infinity|∞)")
+_ENDLESS = frozenset({"inf", "Inf", "INF", "+inf", "+Inf", "infinity", "Infinity", "∞"})
+_GAPS = _ENDLESS.union(NO_VALUE)
 
 
 class DistanceTable:
@@ -84,6 +87,8 @@ class DistanceTable:
     def _sheet(self, origin: Path | Source, what: str) -> Sheet:
         if isinstance(origin, Path):
             sheet = read_table(origin, what, _rank, self.notify)
+        elif origin.text.count("\n") > MAX_PAIRS + TITLE_ROWS:
+            raise InputError(f"{origin.name}: too many rows: the limit is {MAX_PAIRS:,}. Save the pairs as a matrix")
         else:
             sheet = read_numeric(origin, _rank, self.options["decimal"]) or read_delimited(origin, _rank)
         return settle_comments([sheet], self.options["hash"], self.options.suggest("hash"), self.notify)[0]
@@ -106,6 +111,8 @@ class DistanceTable:
         for side in own:
             _choose_facts(table, side)
         _choose_ends(table)
+        position, rows = table.chosen["distance"][0], np.arange(len(table), dtype=np.int32)
+        table.put(position, Cells([*map(str.strip, sheet.columns[position](None))], rows))  # too few repeat to look
         clean_rows(table, ("client", "site"), "distance", lambda cell: False)
         clients, sites = (self._learn(side, table) for side in _FACTS)
         if (entries := len(self.labels["client"]) * len(self.labels["site"])) > MAX_ENTRIES:
@@ -146,7 +153,7 @@ class DistanceTable:
             across, made({across: [*map(header.__getitem__, columns)], **facts}, "column", np.add(columns, 1))
         )
         if sheet.numbers is not None:
-            matrix = sheet.numbers[np.ix_(rows, columns)]
+            matrix = sheet.numbers[_run(rows)][:, _run(columns)]
         elif len(rows) * len(columns) > MAX_TEXT_CELLS:
             raise sheet.error(None, f"a matrix of over {MAX_TEXT_CELLS:,} cells must be a CSV file of plain numbers")
         else:  # as one column, so that any cell can settle the decimal mark
@@ -157,8 +164,8 @@ class DistanceTable:
     def _lines(self, sheet: Sheet, side: str, noun: str, names: dict[int, str]) -> tuple[list[int], dict[str, int]]:
         """Of a matrix's rows or columns, those of distances, and those that state facts of `side`."""
         found, idle = {}, {at for at, name in names.items() if TOTAL.fullmatch(name)}
-        if noun == "column" and max(map(len, names.values()), default=0) > 1:  # sites may well be called X, Y and Z
-            idle |= {at for at, name in names.items() if (words := words_of(name).main) and words <= _DESCRIBING}
+        if noun == "column":
+            idle |= {at for at in _describing(sheet, names) if not _suggests("built", names[at])}
         for fact in _FACTS[side]:
             alike = [at for at, name in names.items() if _suggests(fact, name)]
             plain = [at for at in alike if _is_plain(fact, names[at])]
@@ -235,9 +242,9 @@ class DistanceTable:
                 raise sheet.error(None, "each pair has a distance in one direction only: give the way back too, or inf")
             if square.diagonal().all():
                 raise sheet.error(None, "no place has a distance to itself: give 0, or inf if it cannot serve itself")
-        self.notify(
-            f"{WARNING}took {portion(int(gaps.sum()), gaps.size, 'pair')} without a distance as having no route"
-        )
+        row, column = np.unravel_index(gaps.argmax(), gaps.shape)
+        first = f"the first is {quoted(clients.spellings[row])} and {quoted(sites.spellings[column])}"
+        self.notify(f"{WARNING}{portion(int(gaps.sum()), gaps.size, 'pair')} without a distance have no route; {first}")
         self.matrix[gaps] = np.inf
 
 
@@ -266,10 +273,17 @@ def _rank(header: Sequence[str]) -> tuple[int, ...] | None:
 def _rows_of(sheet: Sheet, options: ReadOptions) -> str:
     """What a row is: a pair, or else a client, unless the labels suggest that it is a site."""
     (corner, *others), first = sheet.header, sheet.sample(0)
-    named = any(_is_plain(role, name) for name in others for role in ("site", "distance"))
+    named = any(
+        words_of(name).main & _DESTINATION and not words_of(name).main - _DESTINATION - _LABELS for name in others
+    )
+    named |= any(_is_plain(role, name) for name in others for role in ("site", "distance"))
     two_labels = len(others) in (2, 3) and (len(set(first)) < len(first) or not _holds_distances(sheet.sample(1)[:1]))
     if options["site"] or options["distance"] or named or two_labels:
         return "pairs"
+    axes = [any(match(ROLES["nodes"][axis], name) for name in sheet.header) for axis in "xy"]
+    if all(axes) and not {"w", "W"} & {*others}:
+        fix = f"give them to pads_lab.from_points; for a matrix of distances, give {options.suggest('rows', 'clients')}"
+        raise sheet.error(None, f"the rows seem to be points with coordinates: {fix}")
     sites_down = _suggests("site", corner, *first[:1]) and not _suggests("site", *others[:1])
     clients_across = _suggests("client", *others[-2:-1]) and not _suggests("client", *first[:1])
     weights_across = any(_is_plain("weight", name) for name in first[:1] + first[-1:])
@@ -277,6 +291,16 @@ def _rows_of(sheet: Sheet, options: ReadOptions) -> str:
         keys = options.suggest("rows", "clients", "sites")
         raise sheet.error(None, f"the rows could be the sites; say what they are with {keys}")
     return "clients"
+
+
+def _describing(sheet: Sheet, names: Mapping[int, str]) -> list[int]:
+    """A matrix's columns of coordinates, names or remarks. Among other letters of their case, X and Y are labels."""
+    rest = [name for name in names.values() if not any(_suggests(fact, name) for fact in ("weight", "cost", "built"))]
+    letters = all(len(name) == 1 for name in rest) and len({*map(str.isupper, rest)}) == 1
+    named = [
+        at for at, name in names.items() if (words := words_of(name).main) and words <= _DESCRIBING and not letters
+    ]
+    return named + [at for at in names if sheet.numbers is None and _is_prose(sheet.sample(at))]
 
 
 def _label_column(table: InputTable, side: str) -> int | None:
@@ -328,23 +352,28 @@ def _facts_go_with(table: InputTable, side: str, position: int) -> bool:
     return all((codes[last[labels.codes]] == codes).all() for codes in facts)
 
 
-def _is_gap(cell: str) -> bool:
-    return cell in NO_VALUE or _ENDLESS.fullmatch(cell) is not None
-
-
 def _holds_distances(cells: Sequence[str]) -> bool:
-    return all(is_number(cell) or _is_gap(cell) for cell in cells)
+    return all(is_number(cell) or cell in _GAPS for cell in cells)
+
+
+def _is_prose(cells: Sequence[str]) -> bool:
+    return bool(cells) and not any(_holds_distances([cell]) or cell[0].isdigit() for cell in cells)
 
 
 def _distances(table: InputTable) -> Float64s:
     """Each row's, with NaN where it has none."""
     cells = table.cells("distance")
-    gaps, values = cells.where(_is_gap), np.full(len(table), np.nan)
+    gaps, values = cells.where(_GAPS.__contains__), np.full(len(table), np.nan)
     if not gaps.all():
         values[~gaps] = table.only(~gaps).numbers("distance", np.inf)
     if gaps.any():
-        values[cells.where(_ENDLESS.fullmatch)] = np.inf
+        values[cells.where(_ENDLESS.__contains__)] = np.inf
     return values
+
+
+def _run(positions: list[int]) -> slice | list[int]:
+    """An index that copies nothing if the positions have no gap."""
+    return slice(positions[0], positions[-1] + 1) if positions[-1] - positions[0] < len(positions) else positions
 
 
 def _row(sheet: Sheet, row: int, positions: Sequence[int]) -> list[str]:

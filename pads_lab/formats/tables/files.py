@@ -170,8 +170,14 @@ def _read_file(name: str, file: IO[bytes], table: str, rank: Rank, notify: Notif
         with open_archive(name, file) as opened:
             book = Workbook(name, opened, file)
             titles = [title for title in book.titles if (table_of(f"{title}.csv") or (title.lower(),))[0] == table]
-            if len(titles := titles or book.titles) != 1:
+            heads = {title: book.read(title, rank, TITLE_ROWS) for title in book.titles if not titles}
+            titles = (
+                titles or [title for title, head in heads.items() if len(head.header) > 1 and len(head)] or book.titles
+            )
+            if len(titles) != 1:
                 raise InputError(f"{name}: of its {len(book.titles)} sheets, exactly one must be named {table}")
+            if len(heads) > 1:
+                notify(f"of the sheets of {name}, read only {quoted(titles[0])}")
             return book.read(titles[0], rank)
     source = read_source(file, name=name)  # type: ignore[arg-type]
     source.require_lines(MAX_ROWS.get(table, MAX_INTERSECTIONS))

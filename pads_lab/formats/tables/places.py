@@ -26,7 +26,7 @@ EARTH_METRES = 6_371_009
 MAX_COORDINATE = 10**15
 _LEAST_PER_DEGREE = 30  # a degree is 69 miles, and more in any other unit of length
 _SHAPE = re.compile(r"(?i)\s*(POINT|(?:MULTI)?POLYGON) ?Z? ?\(")
-_CENTROID = re.compile(r"(?i)(?:zone|taz)?[\W_]*centroid(?:[\W_]*node)?")
+_CENTROID = re.compile(r"(?i)(?!no[nt]?\b|non|.*connector).*centroid")
 _CORNER = re.compile(r"[(,] ?([-+.\deE]+) ([-+.\deE]+)")
 
 
@@ -107,6 +107,7 @@ class Names:
             elif add:
                 number = self._numbers[name] = len(self.spellings)
                 self.spellings.append(name)
+                self._by_value.setdefault(_plain(name) or name, number)
             else:
                 raise table.error(cells.first_row(name), self._unknown(table, role, name))
             numbers[index] = number
@@ -243,7 +244,7 @@ class Nodes:
         for position in table.left_over():
             words, found = words_of(table.sheet.header[position]).main - {"is", "node", "zone"}, marked[:0]
             if words & {"type", "kind"}:
-                found = table.cells(position).where(_CENTROID.fullmatch)
+                found = table.cells(position).where(lambda text: _CENTROID.match(unicodedata.normalize("NFKC", text)))
             elif words == {"centroid"} and all(map(is_flag, table.cells(position).texts)):
                 found = table.cells(position).where(lambda text: text.lower() in YES)
             if found.any():

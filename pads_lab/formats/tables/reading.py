@@ -39,6 +39,8 @@ class Reading:
         self.linked = len(self.names)
         self.nodes = self._read_nodes(sheets.get("nodes"), ends, lengths)
         self.zones = None if self.nodes is None else Zones(self.nodes, sheets.get("zones"))
+        if "zones" in sheets and self.nodes is None:
+            notify(f"{WARNING}ignored the zones, which need a table of nodes")
         is_centroid = self.zones.centroids() if self.zones else np.zeros(len(self.names), dtype=bool)
         self.network = Network(is_centroid, ends, lengths, one_way)
         self.site_places, self.costs = self._read_sites()

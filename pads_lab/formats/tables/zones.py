@@ -76,7 +76,12 @@ class Zones:
         take("its centroid", {zone: at for zone, at in namesake.items() if marked[at]})
         take("its only node", {zone: at[0] for zone, at in own.items() if len(at) == 1 and linked[at[0]]})
         if (node[zones] == UNKNOWN).any():
-            take("the node at its place in the table of zones", self._from_table(node, own))
+            try:
+                take("the node at its place in the table of zones", self._from_table(node, own))
+            except InputError as error:
+                raise InputError(
+                    f"{error}. To do without that table, give {self.options.suggest('zones', NONE)}"
+                ) from None
         # Most zones that the files place must agree with their ids, so that neither chance nor one odd zone decides.
         placed = [zone for zone in zones if node[zone] != UNKNOWN or len(own[zone])]
         agree = sum(
@@ -99,6 +104,8 @@ class Zones:
 
     def require_placed(self, table: InputTable, role: str, lost: Bools, otherwise: str = "") -> None:
         """Refuse the first of the rows that are `lost`, whose zone has no node."""
+        if lost.any() and self._fault:
+            raise self._fault
         if lost.any():
             cause = f"zone {quoted(table.cells(role).at(int(lost.argmax())))} has no node, and no place of its own"
             fix = f"take each zone as {_SAME_ID} with {self.options.suggest('zone_ids', 'nodes')}{otherwise}"
