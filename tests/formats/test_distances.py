@@ -136,6 +136,7 @@ TRIANGLE = ",a,b,c\na,0,1,2\nb,,0,3\nc,,,0\n"
         ("from,to,distance\na,x,1\na,y,2\nb,x,3\n", "either could be the client.*read.client=from or read.client=to"),
         ("from,to,value\n1,2,3\n2,1,4\n", "no column is named 'distance'"),
         ("id,x,y,demand\na,1,2,3\nb,4,5,6\n", "seem to be points.*from_points"),
+        ('"A","B"\n"x",1,2\n"y",3,4\n', "line 2: this row seems to be distances, and no header"),
         ("A,B,C\n1,2,3\n4,5,6\n", "'A' could hold labels or distances.*read.client=none"),
         ("0.5,2,3\n4,5,6\n", "a matrix needs a header"),
         (WEIGHTED.T.to_csv(), "the rows could be the sites.*read.rows="),

@@ -50,6 +50,7 @@ SQUARE = '"POLYGON (({0} 400, {1} 400, {1} 600, {0} 600, {0} 400))"'
         ({}, "zone_id,centroid\n1,POINT (410 480)\n2,POINT (790 500)\n", [4, 8]),
         ({}, f"zone_id,boundary\n1,{SQUARE.format(300, 500)}\n2,{SQUARE.format(700, 900)}\n", [4, 8]),
         ({}, "zone_id,centroid_node_id\n1.0,4\n2.0,8\n", [4, 8]),
+        ({}, "zone_id,node_id,x,y\n1,,410,480\n2,,790,500\n", [4, 8]),
         ({8: 2}, "zone_id,x_coord,y_coord\n1,410,480\n2,,\n", [4, 8]),
         ({3: 1, 4: 1, 5: 1, 8: 2}, "zone_id,x_coord,y_coord\n1,310,500\n", [3, 8]),
         ({3: 1, 4: 1, 5: 2, 6: 2, 7: 2}, "zone_id,x_coord,y_coord\n1,480,500\n", [4, 6]),  # not into its neighbour

@@ -134,7 +134,7 @@ def _split(text: str, separator: str) -> list[str]:
 def _find_header(source: Source, rank: Rank) -> tuple[int, int, str, list[str]]:
     """The header's line, the offset of its end, its separator and its cells."""
     lines = enumerate(islice(_LINE.finditer(source.text), TITLE_ROWS), 1)
-    top = [(line, match.end(), match[0][:_LONG].rstrip("\n ")) for line, match in lines if match[0].strip()]
+    top = [(line, match.end(), match[0][: 16 * _BATCH].rstrip("\n ")) for line, match in lines if match[0].strip()]
     top = top[:6] + [row for row in top[6:] if row[1] < _BATCH]  # of very long lines, a few are enough
     if not top:
         raise source.error(1, "the file is empty")

@@ -242,7 +242,7 @@ class DistanceTable:
                 raise sheet.error(None, "each pair has a distance in one direction only: give the way back too, or inf")
             if square.diagonal().all():
                 raise sheet.error(None, "no place has a distance to itself: give 0, or inf if it cannot serve itself")
-        row, column = np.unravel_index(gaps.argmax(), gaps.shape)
+        row, column = divmod(int(gaps.argmax()), gaps.shape[1])
         first = f"the first is {quoted(clients.spellings[row])} and {quoted(sites.spellings[column])}"
         self.notify(f"{WARNING}{portion(int(gaps.sum()), gaps.size, 'pair')} without a distance have no route; {first}")
         self.matrix[gaps] = np.inf
@@ -313,6 +313,9 @@ def _label_column(table: InputTable, side: str) -> int | None:
         position = next((at for at, name in enumerate(header) if _is_plain(side, name)), 0)
         words = words_of(corner := header[position]).main
         is_label = not corner or words & _LABELS or _is_plain(side, corner) or re.search(r"[/\\]", corner)
+        if not is_label and _holds_distances(header[position + 1 :]) and not is_number(corner):
+            fix = f"add one, with a cell above the rows' labels too, or give {table.suggest(side, str(position + 1))}"
+            raise table.sheet.error(None, f"this row seems to be distances, and no header: {fix}")
         if not is_label and _holds_distances(table.sheet.sample(position)):
             keys = table.suggest(side, table.key_for(position), NONE)
             raise table.sheet.error(None, f"the column {quoted(corner)} could hold labels or distances; give {keys}")

@@ -69,37 +69,28 @@ class Zones:
                     node[zone] = found[zone]
                     taken[rule] += 1
 
-        marked, linked = self.nodes.is_centroid, self.nodes.linked
+        marked, linked, suggest = self.nodes.is_centroid, self.nodes.linked, self.options.suggest
         own = {zone: np.array(self._members.get(zone, []), dtype=np.int32) for zone in zones}
         namesake = {zone: at for zone in zones if (at := self._namesake(zone)) != UNKNOWN}
         take("its centroid", {zone: self._central(at[marked[at]]) for zone, at in own.items() if marked[at].any()})
         take("its centroid", {zone: at for zone, at in namesake.items() if marked[at]})
         take("its only node", {zone: at[0] for zone, at in own.items() if len(at) == 1 and linked[at[0]]})
-        if (node[zones] == UNKNOWN).any():
-            try:
-                take("the node at its place in the table of zones", self._from_table(node, own))
-            except InputError as error:
-                raise InputError(
-                    f"{error}. To do without that table, give {self.options.suggest('zones', NONE)}"
-                ) from None
+        try:
+            take("the node at its place in the table of zones", self._from_table(node, own))
+        except InputError as error:
+            raise InputError(f"{error}. To leave that table out, give {suggest('zones', NONE)}") from None
         # Most zones that the files place must agree with their ids, so that neither chance nor one odd zone decides.
-        placed = [zone for zone in zones if node[zone] != UNKNOWN or len(own[zone])]
-        agree = sum(
-            namesake.get(zone) in ([node[zone]] if node[zone] != UNKNOWN else own[zone].tolist()) for zone in placed
-        )
-        if 2 * agree > len(placed) or not placed:
-            take(
-                _SAME_ID,
-                {zone: at for zone, at in namesake.items() if not len(own[zone]) or (at in own[zone] and linked[at])},
-            )
+        own |= {zone: node[[zone]] for zone in zones if node[zone] != UNKNOWN}
+        placed = [zone for zone in zones if len(own[zone])]
+        agreeing = {zone: at for zone, at in namesake.items() if at in own[zone] and linked[at]}
+        if 2 * len(agreeing) > len(placed) or not placed:
+            take(_SAME_ID, agreeing | {zone: at for zone, at in namesake.items() if not len(own[zone])})
         take("a central one of its nodes", {zone: self._central(own[zone]) for zone in placed if node[zone] == UNKNOWN})
         rules = ", ".join(f"{count} as {rule}" for rule, count in taken.items())
-        others = f"; {self.options.suggest('zone_ids', 'nodes')} takes each as {_SAME_ID}" * ([*taken] != [_SAME_ID])
+        others = f"; {suggest('zone_ids', 'nodes')} takes each as {_SAME_ID}" * ([*taken] != [_SAME_ID])
         self.notify(f"of the zones of the {table.kind}, took {rules or 'none'}{others}")
         if taken["its only node"] and not marked.any() and self.options["centroids"] is None:
-            self.notify(
-                f"no node is marked as a centroid; {self.options.suggest('centroids', 'zones')} takes those as such"
-            )
+            self.notify(f"no node is marked as a centroid; {suggest('centroids', 'zones')} takes those as such")
         return [node[column] for column in columns]
 
     def require_placed(self, table: InputTable, role: str, lost: Bools, otherwise: str = "") -> None:
@@ -119,22 +110,20 @@ class Zones:
 
     def _from_table(self, node: Int32s, own: dict[int, Int32s]) -> dict[int, int]:
         """For the zones without a `node` yet: the one that their table names, or the one nearest to their point."""
+        if not (left := [zone for zone in own if node[zone] == UNKNOWN]):
+            return {}
         if self._fault:
             self.notify(f"{WARNING}ignored the zones: {self._fault}")
         if not (table := self._table):
             return {}
-        found: dict[int, int] = {}
-        wanted = np.isin(self._listed, [zone for zone in own if node[zone] == UNKNOWN])
-        if (
-            table.choose("intersection", self.nodes.names.knows)
-            and (rows := wanted & table.cells("intersection").where(self.nodes.names.knows)).any()
-        ):
-            found.update(zip(self._listed[rows], self.nodes.names.find(table.only(rows), "intersection"), strict=True))
+        found, wanted, names = dict[int, int](), np.isin(self._listed, left), self.nodes.names
+        if table.choose("intersection", names.knows):
+            rows = wanted & table.cells("intersection").where(names.knows)
+            found.update(zip(self._listed[rows], names.find(table.only(rows), "intersection"), strict=True))
             wanted &= ~rows
         if table.choose("x") and table.choose("y") and (rows := wanted & table.cells("x").where(bool)).any():
-            others = self.nodes.is_centroid & (
-                (self._zone_of != UNKNOWN) | np.isin(np.arange(len(self._zone_of)), node)
-            )
+            claimed = (self._zone_of != UNKNOWN) | np.isin(np.arange(len(self._zone_of)), node)
+            others = self.nodes.is_centroid & claimed
             nearest, points = self.nodes.snap(table.only(rows), "xy", others), points_of(table.only(rows), "xy")
             for zone, at, point in zip(self._listed[rows].tolist(), nearest.tolist(), points, strict=True):
                 strays = len(own[zone]) and self._zone_of[at] != zone and self._zone_of[at] in own
