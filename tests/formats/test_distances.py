@@ -147,6 +147,7 @@ TRIANGLE = ",a,b,c\na,0,1,2\nb,,0,3\nc,,,0\n"
         (GRID.to_csv().replace("2.25", "-1"), "line 3: distance '-1' is out of range"),
         (",A,B\nx,1.500,950\ny,2,3\n", "'1.500' is ambiguous.*read.decimal="),
         (",A,B,weight\nx,1,2,1.500\ny,2,3,950\n", "weight '1.500' is ambiguous"),
+        (long().replace("East", "EAST.", 1), "'EAST.' and 'East' could be one site.*read.ids=text"),
         (TRIANGLE, "in one direction only"),
         (TRIANGLE.replace("0", "").replace("b,,", "b,1,"), "no place has a distance to itself"),
         (long() + "Hill,East,5,1\n", "'Hill' and 'East' are listed again"),

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import lru_cache, partial
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -235,6 +236,12 @@ class DistanceTable:
         if not (gaps := np.isnan(self.matrix)).any():
             return
         clients, sites = self.labels["client"], self.labels["site"]
+        for side, names in self.labels.items() if self.options["ids"] != "text" else ():
+            first: dict[str, str] = {}
+            for name in names.spellings:
+                if (twin := first.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+                    cause = f"distances are missing, and {quoted(twin)} and {quoted(name)} could be one {side}"
+                    raise sheet.error(None, f"{cause}: spell it one way, or give {self.options.suggest('ids', 'text')}")
         both = [(row, at) for at, name in enumerate(sites.spellings) if (row := clients.number(name)) != UNKNOWN]
         if 2 * len(both) > max(len(clients), len(sites)):  # the same places on both sides, not just like numbers
             square = gaps[np.ix_(*zip(*both, strict=True))]
