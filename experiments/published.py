@@ -84,8 +84,9 @@ def main() -> None:
             cells.append(f"{theirs / found.published - 1:.4%}")
         print_row(*cells)
     behind = [result.behind for result in results]
+    reached = sum(share <= (SINGLE_PRECISION if size == "value" else 0) for share in behind)
     print(
-        f"\nReached {sum(share <= SINGLE_PRECISION * (size == 'value') for share in behind)} of {len(behind)}. Behind by {mean(behind):.4%} on average, "
+        f"\nReached {reached} of {len(behind)}. Behind by {mean(behind):.4%} on average, "
         f"and by {max(behind):.4%} at most. Mean proven gap {mean(result.proven for result in results):.4%}."
     )
 

@@ -120,6 +120,11 @@ def test_the_services_are_open_to_any_engine(hard):
     assert 0 < solution.objective_bound <= solution.objective
 
 
+def test_a_run_ends_once_no_method_has_more_to_do(hard):
+    outcome = engine_of("default", methods={"chains": Chains(window=1)}).run(hard, Limits(iterations=10**12))
+    assert outcome.stopped_by == "finished" and outcome.solution.score > 0
+
+
 def test_a_method_that_fails_or_is_none_is_named(hard):
     class Failing(Method):
         def suits(self, run):

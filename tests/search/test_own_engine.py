@@ -176,12 +176,13 @@ def test_a_packaged_engine_is_written_with_public_names_alone(name):
     assert not [node.attr for node in nodes if isinstance(node, ast.Attribute) and re.match("_[^_]|search$", node.attr)]
 
 
-def test_a_run_frees_its_table_without_the_garbage_collector():
-    distances, engine = replace(farm()), engine_of("grasp")
-    engine.run(farm(), Limits(iterations=100))
+@pytest.mark.parametrize(("name", "iterations"), [("grasp", 100), ("default", 30_000)])
+def test_a_run_frees_its_table_without_the_garbage_collector(name, iterations):
+    distances, engine = replace(farm()), engine_of(name)
+    engine.run(farm(), Limits(iterations=iterations))
     gc.disable()
     try:
-        engine.run(distances, Limits(iterations=100))
+        engine.run(distances, Limits(iterations=iterations))
         alive = weakref.ref(distances)
         del distances
         assert alive() is None

@@ -28,11 +28,12 @@ from pads_lab.search.engines.services import HEAT, RELAXING, WIDTH, Services
 from pads_lab.search.engines.shortlist import needs_shortlist, search_shortlists
 from pads_lab.search.stepping import walk
 
-# These shape the schedule and not the search, and so are no settings. The first five are shares of the limit.
+# These shape the schedule and not the search, and so are no settings. The first six are shares of the limit.
 FIRST_WALK, TRIAL = 0.06, 0.05
 LATE = 0.22  # a construction that ends after this means that restarts would be too dear
 LONGEST = 0.3  # of a turn that grows
 MERGING = 0.01  # kept back, so that the last long turn's answer is recombined too
+LEAST_TURN = 1e-3  # under a limit of iterations
 FIRST_EFFORT = 100  # the first walk's most proposals for each site
 CORES_LEFT = 20  # a core cannot be interrupted, so a new one is made only if the time left would make this many
 LEAD = 5  # the method that improved last may search in vain for this many times as long as the others
@@ -156,13 +157,12 @@ class Schedule:
         shares = dict.fromkeys(growing, TRIAL) | dict.fromkeys(others, 1 / self._engine.rounds)
         hosted = (name for name in others + growing if not hasattr(self._methods[name], "run"))
         self._companion = next((name for name in hosted if not _trait(self._methods[name], "alone")), "")
-        if shares := shares or {name: TRIAL for name in tried if self._suits(name)}:
-            self._take_turns(shares, bool(relaxing))
+        self._take_turns(shares or dict.fromkeys(names, TRIAL), bool(relaxing))
 
     def _take_turns(self, shares: dict[str, float], has_core: bool) -> None:
         run, rounds, idle = self._run, self._engine.rounds, dict.fromkeys(shares, 0.0)
         leader, turns, core_share = next(iter(shares)), 0, 0.0
-        while not run.stopped_by:
+        while idle and not run.stopped_by:
             if has_core and turns % rounds == 0 and (began := run.used) + CORES_LEFT * core_share <= 1:
                 with run.crediting("relaxation", turns=0):
                     self._services.choose_core(run, self._engine.width * (1 + turns / rounds / 2))
@@ -177,20 +177,24 @@ class Schedule:
             has_narrowed = run.best_objective - (run.objective_bound or 0) < PROGRESS * gap
             idle[name] = 0.0 if improved else idle[name] + spent / (LEAD if has_narrowed else 1)
             leader, turns = name if improved else leader, turns + 1
+            if run.used - began < spent and not run.stopped_by and not self._suits(name):
+                del idle[name]
 
     def _suits(self, name: str) -> bool:
         method = self._methods[name]
         if not isinstance(method, Method):
             return True
-        with blaming(method), self._run.turn(1.0):  # so that a state that it starts has the best answer
-            return bool(method.suits(self._tools(self._run)))
+        # In a turn, so that a state that it starts has the best answer.
+        with blaming(method), self._run.turn(1.0), self._tools(self._run)._lent() as tools:
+            return bool(method.suits(tools))
 
     def _turn(self, name: str, share: float) -> bool:
         """Let a method run for this share of the limit, or for all if little more is left. Says if it improved."""
         run, method = self._run, self._methods[name]
         if run.stopped_by:
             return False
-        best, objective, until = run.best, run.best_objective, run.used + share * _trait(method, "turn")
+        best, objective, iteration = run.best, run.best_objective, run.iteration
+        until = run.used + share * _trait(method, "turn")
         if until + share / 2 > 1:
             until = 1 - MERGING if run.used < 1 - 2 * MERGING else 1.0
         with run.crediting(name):
@@ -200,12 +204,15 @@ class Schedule:
                 elif hasattr(method, "run"):
                     answers[0] = _run_apart(method, run)
                 else:
-                    run.on_each_thread(partial(self._search, name))
+                    run.on_each_thread(partial(self._search, name, self._services.core is not None))
             self._services.recombine(run, [best, *(answers[thread] for thread in sorted(answers))])
-            run.spend(1)  # even a method that does nothing brings the end nearer
+            if run.iteration == iteration:  # even a method that does nothing must bring the end nearer
+                run.spend(1 + int(LEAST_TURN * run.length))
         return run.best_objective < objective - 1e-7 * abs(objective)
 
-    def _search(self, name: str, run: Run) -> None:
+    def _search(self, name: str, shares_services: bool, run: Run) -> None:
+        if run.thread and not shares_services:  # the first thread may yet ask for the core, and so change them
+            run.services = None
         if name := self._companion if run.thread and _trait(self._methods[name], "alone") else name:
             self._tools(run)._host(self._copies[run.thread][name])
 

@@ -1,7 +1,8 @@
 """What an engine's `search(self, run)` is given."""
 
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from pads_lab.bounds.prove import solve_mip
@@ -336,7 +337,7 @@ class SearchRun:
 
         self._engine = engine
         try:
-            with watched(running, is_step=True) as self._call:
+            with self._lent(), watched(running, is_step=True) as self._call:
                 engine.search(self)
                 if self._run.log:
                     self._run.log.follow("algo", engine)
@@ -356,5 +357,10 @@ class SearchRun:
             self._latest.finish()
         elif self._run.answers is None:  # a method may let its turn pass
             raise PluginError(f"{name_of(engine)} ended without an answer: its search must call run.start()")
+
+    @contextmanager
+    def _lent(self) -> Iterator["SearchRun"]:
+        """For as long as an engine may hold states. Afterwards a cycle through them would keep the table alive."""
+        yield self
         for search in self._searches:
-            search.state.search = weakref.proxy(search)  # a cycle would keep the oracle's table alive
+            search.state.search = weakref.proxy(search)

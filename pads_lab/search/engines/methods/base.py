@@ -22,5 +22,5 @@ class Method:
     alone: ClassVar[bool] = False
 
     def suits(self, run: SearchRun) -> bool:
-        """Whether it is worth any turns on this instance. It is asked once, when there is a first answer."""
+        """Whether it is worth further turns. It is asked before its first, and after one that it ends very early."""
         return True

@@ -42,7 +42,7 @@ class Chains(Method):
 
         gain[site, spent] = max over the pads before it of gain[pad, spent - cost[site]] + gain of site after pad
 
-    It goes once in each direction, and then lets its turns pass.
+    It goes once in each direction, and then takes no more turns.
 
     Args:
         window: The most sites ahead of a pad that may help it. It takes no turns where longer trips reach more.
@@ -60,11 +60,11 @@ class Chains(Method):
 
     def suits(self, run: SearchRun) -> bool:
         self._line = self._line or _line_of(run, self.window)
-        return self._line is not None
+        return self._line is not None and self._measured < 2 * len(self._line.order)
 
     def search(self, run: SearchRun) -> None:
         state = run.start()
-        if self._measured == 2 * state.site_count or not self.suits(run):
+        if not self.suits(run):
             return
         line = self._line
         assert line is not None
