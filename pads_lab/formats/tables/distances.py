@@ -237,9 +237,9 @@ class DistanceTable:
             return
         clients, sites = self.labels["client"], self.labels["site"]
         for side, names in self.labels.items() if self.options["ids"] != "text" else ():
-            first: dict[str, str] = {}
+            seen: dict[str, str] = {}
             for name in names.spellings:
-                if (twin := first.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+                if (twin := seen.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)) != name:
                     cause = f"distances are missing, and {quoted(twin)} and {quoted(name)} could be one {side}"
                     raise sheet.error(None, f"{cause}: spell it one way, or give {self.options.suggest('ids', 'text')}")
         both = [(row, at) for at, name in enumerate(sites.spellings) if (row := clients.number(name)) != UNKNOWN]
