@@ -102,10 +102,11 @@ def test_the_command_line_narrows_an_experiment():
 
 
 def test_the_packaged_experiments_cover_what_they_promise():
-    names = {name: {spec.name for spec in plan(f"experiment={name}")} for name in options("experiment")}
+    planned = {name: plan(f"experiment={name}", "suite=smoke") for name in options("experiment")}
+    names = {name: {spec.name for spec in specs} for name, specs in planned.items()}
     assert names["classics"] == options("algo") | {"guess"}
     assert names["criteria"] == {"sa"} | {f"sa(accept={name})" for name in options("accept") - {"metropolis"}}
-    assert all(name.startswith("default") for name in names["ablation"])
+    assert names["ablation"] >= {f"default(~methods.{name})" for name in solve_settings([])["methods"]}
 
 
 @pytest.mark.parametrize(
