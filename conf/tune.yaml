@@ -1,12 +1,15 @@
 # The keys of `tune`, on top of the usual ones.
 defaults:
   - config
-  - sampler: tpe
+  - sampler: elite
   - pruner: elitist
   - _self_
 
 time_limit: 0.15 # seconds for one evaluation
-trials: 40 # the study's total, so that repeating a command resumes it
+trials: null # the study's total, so that repeating a command resumes it: 40, or as many as tuning_time allows
+tuning_time: null # seconds for the whole command
+portfolio: 1 # the winner is up to this many configs, with a rule that picks one from an instance's features
+without: null # algorithms and components to leave out of algo=any, such as [default,relink]
 finalists: 3 # how many of the best trials race again on fresh seeds
 families: null # such as [grid,towns]
 per_family: false # one study a family, and a table of each winner on every family

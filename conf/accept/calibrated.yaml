@@ -6,3 +6,5 @@ gain: 0.03
 space:
   start: {low: 0.01, high: 0.6, log: true}
   end: {low: 0.0001, high: 0.05, log: true}
+  forbidden:
+    - {end: {above: start}}

@@ -12,15 +12,23 @@ from pads_lab.api.keys import ConfigDir, as_overrides, config_dirs
 from pads_lab.files import write_file
 from pads_lab.lab.config.origins import naming_files
 from pads_lab.lab.store import load_runs
-from pads_lab.lab.tuning.spaces.space import with_ranges
+from pads_lab.lab.tuning.spaces.composing import with_ranges
 from pads_lab.lab.tuning.spaces.winner import write_winner
-from pads_lab.lab.tuning.study import Study
+from pads_lab.lab.tuning.study import Study, branches_of
 from pads_lab.lab.tuning.tuner import Tuner
 from pads_lab.report.leaderboard.runs import with_references
 from pads_lab.report.phrases import uneven_race
 from pads_lab.report.progress import TuneProgress, resumable, say
 from pads_lab.report.summary import Summary
-from pads_lab.report.tuning import families_page, families_summary, judge, study_page, study_summary, transfer_table
+from pads_lab.report.tuning import (
+    families_page,
+    families_summary,
+    judge,
+    study_page,
+    study_summary,
+    transfer_table,
+    what_was_built,
+)
 
 _JSON_KEYS = {"value": "merit", "final_value": "final_merit"}  # programs read these names
 
@@ -35,7 +43,8 @@ class Tuned:
             often. False may also be undecided, which `record["decision"]` tells.
         verdict: The same in words, with its figures.
         gain: The winner's mean gain over the default on the test instances, in points.
-        settings: The winner's value of each parameter.
+        settings: The winner's value of each parameter. Of a portfolio, those of the config that most instances get;
+            `record["branches"]` has them all, with the rule.
         overrides: The winner as KEY=VALUE strings, for any verb: `pads_lab.run(*tuned.overrides, suite="hard")`.
         config: The winner's YAML file, or None if a component is a Python object, which no file can name.
         report: The study's page.
@@ -131,13 +140,13 @@ def tune(
     The same call again resumes the study, and a higher `trials` extends it.
 
     Args:
-        algo: An algorithm's name, an engine or a `Program`. The default is `"default"`.
+        algo: An algorithm's name, an engine, a `Program`, or `"any"` for all in `conf/`. The default is `"default"`.
         overrides: Keys as on the command line, such as `"accept.start=0.1"`, which pins that value.
         space: Ranges that add to or replace those of the YAML files, such as
             `{"accept.heat": {"low": 0.01, "high": 1, "log": True}}`. None leaves a setting alone. The settings of an
             object are its attributes.
         config_dir: More folders of YAML files and modules, besides `./conf`.
-        keys: Any key of the command line, such as `trials`, `suite`, `time_limit`, `work`, `workers` and `results`.
+        keys: Any key of the command line, such as `trials`, `tuning_time`, `portfolio`, `suite` and `workers`.
             A role also takes a component that you built, and `sampler` and `pruner` a config as a dict.
 
     Returns:
@@ -157,7 +166,11 @@ def run_tuning(
 ) -> Tuned | TunedFamilies:
     """Run the studies that these keys ask for, showing their progress, and write their configs and pages."""
     tuner = Tuner(overrides, folders)
-    notify(f"tuning {tuner.space.algo}: {', '.join(tuner.space.parameters)}")
+    space = tuner.space
+    several = (
+        f"{', '.join(map(str, space.choice.choices))}, with {len(space.parameters)} parameters" if space.choice else ""
+    )
+    notify(f"tuning {several}" if several else f"tuning {space.algo}: {', '.join(space.parameters)}")
     if tuner.space.pinned:
         notify(f"pinned: {', '.join(tuner.space.pinned)} (with pin=false, tuning would only start from there)")
     with resumable(notify), TuneProgress() as progress, tuner.running(progress, notify):
@@ -183,7 +196,8 @@ def _finish(tuner: Tuner, name: str) -> Tuned:
     record |= _from_the_store(study, record, tuner.results)
     record |= judge(record) | {"config": str(file), "report": str(page)}
     remark = f"The winner of the study {record['study']}, with runs of {record['limit']}. {record['verdict']}"
-    if not (written := write_winner(file, tuner.space, record["params"], remark)):
+    remark = " ".join([remark, *what_was_built(record)])
+    if not (written := write_winner(file, tuner.space, branches_of(record), remark)):
         record |= {"config": None, "use": None}
     write_file(page, study_page(record))
     verdict = record["helped"], record["verdict"], record["overall"]["gain"]

@@ -1,16 +1,16 @@
 """The report of a study, or of one study a family: whether tuning helped, the tables, the page and the summary."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from pads_lab.lab.comparing.sequential import MARGIN, Estimate, Verdict, estimate
-from pads_lab.report.figures.tuning import Record, bars, history, slices
+from pads_lab.report.figures.tuning import Record, bars, history, shown_parameters, slices
 from pads_lab.report.phrases import evidence, points, reservations, too_easy, unseen
 from pads_lab.report.statistics import Difference, instances_needed, paired_difference
 from pads_lab.report.summary import Summary, render_page
@@ -112,11 +112,12 @@ def study_page(record: Record) -> str:
         figures.update(history=history(record), slices=slices(record))
     if shares := _shares(record):
         figures["importance"] = bars(list(shares), list(shares.values()), "share of the trials' variance", ".0%")
-    if steps := record["ablation"]:
-        names = [_step_name(step, record["settings"]) for step in steps[1:]]
-        added = np.diff([step["value"] for step in steps]).tolist()
-        figures["ablation"] = bars(names, added, "objective value that the step adds", "+z.2f")
+    branches = record["branches"]
+    if steps := [(at, step) for at, own in enumerate(branches, 1) for step in own["ablation"][1:] if step["kept"]]:
+        names = [f"{at}: " * (len(branches) > 1) + _step_name(step, 1) for at, step in steps]
+        figures["ablation"] = bars(names, [step["gain"] for _, step in steps], "points that the step adds", "+z,.0f")
     values = {"record": record, "scope": scope(record), "tables": study_tables(record), "figures": figures}
+    values["built"] = what_was_built(record)
     return render_page("tuning.html.j2", f"Tuning {record['algo']}", **values)
 
 
@@ -128,7 +129,7 @@ def families_page(records: Sequence[Record], transfer: Table) -> str:
 def study_summary(record: Record) -> Summary:
     tables = study_tables(record)
     shown = [tables[key] for key in ("settings", "test") if key in tables]
-    return Summary(scope(record), shown, [record["verdict"]], record["notes"])
+    return Summary(scope(record), shown, [record["verdict"], *what_was_built(record)], record["notes"])
 
 
 def families_summary(records: Sequence[Record], transfer: Table) -> Summary:
@@ -171,38 +172,71 @@ def _settings(record: Record) -> Table:
     rows = [
         {"name": name, "default": setting_text(defaults[name]), "tuned": setting_text(value), "share": shares.get(name)}
         for name, value in record["settings"].items()
+        if record["strongest"] is None or value != defaults[name] or name in shares
     ]
     columns = (Column("name", "setting"), Column("default", "default"), Column("tuned", "tuned"))
     caption = "No setting's effect stands out from the noise of these trials."
     if shares:
         caption = f"Importance is a share of the variance between trials. Nothing explains {shares['unexplained']:.0%}."
     caption += f" Pinned: {', '.join(record['pinned'])}." if record["pinned"] else ""
-    return _table("settings", "The winner's settings", (*columns, Column("share", "importance", ".0%")), rows, caption)
+    caption += " Settings that keep their defaults are left out." if record["strongest"] is not None else ""
+    title = "The winner's settings" if len(record["branches"]) == 1 else "The settings that most instances get"
+    return _table("settings", title, (*columns, Column("share", "importance", ".0%")), rows, caption)
 
 
-def _step_name(step: Record, settings: Record) -> str:
-    if len(step["changes"]) > 1:
-        return f"the other {len(step['changes'])} changes"
-    return next((f"{name}={setting_text(settings[name])}" for name in step["changes"]), "default")
+def _step_name(step: Record, most: int = 3) -> str:
+    """Without the algorithm's name, which every parameter of a choice among several begins with."""
+    words = [f"{name.rpartition(':')[2]}={setting_text(value)}" for name, value in step["settings"].items()]
+    words = [
+        re.sub(r"^(.*)\[(.*)\]=(?i:(true)|false)$", lambda m: f"{m[1]} {'with' if m[3] else 'without'} {m[2]}", one)
+        for one in words
+    ]
+    return ", ".join(words) if len(words) <= most else f"{len(words)} more changes"
+
+
+def _worth(found: Record) -> str:
+    return f"{points(found['gain'])} ± {found['error']:,.0f} points"
+
+
+def _condition(branch: Record) -> str:
+    return " and ".join(f"{name} is above {own['above']:g}" for name, own in branch["when"].items())
+
+
+def what_was_built(record: Record) -> list[str]:
+    """A few sentences for each config of the winner: when it is used, what it changes, and what that is worth."""
+    lines, branches = [], record["branches"]
+    for at, branch in enumerate(branches):
+        steps = [step for step in branch["ablation"] if step["changes"]]
+        kept = [f"{_step_name(step, 99)} ({_worth(step)})" for step in steps if step["kept"]]
+        changes = f"{record['algo']} with these changes: {'; '.join(kept)}" if kept else f"{record['algo']} as it is"
+        opening = f"{'Otherwise, if' if at else 'If'} {_condition(branch)}" if branch["when"] else "Otherwise"
+        opening += f" ({branch['share']:.0%} of the training instances), it runs"
+        lines.append(f"{opening if len(branches) > 1 else 'The winner is'} {changes}.")
+        if undone := sum(len(step["changes"]) for step in steps if not step["kept"]):
+            lines[-1] += f" {counted(undone, 'other change')} gained nothing, and went back to the default."
+        for own in branch["unused"]:
+            cause = "it gained nothing in the ablation" if own["gain"] is None else f"with it, {_worth(own)}"
+            lines[-1] += f" Your {own['component']} is left out: {cause}."
+    return lines
 
 
 def _ablation(record: Record) -> Table:
-    steps = record["ablation"]
     rows = [
-        {
-            "step": _step_name(step, record["settings"]),
-            "value": step["value"],
-            "gain": step["score"] - steps[0]["score"],
-        }
-        for step in steps
+        step | {"config": number, "step": _step_name(step) or "default", "kept": "yes" if step["kept"] else "no"}
+        for number, branch in enumerate(record["branches"], 1)
+        for step in branch["ablation"]
     ]
-    caption = "Each row adds its change to those above it. Training instances, on a seed that chose nothing."
-    return _table("ablation", "From the default to the winner", (Column("step", "step"), _VALUE, _GAIN), rows, caption)
+    configs = [Column("config", "config", "d")] * (len(record["branches"]) > 1)
+    columns = (Column("step", "step"), _VALUE, _GAIN, Column("error", "standard error", ",.1f"), Column("kept", "kept"))
+    caption = "Each row adds its changes to those above it, and gains these points, on fresh training instances."
+    return _table("ablation", "From the default to the winner", (*configs, *columns), rows, caption)
 
 
 def _finalists(record: Record) -> Table:
-    columns = (Column("trial", "trial", "d"), _VALUE, Column("final_value", "on fresh seeds", "+z.2f"))
-    caption = "The winner comes first. A trial's own value flatters it, since it was picked for that."
+    columns = (Column("trial", "trial", "d"), _VALUE, Column("final_value", "in the final", "+z.2f"))
+    caption = (
+        "The final's values are relative to the median finalist. A trial's own flatters it, as it was picked for that."
+    )
     return _table("finalists", "The final race", columns, record["finalists"], caption)
 
 
@@ -215,7 +249,7 @@ def _instances(record: Record) -> Table:
 def _trials(record: Record) -> Table:
     parameters = [
         Column(f"param {item['name']}", item["name"], ".4g" if item["numeric"] else None)
-        for item in record["parameters"]
+        for item in shown_parameters(record)
     ]
     rows = [
         {**trial, **{column.key: trial["params"].get(column.title) for column in parameters}}

@@ -114,7 +114,10 @@ def test_names_stay_text_in_the_page():
     record |= {"trials": [trial | {"error": name}], "runs_a_trial": 2, "pinned": [name], "settings": {name: name}}
     record |= {"parameters": [{"name": name, "default": None, "numeric": False, "log": False}], "importance": {name: 1}}
     record |= {"unexplained": 0.25, "notes": [name]}
-    record["ablation"] = [{"changes": changes, "value": 0.0, "score": 0.0} for changes in ([], [name])]
+    figures = {"value": 0.0, "gain": 0.0, "error": 0.0, "kept": True}
+    steps = [figures | {"changes": list(own), "settings": own} for own in ({}, {name: name})]
+    unused = [figures | {"component": name}]
+    record |= {"strongest": None, "branches": [{"when": {}, "share": 1.0, "ablation": steps, "unused": unused}]}
     page = study_page(record | judge(record))
     assert name not in page and "<i>" not in page
     assert page.count("<img") == 4 and "Nothing explains 25%" in page and ">75%<" in page

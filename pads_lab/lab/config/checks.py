@@ -16,7 +16,7 @@ from pads_lab.lab.config.overrides import Override, unknown
 from pads_lab.lab.config.precedence import LIMITS
 
 # A user's files may have had keys of these names before the lab did.
-_NEWER_KEYS = ("work", "penalty", "toll", "log", "methods")
+_NEWER_KEYS = ("work", "penalty", "toll", "log", "methods", "portfolio", "tuning_time", "without")
 
 
 @cache

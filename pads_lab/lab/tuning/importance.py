@@ -14,7 +14,7 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
 from scipy.special import chdtri
 
-_FEWEST_TRIALS, _MOST_TRIALS = 8, 300  # the fit takes cubic time
+_FEWEST_TRIALS, _MOST_TRIALS = 8, 150  # the fit takes cubic time
 _LENGTH_SCALE = 0.3  # of a parameter's range
 _LOG_VARIANCES = (-12.0, 4.0)  # in units of the values' variance
 _FALSE_ALARMS = 0.03  # the chance that any parameter without effect passes its test
@@ -27,8 +27,8 @@ class Importance(NamedTuple):
     unexplained: float = 1.0  # as a share of all the variance
 
 
-def importances(trials: Sequence[FrozenTrial]) -> Importance:
-    """How much of the variance of the trials' values each parameter explains.
+def importances(trials: Sequence[FrozenTrial], among: Sequence[str] | None = None) -> Importance:
+    """How much of the variance of the trials' values each parameter explains. Only those `among` these are tested.
 
     The model is an additive Gaussian process (Duvenaud, Nickisch and Rasmussen, 2011): value = f1(x1) + ... + fd(xd)
     + noise, where the size of each term is fitted by maximum likelihood. A pruned trial counts with noise in inverse
@@ -44,7 +44,7 @@ def importances(trials: Sequence[FrozenTrial]) -> Importance:
     values = (values - values.mean()) / values.std()
     runs = np.array([max(1, len(trial.intermediate_values)) for trial in rated])
     noise = [np.diag(runs.min() / runs), np.eye(len(rated)), np.ones((len(rated),) * 2)]
-    waiting = {name: _kernel(rated, name, own) for name, own in ranges.items()}
+    waiting = {name: _kernel(rated, name, own) for name, own in ranges.items() if among is None or name in among}
     # A variance cannot be negative, so without an effect the test's statistic is 0 half of the time.
     least_gain = chdtri(1, 2 * _FALSE_ALARMS / len(ranges)) / 2
     entered: dict[str, np.ndarray] = {}

@@ -15,6 +15,7 @@ from pads_lab.problem.arguments import require_integer, require_number
 # their own runs must be able to show that.
 _POOLED_WEIGHT = 20
 _ROUNDING = 1e-9
+_LATEST = 40  # complete trials that count: of hundreds, the best would be the luckiest
 
 
 class ElitistPruner(BasePruner):
@@ -41,12 +42,12 @@ class ElitistPruner(BasePruner):
         self._p_threshold, self._n_startup_steps, self._elites = p_threshold, n_startup_steps, elites
 
     def prune(self, study: Study, trial: FrozenTrial) -> bool:
-        own, ended = trial.intermediate_values, study.get_trials(deepcopy=False)
-        if len(own) < self._n_startup_steps or not len(complete := _complete(ended)):
+        own, ended, tasks = trial.intermediate_values, study.get_trials(deepcopy=False), trial.user_attrs.get("tasks")
+        if len(own) < self._n_startup_steps or not len(complete := _complete(ended, tasks)):
             return False
         elites = np.sort(complete.mean(axis=1))[-min(self._elites, max(1, len(complete) // 2)) :]
         expected = complete.mean(axis=0) + elites.mean() - complete.mean()
-        leads = np.array([value - expected[task] for task, value in own.items()])
+        leads = np.array([value - expected[tasks.index(task) if tasks else task] for task, value in own.items()])
         pooled, weight = _pooled_variance(complete)
         freedom = weight + len(leads) - 1
         if freedom < 2 or leads.mean() > -_ROUNDING:
@@ -56,18 +57,20 @@ class ElitistPruner(BasePruner):
         return bool(p_value < self._p_threshold * (1 - len(leads) / len(expected)) ** 2)
 
 
-def estimated_value(own: Mapping[int, float], ended: Sequence[FrozenTrial]) -> float:
-    """What a pruned trial would have averaged over all tasks, given how the complete trials did on those it had."""
-    complete = _complete(ended)
+def estimated_value(own: Mapping[int, float], ended: Sequence[FrozenTrial], tasks: list[int] | None = None) -> float:
+    """What a pruned trial would have averaged over its tasks, given how the complete trials did on those it had."""
+    complete = _complete(ended, tasks)
     ease = complete.mean(axis=0) - complete.mean()
-    return float(np.mean([value - ease[task] for task, value in own.items()]))
+    return float(np.mean([value - ease[tasks.index(task) if tasks else task] for task, value in own.items()]))
 
 
-def _complete(trials: Sequence[FrozenTrial]) -> np.ndarray:
-    """Values by trial and task. Pruned trials may be in the state COMPLETE too, but have fewer."""
+def _complete(trials: Sequence[FrozenTrial], tasks: Sequence[int] | None) -> np.ndarray:
+    """Values by trial and task, for some tasks or all. Pruned trials may be COMPLETE too, but have fewer."""
     reported = [trial.intermediate_values for trial in trials if trial.state == TrialState.COMPLETE]
-    tasks = range(max(map(len, reported), default=0))
-    return np.array([[values[task] for task in tasks] for values in reported if len(values) == len(tasks)])
+    tasks = tasks or range(max(map(len, reported), default=0))
+    wanted = set(tasks)
+    latest = [values for values in reported if values.keys() >= wanted][-_LATEST:]
+    return np.array([[values[task] for task in tasks] for values in latest])
 
 
 def _pooled_variance(complete: np.ndarray) -> tuple[float, int]:

@@ -1,11 +1,14 @@
 """One study from end to end.
 
-After the trials, the best few race again, the winner meets the default on unseen instances, and is taken apart.
+After the trials, the best few race again, the winner is taken apart and trimmed, and meets the default on unseen
+instances.
 """
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+import math
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -17,19 +20,26 @@ from pads_lab.errors import InputError, PadsError
 from pads_lab.lab.comparing.pairs import cause_of
 from pads_lab.lab.comparing.sequential import FEWEST_PAIRS, estimate
 from pads_lab.lab.config.overrides import unknown
-from pads_lab.lab.config.values import plain
+from pads_lab.lab.config.values import plain, setting
 from pads_lab.lab.tuning.database import Database
-from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Evaluator, Normaliser
+from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Clock, Evaluator, Normaliser
+from pads_lab.lab.tuning.finals import Finals, Rows
 from pads_lab.lab.tuning.importance import importances
+from pads_lab.lab.tuning.pruner import ElitistPruner
+from pads_lab.lab.tuning.rule import grow_rule
 from pads_lab.lab.tuning.spaces.parameter import label
+from pads_lab.lab.tuning.spaces.winner import Branch
 from pads_lab.lab.tuning.suites import Instances, Suites
-from pads_lab.lab.tuning.trials import PRUNED, Race, SharedStudy, pairs_by_task
+from pads_lab.lab.tuning.surrogate import DRAW_TRIALS
+from pads_lab.lab.tuning.trials import PRUNED, UNLIMITED, Draw, Race, SharedStudy, pairs_by_task
 from pads_lab.problem.arguments import require_integer
 
 _NORMALISER = "yardstick"  # the user attribute, as stored studies have it
-_ABLATION_STEPS = 6
-
-Rows = list[dict[str, Any]]
+_TRIALS = 40  # unless `trials` or `tuning_time` says otherwise
+_GENERAL_DRAWS = 2  # after so many, a portfolio's trials divide among its niches
+_MOST_IMPORTANT = 12  # parameters of a large space whose importance is tested
+# The shares of `tuning_time` that the default's first runs and then the trials take, each of what is left.
+_SCALE_SHARE, _TRIALS_SHARE = 0.2, 0.66
 
 
 class Seeds(NamedTuple):
@@ -61,9 +71,16 @@ class Study:
         suites: Suites,
         cfg: Mapping[Any, Any],
         notify: Callable[[str], None],
+        clock: Clock,
     ) -> None:
+        most = setting(cfg, "portfolio")
+        self._clock, self._most = clock, 1 if most is None else most
+        self._total = (
+            cfg["trials"] if cfg["trials"] is not None else _TRIALS if clock.after(1) == math.inf else UNLIMITED
+        )
+        require_integer("trials", self._total, 1, UNLIMITED)
+        require_integer("portfolio", self._most, 1, 8)
         for key, least, most in (
-            ("trials", 1, 10**6),
             ("finalists", 1, 10**3),
             ("test_instances", 0, 10**5),
             ("seed", 0, 2**62),
@@ -81,9 +98,11 @@ class Study:
                 f"{len(shared)} of the test instances would be tuned on: choose another suite or test_suite"
             )
         # One candidate for each component, so that a wrong config, or a change in the code of any, is noticed now.
-        samples = [Candidate("", {slot.key: label(option.name)}) for slot in space.slots for option in slot.options]
+        samples = [Candidate("", params) for params in space.samples()]
         runs = [evaluator.plan(candidate, suites.train[0], 0) for candidate in samples]
         evaluator.runner.check(runs)
+        if self._most > 1 and any(run.variant.is_program for run in runs):
+            raise InputError("a portfolio picks its config inside a run, which a program cannot", key="portfolio")
         self._limit = runs[0].limits
         # Stored studies keep their names only if an unset `work` is left out.
         limit = [value for key, value in self._limit._asdict().items() if key != "work" or value is not None]
@@ -91,12 +110,17 @@ class Study:
             [run.variant.digest for run in runs],
             [asdict(parameter) for parameter in space.parameters.values()],
             [self._train, limit, cfg["seed"], cfg["seeds"], plain(cfg["sampler"]), plain(cfg["pruner"])],
+            [design.forbidden for design in space.designs.values()],
+            [one.forbidden for design in space.designs.values() for slot in design.slots for one in slot.options],
+            self._most,
         ]
         self._own_name, stored = f"{name}-{_digest(identity)}", optuna.get_all_study_names(database.storage)
         wanted = self._own_name if cfg["study"] is None else str(cfg["study"])
         if cfg["study"] is not None and wanted not in stored:
             raise unknown(f"study in {database.place}", wanted, stored)
         self._shared = SharedStudy(database, wanted, space, cfg)
+        if self._most > 1 and not isinstance(self._shared.study.pruner, ElitistPruner):
+            raise InputError("portfolio= needs pruner=elitist, which can race on some of the instances", key="pruner")
         if wanted != self._own_name:
             self._require_fit(wanted)
             notify(f"warning: {wanted} began with other code or settings; its trials count with the values they had")
@@ -111,16 +135,22 @@ class Study:
 
     def record(self) -> dict[str, Any]:
         """Finish the study, and return what reports are made from. docs/reference/tuning.md lists the keys."""
-        normaliser, space = Normaliser(*self._shared.once(_NORMALISER, self._measure)), self.evaluator.space
-        race = Race(self._shared, self.evaluator, self.suites.train, self.seeds.trials, normaliser)
-        race.run(self._cfg["trials"], self._cfg["workers"])
+        space, normaliser = self.evaluator.space, self._draw(0).normaliser
+        race = Race(self._shared, self.evaluator, self._draw, self.seeds.trials[0])
+        race.run(self._total, self._cfg["workers"], self._clock.after(_TRIALS_SHARE))
         trials = self._shared.finished()
-        shares, unexplained = self._shared.once(f"importance-{len(trials)}", lambda: importances(trials))
-        finals = self._shared.once(
-            f"finals-{_digest([len(trials), self._cfg['finalists'], self._test, self._own_name])}",
-            lambda: self._finals(trials, normaliser, shares),
+        strongest = (
+            self._shared.fit().strongest()[:_MOST_IMPORTANT] if len(space.parameters) > 2 * _MOST_IMPORTANT else None
         )
-        winner = _winner(finals["finalists"]).params
+        general = [trial for trial in trials if "tasks" not in trial.user_attrs]
+        shares, unexplained = self._shared.once(f"importance-{len(trials)}", lambda: importances(general, strongest))
+        finals = self._shared.once(
+            f"design-{_digest([len(trials), self._cfg['finalists'], self._test, self._own_name])}",
+            lambda: self._finals(normaliser),
+        )
+        # Of a portfolio, these keys describe the config that most instances get.
+        main = max(finals["branches"], key=lambda branch: branch["share"])
+        winner = main["params"]
         return {
             "name": self.name,
             "algo": space.algo,
@@ -137,6 +167,8 @@ class Study:
             "settings": {key: label(value) for key, value in space.settings(winner).items()},
             "trials": [_summary(trial) for trial in trials],
             **finals,
+            "ablation": main["ablation"],
+            "strongest": strongest,
             "importance": shares,
             "unexplained": unexplained,
         }
@@ -147,16 +179,20 @@ class Study:
         Instances come in whole passes over the test's recipes, so that each recipe weighs the same. There are none if
         the test has files, or the rule could not decide within the cap.
         """
-        winner, tested, redrawn = _winner(record["finalists"]), record["test"], self.suites.redrawn
+        winner, tested, redrawn = _winner(record), record["test"], self.suites.redrawn
         passes = self._cfg["test_instances"] // len(tested)
-        if redrawn is None or passes * len(tested) < FEWEST_PAIRS:
+        if redrawn is None or len(tested) < len(self._test) or passes * len(tested) < FEWEST_PAIRS:
             return []
 
         def run() -> Rows:
-            rows, seen = list(tested), {*self._train, *self._test}
+            rows, seen, took = list(tested), {*self._train, *self._test}, 0.0
             for number in range(1, passes):
+                if self._clock.after(1) < time.monotonic() + took:
+                    break
                 self.evaluator.progress("further", len(rows), passes * len(tested), "")
+                began = time.monotonic()
                 drawn = self._meet_default(None, winner, redrawn(number), self.seeds.test[:1])
+                took = time.monotonic() - began
                 rows += [row for row in drawn if row["instance_digest"] not in seen]
                 seen.update(row["instance_digest"] for row in drawn)
                 if estimate([row["tuned"] - row["default"] for row in rows]).verdict != "undecided":
@@ -164,11 +200,11 @@ class Study:
             self.evaluator.progress("further", len(rows), len(rows), "")
             return rows[len(tested) :] if len(rows) >= FEWEST_PAIRS else []
 
-        return self._shared.once(f"further-{_digest([winner.params, passes, self._test, self._own_name])}", run)
+        return self._shared.once(f"further-{_digest([winner[1:], passes, self._test, self._own_name])}", run)
 
     def variant_names(self, record: Mapping[str, Any]) -> dict[str, str]:
         """What to call the default and the record's winner, by the column `variant` of their runs."""
-        named = ((_winner(record["finalists"]), self.name), (DEFAULT, record["algo"]))
+        named = ((_winner(record), self.name), (DEFAULT, record["algo"]))
         return {self.evaluator.plan(each, self.suites.test[0], 0).variant.digest: name for each, name in named}
 
     def _require_fit(self, name: str) -> None:
@@ -180,7 +216,9 @@ class Study:
         if _NORMALISER in study.user_attrs and len(study.user_attrs[_NORMALISER][0]) != instances:
             cause = "it has other training instances"
         for trial in study.get_trials(deepcopy=False):
-            if _summary(trial)["state"] == "complete" and set(trial.intermediate_values) != steps:
+            if _summary(trial)["state"] == "complete" and set(trial.intermediate_values) != set(
+                trial.user_attrs.get("tasks", steps)
+            ):
                 cause = cause or "it has another number of seeds, or another kind of pruner"
             for key, distribution in trial.distributions.items():
                 if key not in known or not known[key].fits(distribution):
@@ -188,72 +226,73 @@ class Study:
         if cause:
             raise InputError(f"study={name} cannot be resumed, as {cause}: give the keys that it began with")
 
-    def _measure(self) -> Normaliser:
-        scores = self.evaluator.scores("default", [DEFAULT], self.suites.train, self.seeds.default)[0]
-        for instance, own in zip(self.suites.train, scores, strict=True):
+    def _draw(self, number: int) -> Draw:
+        """Fresh instances keep a long study from fitting the luck of a few, and give files fresh seeds."""
+        instances, shift = self.suites.draw(number), 1000 * number
+        key = f"{_NORMALISER}-{number}" if number else _NORMALISER
+        normaliser = Normaliser(*self._shared.once(key, lambda: self._measure(number)))
+        niches = self._shared.once(f"niches-{number}", self._niches) if number >= _GENERAL_DRAWS else []
+        return Draw([(item, seed + shift) for seed in self.seeds.trials for item in instances], normaliser, niches)
+
+    def _measure(self, number: int) -> Normaliser:
+        """The first draw sets the spread of each kind of instance. The later ones need only their centres."""
+        instances, seeds = self.suites.draw(number), self.seeds.default[: 2 if number else None]
+        tasks, stage = (
+            [(item, seed + 1000 * number) for seed in seeds for item in instances],
+            None if number else "default",
+        )
+        first = self.evaluator.scores(stage, [DEFAULT], tasks[: len(instances)])
+        rest = self.evaluator.scores(stage, [DEFAULT], tasks[len(instances) :], self._clock.after(_SCALE_SHARE))
+        missing = np.full(len(tasks) - first.size - rest.size, np.nan)
+        scores = np.concatenate([first[0], rest[0], missing]).reshape(len(seeds), len(instances)).T
+        for task, own in zip(tasks, scores, strict=False):
             if np.isnan(own).all():
-                row = self.evaluator.submit(DEFAULT, instance, self.seeds.default[0]).result()
+                row = self.evaluator.submit(DEFAULT, *task).result()
                 cause = f": {cause_of(row)}" if row["error"] else ", though not every time"
                 raise PadsError(f"nothing can be compared with the default, as it fails on {row['instance']}{cause}")
-        return Normaliser.of(scores)
+        found = Normaliser.of(scores)
+        if number:
+            return self._draw(0).normaliser._replace(centre=found.centre)
+        return found.towards_points() if self.evaluator.space.is_any or self._most > 1 else found
 
-    def _finals(
-        self, trials: Sequence[FrozenTrial], normaliser: Normaliser, shares: dict[str, float]
-    ) -> dict[str, Any]:
-        """The finalists, winner first, with the test's scores and the ablation, as plain data."""
-        best = self._best_few(trials)
-        candidates = [Candidate(str(trial.number), trial.params) for trial in best]
-        values = map(
-            normaliser.mean_value, self.evaluator.scores("final", candidates, self.suites.train, self.seeds.final)
-        )
-        finalists: list[dict[str, Any]] = [
-            {"trial": trial.number, "value": trial.value, "final_value": value, "params": trial.params}
-            for trial, value in zip(best, values, strict=True)
-        ]
-        finalists.sort(key=lambda finalist: -finalist["final_value"])
-        test = self._meet_default("test", winner := _winner(finalists), self.suites.test, self.seeds.test)
-        return {"finalists": finalists, "test": test, "ablation": self._ablation(winner, shares, normaliser)}
+    def _niches(self) -> list[list[int]]:
+        """The tasks of each leaf of the best rule so far, by what the model expects of each trial on each task."""
+        if self._most == 1:
+            return []
+        tasks = [(item, seed) for seed in self.seeds.trials for item in self.suites.train]
+        fits = [self._shared.fit([task]) for task in range(len(tasks))]
+        overall = self._shared.fit()
+        points = [trial.params for fit in (overall, *fits) for trial in fit.ranked[:5]]
+        # One task's runs are few, so a third of the say goes to all of them.
+        values = np.array([fit.predict(points) + overall.predict(points) / 2 for fit in fits]).T
+        return [leaf.places for leaf in grow_rule(values, self.evaluator.features(tasks), self._most, 0)]
 
-    def _best_few(self, trials: Sequence[FrozenTrial]) -> list[FrozenTrial]:
-        """Distinct settings other than the default. A pruned trial ranks below those that lasted longer."""
-        rated = [trial for trial in trials if trial.value is not None]
-        distinct: dict[str, FrozenTrial] = {}
-        for trial in sorted(rated, key=lambda trial: (len(trial.intermediate_values), trial.value), reverse=True):
-            if changes := self.evaluator.space.changes(trial.params):
-                distinct.setdefault(repr(changes), trial)
-        return list(distinct.values())[: self._cfg["finalists"]]
+    def _finals(self, normaliser: Normaliser) -> dict[str, Any]:
+        """The finalists, the winner's configs with their ablations, and the test's scores, as plain data."""
+        finals = Finals(self._shared, self.evaluator, self.suites, normaliser, self._clock)
+        niches = self._draw((len(self._shared.finished()) - 1) // DRAW_TRIALS).niches or self._niches()
+        found = finals.choose(self._cfg["finalists"], self._most, niches, (self.seeds.final, self.seeds.ablation))
+        return found | {"test": self._meet_default("test", _winner(found), self.suites.test, self.seeds.test)}
 
     def _meet_default(self, stage: str | None, winner: Candidate, instances: Instances, seeds: range) -> Rows:
         """One row an instance, with both mean scores and the best of any run. A failed run counts as a score of 0."""
-        scores, rows = self.evaluator.scores(stage, [DEFAULT, winner], instances, seeds), []
-        for instance, own in zip(instances, scores.transpose(1, 0, 2), strict=True):
-            case = self.evaluator.plan(DEFAULT, instance, 0).case
+        tasks, rows = [(item, seed) for seed in seeds for item in instances], []
+        scores = self.evaluator.scores(stage, [DEFAULT, winner], tasks, self._clock.after(0.9 if stage else 2))
+        for at, instance in enumerate(instances[: scores.shape[1]]):
+            case, own = self.evaluator.plan(DEFAULT, instance, 0).case, scores[:, at :: len(instances)]
             default, tuned = np.nan_to_num(own).mean(axis=1).tolist()
             names = {"instance": case.name, "family": case.family, "instance_digest": case.digest}
             best, failed = float(np.nan_to_num(own).max()), int(np.isnan(own).sum())
             rows.append(names | {"default": default, "tuned": tuned, "best_known": best, "failed": failed})
         return rows
 
-    def _ablation(self, winner: Candidate, shares: dict[str, float], normaliser: Normaliser) -> Rows:
-        """The winner's changes, added to the default one at a time: choices of components first, then by importance."""
-        components = {slot.key for slot in self.evaluator.space.slots}
-        changes = self.evaluator.space.changes(winner.params)
-        if not (names := sorted(changes, key=lambda name: (name not in components, -shares.get(name, 0)))):
-            return []
-        counts = [*range(min(len(names), _ABLATION_STEPS)), len(names)]
-        between = [
-            Candidate(f"{winner.mark}/{count}", {name: winner.params[name] for name in names[:count]})
-            for count in counts[1:-1]
-        ]
-        scores = self.evaluator.scores("ablation", [DEFAULT, *between, winner], self.suites.train, self.seeds.ablation)
-        return [
-            {"changes": names[before:count], "value": normaliser.mean_value(own), "score": float(own.mean())}
-            for before, count, own in zip([0, *counts], counts, np.nan_to_num(scores), strict=False)
-        ]
+
+def branches_of(record: Mapping[str, Any]) -> list[Branch]:
+    return [Branch(branch["when"], branch["params"]) for branch in record["branches"]]
 
 
-def _winner(finalists: Rows) -> Candidate:
-    return Candidate(str(finalists[0]["trial"]), finalists[0]["params"]) if finalists else DEFAULT
+def _winner(record: Mapping[str, Any]) -> Candidate:
+    return Candidate("winner", {}, branches_of(record))
 
 
 def _summary(trial: FrozenTrial) -> dict[str, Any]:

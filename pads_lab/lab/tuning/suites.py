@@ -12,6 +12,8 @@ from pads_lab.lab.planning.instances import instance_configs
 
 ENOUGH = 8  # a signed-rank test can tell little from fewer instances
 
+_DRAW_STRIDE = 10**7  # between the seeds of two draws, far beyond those of any suite
+
 Instances = list[dict[str, Any]]
 
 
@@ -25,6 +27,15 @@ class Suites(NamedTuple):
     test: Instances
     test_name: str | None = None
     redrawn: Callable[[int], Instances] | None = None
+
+    def draw(self, number: int) -> Instances:
+        """Other instances from the recipes of `train`, or those themselves for 0. A file stays as it is."""
+        return [_reseeded(item, number) if number and "graph" in item else item for item in self.train]
+
+
+def _reseeded(recipe: dict[str, Any], number: int) -> dict[str, Any]:
+    seed = recipe.get("seed", 0) + number * _DRAW_STRIDE
+    return recipe | {"seed": seed, "name": f"{recipe['name']}-draw{number}"}
 
 
 def family_of(instance: Mapping[str, Any]) -> str:

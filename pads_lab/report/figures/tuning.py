@@ -36,6 +36,11 @@ def _plot_trials(axes: Axes, record: Record, trials: Sequence[Record], place: Ca
             axes.scatter([place(trial) for trial in own], [trial["value"] for trial in own], label=name, **marker)
 
 
+def shown_parameters(record: Record) -> list[Record]:
+    """All of a small space's, and the strongest of a large one's."""
+    return [item for item in record["parameters"] if record["strongest"] is None or item["name"] in record["strongest"]]
+
+
 def _rated(record: Record) -> list[Record]:
     return [trial for trial in record["trials"] if trial["value"] is not None]
 
@@ -73,7 +78,7 @@ def bars(names: Sequence[str], values: Sequence[float], title: str, number: str)
 @figure_style()
 def slices(record: Record) -> Figure:
     trials = _rated(record)
-    parameters = [item for item in record["parameters"] if any(item["name"] in trial["params"] for trial in trials)]
+    parameters = [item for item in shown_parameters(record) if any(item["name"] in trial["params"] for trial in trials)]
     rows = max(1, -(-len(parameters) // _SLICES_ACROSS))
     figure = Figure(figsize=(WIDTH, 1.9 * rows))
     panels = figure.subplots(rows, _SLICES_ACROSS, sharey=True, squeeze=False)

@@ -58,15 +58,17 @@ def test_only_the_default_and_the_winner_run_on_the_test_instances(record, resul
     runs = load_runs(results)
     assert set(runs["purpose"]) == {"tuning"}
     tested = runs[runs["instance"].isin([row["instance"] for row in record["test"]])]
-    assert set(tested["algo"]) == {"dial#0", f"dial#{record['finalists'][0]['trial']}"}
+    knobs = {json.loads(config)["algo"]["knob"] for config in tested["config"]}
+    assert tested["algo"].nunique() == 2 and knobs == {0.02, record["settings"]["algo.knob"]}
     means = tested.groupby("algo")["score"].mean()
     assert record["overall"]["gain"] == pytest.approx(means.max() - means["dial#0"])
 
 
-def test_the_ablation_credits_the_knob(record):
+def test_the_ablation_credits_the_knob_and_undoes_all_else(record):
     steps = record["ablation"]
     for before, step in itertools.pairwise(steps):
         assert (step["score"] > before["score"]) == ("algo.knob" in step["changes"])
+    assert record["params"] == record["trials"][0]["params"] | {"algo.knob": record["settings"]["algo.knob"]}
 
 
 def test_repeating_runs_nothing_more_trials_resume_and_a_new_space_is_a_new_study(record, results):

@@ -32,17 +32,21 @@ def grid_points(sampler: BaseSampler, space: Space, seed: int) -> Iterator[dict[
         axes = {name: _every_value(parameter) for name, parameter in known.items()}
     else:
         return None
-    return map(space.completed, _product(axes, random.Random(seed)))
+    return filter(space.allows, map(space.completed, _product(axes, random.Random(seed))))
 
 
 def _every_value(parameter: Parameter) -> Sequence[Any]:
     if parameter.choices:
-        return [label(choice) for choice in parameter.choices]
+        return parameter.labels
     if parameter.is_whole:
-        return range(int(parameter.low), int(parameter.high) + 1)
+        return range(int(parameter.low), int(parameter.high) + 1, int(parameter.step or 1))
+    if parameter.step and (steps := round(parameter.span / parameter.step)):
+        return [parameter.at(step / steps) for step in range(steps + 1)]
     if parameter.low == parameter.high:
         return [parameter.low]
-    raise InputError(f"brute force cannot try every value of {parameter.name}: give it choices in its space, or pin it")
+    raise InputError(
+        f"brute force cannot try every value of {parameter.name}: give it choices or a step in its space, or pin it"
+    )
 
 
 def _listed_values(parameter: Parameter, values: Sequence[Any]) -> Sequence[Any]:

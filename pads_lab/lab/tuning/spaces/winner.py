@@ -2,8 +2,9 @@
 
 import re
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from omegaconf import OmegaConf
 
@@ -11,9 +12,17 @@ from pads_lab.errors import InputError
 from pads_lab.files import write_file
 from pads_lab.lab.config.folders import Folders, tuned_folder
 from pads_lab.lab.config.objects import is_given, objects_in
+from pads_lab.lab.config.values import without_spaces
 from pads_lab.lab.planning.suites import option
 from pads_lab.lab.tuning.spaces.parameter import label
 from pads_lab.lab.tuning.spaces.space import Params, Space, escaped
+
+
+class Branch(NamedTuple):
+    """One config of a winner, and the ranges of features for which it is meant, as in `{"sites": {"above": 90}}`."""
+
+    when: dict[str, dict[str, float]]
+    params: Params
 
 
 def winner_file(name: str, results: Path, folders: Folders) -> Path:
@@ -26,18 +35,33 @@ def winner_file(name: str, results: Path, folders: Folders) -> Path:
     return file
 
 
-def write_winner(file: Path, space: Space, params: Params, remark: str) -> bool:
+def winner_config(space: Space, branches: Sequence[Branch]) -> dict[str, Any]:
+    """The one config of a winner, or else the engine that picks among them, which has them as its methods."""
+    configs = [space.config(branch.params) for branch in branches]
+    if len(configs) == 1:
+        return configs[0]
+    names = [f"config_{number}" for number in range(1, len(configs) + 1)]
+    rule = [{"use": name, "when": branch.when} for name, branch in zip(names, branches, strict=True)]
+    rule[-1].pop("when")
+    members = ({key: without_spaces(node) for key, node in config.items() if key != "oracle"} for config in configs)
+    engine = {"_target_": "pads_lab.lab.selection.Selection", "rule": rule}
+    return {"algo": engine, "methods": dict(zip(names, members, strict=True)), "oracle": configs[0]["oracle"]}
+
+
+def write_winner(file: Path, space: Space, branches: Sequence[Branch], remark: str) -> bool:
     """Whether it was written: no file can name a Python object."""
-    config = space.config(params)
+    config, params = winner_config(space, branches), branches[0].params
     if any(objects_in(config)):
         return False
     config["algo"]["name"] = file.stem
-    chosen = {slot.key: _of_files(slot.option(params).name) for slot in space.slots[1:]}
+    slots = [slot for slot in space.design(params).slots[1:] if len(branches) == 1 or slot.key == "oracle"]
+    chosen = {slot.key: _of_files(slot.name(params)) for slot in slots}
     lines = [f"# {line}" for line in ("@package _global_", *textwrap.wrap(remark, 116))] + ["defaults:"]
     lines += [f"  - override /{key}: {label(name)}" for key, name in chosen.items() if name]
     for key, name in chosen.items():
         for own in name if isinstance(name, list) else filter(None, [name]):
-            config[key] = _without_repeats(config[key], option(key, own))
+            if key != "methods" or "algo" not in config[key].get(own, ["algo"]):  # an algorithm has no file there
+                config[key] = _without_repeats(config[key], option(key, own))
     if oracle := chosen.get("oracle"):  # it decides no answer, so only what the user changed is kept
         usual = option("oracle", oracle)
         config["oracle"] = {key: value for key, value in config["oracle"].items() if value != usual.get(key)}

@@ -7,8 +7,8 @@ from pads_lab.errors import InputError
 from pads_lab.lab.build import algorithm_config, build_engine
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import Folders
-from pads_lab.lab.tuning.spaces.space import compose_space
-from pads_lab.lab.tuning.spaces.winner import write_winner
+from pads_lab.lab.tuning.spaces.composing import compose_space
+from pads_lab.lab.tuning.spaces.winner import Branch, write_winner
 from tests.tuned import DIAL
 
 
@@ -79,7 +79,7 @@ def test_every_packaged_algorithm_with_a_number_has_a_space_that_builds(algo):
 def test_the_winners_file_composes_to_the_winners_config(tmp_path, overrides):
     space = compose_space(overrides, [DIAL])
     params = draws(space, 1)[0]
-    write_winner(tmp_path / "conf" / "algo" / "best.yaml", space, params, "A remark.")
+    write_winner(tmp_path / "conf" / "algo" / "best.yaml", space, [Branch({}, params)], "A remark.")
     found, expected = algorithm_config(compose(["+algo=best", f"results={tmp_path}"], [DIAL])), space.config(params)
     expected["algo"]["name"] = "best"
     assert found == algorithm_config(expected)
@@ -120,7 +120,7 @@ def test_a_dotted_key_reaches_a_nested_setting(tmp_path):
 def test_a_tuned_config_takes_other_components(tmp_path):
     space = compose_space(["algo=sa"])
     params = draws(space, 1)[0]
-    write_winner(tmp_path / "conf" / "algo" / "best.yaml", space, params, "A remark.")
+    write_winner(tmp_path / "conf" / "algo" / "best.yaml", space, [Branch({}, params)], "A remark.")
     keys = ["algo=best", f"results={tmp_path}", "accept=threshold", "operators=[swap,open]"]
     config = algorithm_config(compose(keys))
     assert config["accept"] == algorithm_config(compose(["accept=threshold"]))["accept"]

@@ -31,3 +31,16 @@ class Dial:
 class Rule:
     level: float = 0.0
     depth: int = 0
+
+
+@dataclass
+class Sized:
+    """It builds most pads if `size` is the instance's."""
+
+    size: str
+    idle: int
+
+    def run(self, distances, limits, seed=0, threads=1):
+        fitting = "small" if distances.instance.intersections < 64 else "large"
+        pads = {fitting: 20, "medium": 8}.get(self.size, 3)
+        return Outcome(distances.evaluate(range(1, pads + 1)), 0.0, 1, "finished")

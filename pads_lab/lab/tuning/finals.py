@@ -1,0 +1,175 @@
+"""From the trials to a winner that can be understood: the final race, the rule, and the ablation that trims it."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from optuna.trial import FrozenTrial
+
+from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Clock, Evaluator, Normaliser, Task
+from pads_lab.lab.tuning.rule import Leaf, grow_rule
+from pads_lab.lab.tuning.sampler import is_inside, with_own
+from pads_lab.lab.tuning.spaces.parameter import label
+from pads_lab.lab.tuning.spaces.space import Params
+from pads_lab.lab.tuning.suites import Suites
+from pads_lab.lab.tuning.surrogate import DRAW_TRIALS, Fit
+from pads_lab.lab.tuning.trials import SharedStudy
+from pads_lab.problem.arrays import Float64s
+
+_FINAL_DRAWS, _ABLATION_DRAWS = 10**4, 2 * 10**4  # their first draws of instances, which no trial reaches
+_FINAL_SHARE, _ABLATION_SHARE = 0.22, 0.12  # their runs, as shares of those of a long study's trials
+_HALVINGS = 3  # rounds of a long study's final
+_RUNGS = (0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 30)  # how many of the changes the ablation's configs have
+_SURE = 2.5  # standard errors by which another config must gain
+_MODEL_RUNS = 24  # in the ablation, the model's opinion counts as so many runs
+_TOLERANCE = 0.5  # standard errors that a simpler config may lose
+
+Rows = list[dict[str, Any]]
+
+
+class Finals:
+    """Both stages have instances and seeds of their own. They grow with the study, and end early on the `clock`."""
+
+    def __init__(
+        self, shared: SharedStudy, evaluator: Evaluator, suites: Suites, normaliser: Normaliser, clock: Clock
+    ) -> None:
+        self._shared, self._evaluator, self._suites, self._clock = shared, evaluator, suites, clock
+        self._normaliser, self._space, trials = normaliser, evaluator.space, shared.finished()
+        self._is_long = len(trials) > DRAW_TRIALS
+        self._runs = sum(len(trial.intermediate_values) for trial in trials) * self._is_long
+        self._kinds = len(suites.train)
+
+    def choose(self, count: int, most: int, niches: list[list[int]], seeds: tuple[range, range]) -> dict[str, Any]:
+        """The record's `finalists` and `branches`: up to `most` configs, from the best `count` of each niche."""
+        count *= 1 + self._is_long
+        trials = self._best_few(count, most > 1, [None, *niches] if len(niches) > 1 else [None])
+        if not trials:
+            return {
+                "finalists": [],
+                "branches": [{"when": {}, "params": {}, "share": 1.0, "ablation": [], "unused": []}],
+            }
+        trials, values, tasks, leaves = self._race(trials, count, most, seeds[0])
+        finalists = [
+            {"trial": trial.number, "value": trial.value, "final_value": float(own.mean()), "params": trial.params}
+            for trial, own in zip(trials, values, strict=True)
+        ]
+        branches = []
+        for at, leaf in enumerate(leaves):
+            kinds = np.bincount(np.array(leaf.places) % self._kinds, minlength=self._kinds) * self._kinds / len(tasks)
+            own = np.flatnonzero(kinds >= kinds.max() / 2).tolist()
+            until = self._clock.after(1 / (len(leaves) - at + (0.9 if self._is_long else 1.5)))
+            trimmed = self._trim(trials[leaf.config], own, seeds[1], until)
+            branches.append({"when": leaf.when, "share": len(leaf.places) / len(tasks), **trimmed})
+        if all(branch["params"] == branches[0]["params"] for branch in branches):
+            branches = [branches[-1] | {"share": 1.0}]
+        return {"finalists": sorted(finalists, key=lambda one: -one["final_value"]), "branches": branches}
+
+    def _best_few(self, count: int, with_default: bool, niches: Sequence[list[int] | None]) -> list[FrozenTrial]:
+        """Distinct settings. The default is among them only where it can be one config of several."""
+        best: dict[str, FrozenTrial] = {}
+        for niche in niches:
+            distinct: dict[str, FrozenTrial] = {}
+            for trial in self._shared.fit(niche).ranked:
+                if len(distinct) < count and (changes := self._space.changes(trial.params)):
+                    distinct.setdefault(repr(changes), trial)
+            best = distinct | best
+        usual = [one for one in self._shared.finished() if "default" in one.user_attrs and one.value is not None]
+        return [*best.values(), *(one for one in usual if best and with_default and is_inside(self._space, one.params))]
+
+    def _tasks(self, first: int, passes: range, seeds: range, kinds: Sequence[int]) -> list[Task]:
+        """Whole passes over the kinds, each with a draw of instances and a seed."""
+        draws = [(self._suites.draw(first + at), seeds[at % len(seeds)] + 1000 * (at // len(seeds))) for at in passes]
+        return [(instances[kind], seed) for instances, seed in draws for kind in kinds]
+
+    def _values(self, scores: Float64s, kinds: Sequence[int]) -> Float64s:
+        """On the trials' scale, but about each task's median, since the default has not been measured there."""
+        scores, at = np.nan_to_num(scores), np.resize(kinds, scores.shape[1])
+        spread, weight = (np.array(own)[at] for own in self._normaliser[1:])
+        return weight * np.arcsinh((scores - np.median(scores, axis=0)) / spread)
+
+    def _race(
+        self, trials: list[FrozenTrial], count: int, most: int, seeds: range
+    ) -> tuple[list[FrozenTrial], Float64s, list[Task], list[Leaf]]:
+        """Successive halving within each leaf of the rule so far. Gives the last finalists, with values and rule."""
+        rounds, kinds, passes = _HALVINGS if self._is_long else 1, range(self._kinds), 0
+        scores, tasks = np.empty((len(trials), 0)), list[Task]()
+        for left in range(rounds, 0, -1):
+            more = max(len(seeds), int(_FINAL_SHARE * self._runs / (rounds * len(trials) * self._kinds)))
+            fresh = self._tasks(_FINAL_DRAWS, range(passes, passes + more), seeds, kinds)
+            candidates = [Candidate(str(trial.number), trial.params) for trial in trials]
+            found = self._evaluator.scores("final", candidates, fresh, self._clock.after(0.6 / (left + 0.2)))
+            if found.shape[1] > self._kinds or passes:  # only whole passes, so that a task's place tells its kind
+                found = found[:, : found.shape[1] // self._kinds * self._kinds]
+            scores, tasks, passes = np.hstack([scores, found]), tasks + fresh[: found.shape[1]], passes + more
+            values = self._values(scores, kinds)
+            leaves = grow_rule(values, self._evaluator.features(tasks) if most > 1 else [], most, _SURE)
+            if left == 1 or len(tasks) < self._kinds:
+                break
+            count = max(2, math.ceil(count * 0.6))
+            ranks = (np.argsort(-values[:, leaf.places].sum(axis=1), kind="stable") for leaf in leaves)
+            kept = sorted({int(at) for rank in ranks for at in rank[: count + (len(leaves) < most)]})
+            trials, scores = [trials[at] for at in kept], scores[kept]
+        return trials, values, tasks, leaves
+
+    def _trim(self, trial: FrozenTrial, kinds: list[int], seeds: range, until: float) -> dict[str, Any]:
+        """The simplest config on the way from the default to a trial that is about as good as the best on that way."""
+        space, fit = self._space, self._shared.fit(None if len(kinds) == self._kinds else kinds)
+        chain = self._chain(trial.params, fit)
+        rungs = [chain[at] for at in sorted({*(at for at in _RUNGS if at < len(chain)), len(chain) - 1})]
+        first = int(bool(space.changes(rungs[0])))  # the default is then no choice, and is only measured against
+        rungs = [space.defaults] * first + rungs
+        passes = max(len(seeds), int(_ABLATION_SHARE * self._runs / (len(rungs) * self._kinds)))
+        passes = round(passes * math.sqrt(self._kinds / len(kinds)))  # a small leaf gets more than its share
+        tasks = self._tasks(_ABLATION_DRAWS, range(passes), seeds, kinds)
+        others = with_own(space, trial.params)
+        points = [*rungs[1:], *others.values()]
+        marks = [f"{trial.number}" + f"/{at}" * (params != trial.params) for at, params in enumerate(points, 1)]
+        scores = self._evaluator.scores("ablation", [DEFAULT, *map(Candidate, marks, points)], tasks, until)
+        values, scores = self._values(scores, kinds), np.nan_to_num(scores)
+        # The trials know something of each change too, which keeps a short ablation from following its noise.
+        merits = (values[: len(rungs)].mean(axis=1) * values.shape[1] + _MODEL_RUNS * fit.predict(rungs)) / (
+            values.shape[1] + _MODEL_RUNS
+        )
+        best = first + int(merits[first:].argmax())
+        errors = (values[best] - values[: len(rungs)]).std(axis=1) / math.sqrt(values.shape[1] + _MODEL_RUNS)
+        is_close = merits[best] - merits <= _TOLERANCE * errors
+        last = next(at for at in range(first, best + 1) if is_close[at])
+        params, steps = dict(rungs[last]), []
+        for at in reversed(range(len(rungs))):
+            changes = [name for name in space.changes(rungs[at]) if name not in space.changes(rungs[max(at - 1, 0)])]
+            is_kept = at <= last
+            if first < at <= last and np.array_equal(scores[at], scores[at - 1]):  # it has changed no run at all
+                simpler = space.completed(params | {name: label(space.parameters[name].default) for name in changes})
+                lost = space.changes(params).keys() - space.changes(simpler).keys()
+                is_kept = not space.allows(simpler) or lost != set(changes)
+                params = params if is_kept else simpler
+            step = {"changes": changes, "settings": {name: rungs[at][name] for name in changes}, "kept": is_kept}
+            value = float((values[at] - values[0]).mean())
+            steps.insert(0, step | {"value": value, **_gain(scores[at], scores[max(at - 1, 0)])})
+        unused = [
+            {"component": text, **_gain(own, scores[len(rungs) - 1])}
+            for text, own in zip(others, scores[len(rungs) :], strict=True)
+        ]
+        dropped = with_own(space, params).keys() - others.keys()
+        unused += [{"component": text, "gain": None, "error": None} for text in sorted(dropped)]
+        return {"trial": trial.number, "params": params, "ablation": steps, "unused": unused}
+
+    def _chain(self, params: Params, fit: Fit) -> list[dict[str, Any]]:
+        """From the fewest changes to all of them. Going back, the one that the model misses least is undone first."""
+        space, chain = self._space, [self._space.completed(params)]
+        while True:
+            own = [space.parameters[name] for name in space.changes(chain[-1])]
+            undone = (chain[-1] | {one.name: label(one.default)} for one in own if one.holds_default)
+            # Another algorithm shares no setting with the default, so it is the last to go.
+            points = [space.completed(one) for one in undone if len(own) == 1 or one.get("algo") == params.get("algo")]
+            if not (points := list(filter(space.allows, points))):
+                return chain[::-1]
+            chain.append(points[int(fit.predict(points).argmax())])
+
+
+def _gain(scores: Float64s, before: Float64s) -> dict[str, float]:
+    """In points, with its standard error."""
+    gains = scores - before
+    error = float(gains.std() / math.sqrt(max(1, len(gains) - 1)))
+    return {"score": float(scores.mean()), "gain": float(gains.mean()), "error": error}

@@ -1,0 +1,149 @@
+"""A model of what each setting is worth, fitted to all trials at once, so that every run counts for every setting."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from optuna.trial import FrozenTrial
+from scipy.linalg import solve_triangular
+
+from pads_lab.lab.tuning.spaces.space import Params, Space
+from pads_lab.problem.arrays import Float64s
+
+DRAW_TRIALS = 120  # after so many trials, the training instances are drawn afresh
+
+# Variances are in units of a run's noise, which the normaliser makes about 1.
+_PRIOR = 0.03  # of an effect, until the trials show a larger one
+_MISFIT = 0.02  # of a trial's true value about the model's, which knows no interactions
+_OUTLIER = 4.0  # the degrees of freedom of the residuals' t distribution
+_FLOOR = 2.0  # how far below the good trials a bad one counts: how bad it is beyond that says nothing about them
+_FAILED_RUNS = 8  # a failed trial counts as so many runs at that floor
+_ROUNDS, _MOST_TERMS = 4, 260  # a fit takes cubic time, so the rarest terms count as misfit
+_SHARED = 3  # columns that all trials have: 1, the number of changed choices, and how far the numbers have moved
+
+
+class Surrogate:
+    """Bayesian linear regression of a trial's value on its changes from the defaults.
+
+    A choice has an effect for each option, and a number a linear and a quadratic one. Their priors and the residuals
+    are heavy-tailed, by expectation-maximisation, so that a few settings can matter much. The shared columns learn
+    that a change that has not been tried is likely to do harm.
+
+    Args:
+        space: The trials' space.
+        paired: Whether they have reported one value a task.
+    """
+
+    def __init__(self, space: Space, paired: bool) -> None:
+        self._space, self._paired = space, paired
+        self._encoded: dict[int, dict[str, float]] = {}
+
+    def encode(self, params: Params) -> dict[str, float]:
+        """The terms that are not 0, by name."""
+        terms, choices, moved = {}, 0, 0.0
+        for name, value in params.items():
+            if (parameter := self._space.parameters.get(name)) is None:
+                continue
+            if parameter.choices and parameter.setting(params) != parameter.default:
+                terms[f"{name}={value}"] = 1.0
+                choices += 1
+            elif not parameter.choices and value != parameter.default:
+                shift = 2 * (parameter.position(value) - parameter.position(parameter.default))
+                terms[f"{name}="], terms[f"{name}=squared"] = shift, shift**2
+                moved += shift**2
+        return {"": 1.0, "choices": choices, "moved": moved} | terms
+
+    def fit(self, trials: Sequence[FrozenTrial], tasks: Sequence[int] | None = None) -> "Fit":
+        """To the finished trials, on these tasks or on all."""
+        values, runs = self._observed(trials, tasks)
+        failed = np.array([trial.value is None for trial in trials])
+        kept = np.flatnonzero((runs > 0) | failed).tolist()
+        trials, values, runs, failed = [trials[at] for at in kept], values[kept], runs[kept], failed[kept]
+        rated = values[~failed] if not failed.all() else np.zeros(1)
+        floor = min(0.0, float(np.quantile(rated, 0.75))) - _FLOOR
+        values, runs = np.where(failed, floor, np.maximum(values, floor)), np.where(failed, _FAILED_RUNS, runs)
+        for trial in trials:
+            if trial.number not in self._encoded:
+                self._encoded[trial.number] = self.encode(trial.params)
+        # Each draw of instances has its own error in the default's scores.
+        rows = [
+            self._encoded[one.number] | {f"draw {at // DRAW_TRIALS}": 1.0} for at, one in zip(kept, trials, strict=True)
+        ]
+        common = Counter(name for row in rows for name in row).most_common(_MOST_TERMS)
+        columns = {name: at for at, name in enumerate({**self.encode({}), **dict(common)})}
+        terms = _matrix(rows, columns)
+        noise = 1 / runs + _MISFIT
+        prior, weights = np.full(len(columns), _PRIOR), 1 / noise
+        for _ in range(_ROUNDS):
+            prior[:_SHARED] = 1.0, _PRIOR, _PRIOR
+            precision = (terms.T * weights) @ terms + np.diag(1 / prior)
+            root = solve_triangular(np.linalg.cholesky(precision), np.eye(len(columns)), lower=True).T
+            effects = root @ (root.T @ (terms.T @ (weights * values)))
+            prior = (effects**2 + (root**2).sum(axis=1) + _PRIOR) / 2
+            residuals = values - terms @ effects
+            weights = (_OUTLIER + 1) / (_OUTLIER * noise + residuals**2)
+        drawn = np.array([name.startswith("draw ") for name in columns])
+        # A trial's own runs speak too, and most where they defy the model. But a few good ones may be luck.
+        defiance = (1 - weights * noise) * np.where(residuals > 0, runs / (runs + _FAILED_RUNS), 1)
+        merits = terms @ (effects * ~drawn) + residuals * np.maximum(_MISFIT / noise, defiance)
+        order = [at for at in np.argsort(-merits, kind="stable") if not failed[at]]
+        return Fit(self, columns, effects, root, [trials[at] for at in order], terms * ~drawn, failed)
+
+    def _observed(self, trials: Sequence[FrozenTrial], tasks: Sequence[int] | None) -> tuple[Float64s, Float64s]:
+        """Each trial's mean value, corrected for the tasks that it had, and its number of runs."""
+        reported = [trial.intermediate_values for trial in trials]
+        if not self._paired:
+            return np.array([trial.value or 0.0 for trial in trials]), np.array(list(map(len, reported)), dtype=float)
+        table = np.full((len(trials), 1 + max((max(own, default=0) for own in reported), default=0)), np.nan)
+        for row, own in zip(table, reported, strict=True):
+            row[list(own)] = list(own.values())
+        table = table if tasks is None else table[:, list(tasks)]
+        runs = np.count_nonzero(~np.isnan(table), axis=1)
+        if len(complete := table[runs == table.shape[1]]):
+            table = table - complete.mean(axis=0) + complete.mean()
+        return np.nansum(table, axis=1) / np.maximum(runs, 1), runs.astype(float)
+
+
+class Fit(NamedTuple):
+    """`ranked` are the trials that did not fail, the best first. `root @ root.T` is the covariance of `effects`."""
+
+    surrogate: Surrogate
+    columns: dict[str, int]
+    effects: Float64s
+    root: Float64s
+    ranked: list[FrozenTrial]
+    terms: Float64s
+    failed: np.ndarray
+
+    def predict(self, points: Sequence[Params]) -> Float64s:
+        return _matrix([self.surrogate.encode(params) for params in points], self.columns) @ self.effects
+
+    def drawn(self, rng: np.random.Generator) -> "Fit":
+        """The model with effects from its posterior, as in Thompson sampling."""
+        return self._replace(effects=self.effects + self.root @ rng.standard_normal(len(self.effects)))
+
+    def would_fail(self, points: Sequence[Params]) -> np.ndarray:
+        """Whether the trial that is most like each has failed."""
+        if not self.failed.any():
+            return np.zeros(len(points), dtype=bool)
+        own = _matrix([self.surrogate.encode(params) for params in points], self.columns)[:, _SHARED:]
+        tried = self.terms[:, _SHARED:]
+        return self.failed[((tried**2).sum(axis=1) - 2 * own @ tried.T).argmin(axis=1)]
+
+    def strongest(self) -> list[str]:
+        """The parameters that were varied, by how much of the differences between trials they account for."""
+        spreads: dict[str, float] = {}
+        for (term, _), spread in zip(self.columns.items(), (self.terms * self.effects).var(axis=0), strict=True):
+            if "=" in term:
+                spreads[term.partition("=")[0]] = spreads.get(term.partition("=")[0], 0.0) + spread
+        return sorted(spreads, key=lambda name: -spreads[name])
+
+
+def _matrix(rows: Sequence[dict[str, float]], columns: dict[str, int]) -> Float64s:
+    """A term that no trial had is left out."""
+    matrix = np.zeros((len(rows), len(columns)))
+    for own, row in zip(matrix, rows, strict=True):
+        known = [name for name in row if name in columns]
+        own[[columns[name] for name in known]] = [row[name] for name in known]
+    return matrix
