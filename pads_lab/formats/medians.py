@@ -22,6 +22,7 @@ _SHORT_DIGITS = 7  # of a short distance, such as from a client to its nearest s
 _EXACT_DIGITS = 11  # of the same, if with so many no entry of a matrix is rounded at all
 _WEIGHT_DIGITS = 8  # of a typical weight
 _FEW_DIGITS = 4  # fewer, of either, deserve a warning
+_PENALTIES = 1000  # with more clients, each gets a share of that room, or the distances would lose too many digits
 _NOISE = 1e-13  # the relative error that sums of a few hundred floats leave
 _AXES = ("x|lon|lng|long|longitude|easting", "y|lat|latitude|northing", "z")
 _LABEL, _AMOUNT = "id|fid|name|label|index|unnamed: 0", "weights?|demand|pop|population|costs?|price"
@@ -79,6 +80,7 @@ class _Terms:
 
     def __init__(self, clients: _Places, sites: _Places, medians: Any, notify: Notify, **given: Any) -> None:
         self.clients, self.sites, self.notify, self.digits = clients, sites, notify, 0
+        self.penalties = 0  # for clients that are left out: sums leave room for so many
         budget, weights, costs, built = map(given.get, ("budget", "weights", "costs", "built"))
         prices = np.ones(sites.count) if costs is None else sites.values("costs", costs, MAX_COST)
         prices = prices if built is None else np.where(sites.marked("built", built), 0, prices)
@@ -100,16 +102,16 @@ class _Terms:
 
     def hold(self, digits: int, span: float) -> bool:
         """Whether distances up to `span` can have these decimal places, beside the weights as they are."""
-        return span <= MAX_DISTANCE / 10**digits and fits(Scaled("distance", np.ones(1), digits), self.weights, span)
+        lengths = Scaled("distance", np.ones(1), digits)
+        return span <= MAX_DISTANCE / 10**digits and fits(lengths, self.weights, span * (1 + self.penalties))
 
     def scale(self, digits: int, short: float, span: float) -> float:
         """What to multiply the distances by. They or the weights give up decimal places until sums are exact."""
         lengths = Scaled("distance", np.array([short or 1.0]), digits)
         while lengths.digits and span > MAX_DISTANCE / 10**lengths.digits:
             lengths = lengths.coarser()
-        for before, after in zip(
-            (digits, self.weights.digits), fit := fit_sums(lengths, self.weights, span), strict=True
-        ):
+        fit = fit_sums(lengths, self.weights, span * (1 + self.penalties))
+        for before, after in zip((digits, self.weights.digits), fit, strict=True):
             if after.digits < before and after.precision < _FEW_DIGITS:
                 places = counted(after.digits, "decimal place")
                 self.notify(f"{WARNING}the longest distance, {span:.3g}, leaves the {after.what}s {places}")
@@ -384,8 +386,9 @@ def _scaled_matrix(matrix: Float64s, terms: _Terms, digits: int = -1) -> Float64
     if digits < 0:
         digits = _places_needed(matrix, most := _digits(short, _EXACT_DIGITS) + 1)
         digits = digits if digits < most else _digits(short, _SHORT_DIGITS)
-    while span >= 10**6 and not terms.hold(digits, span):
-        if not 0 < (rest := largest_below(matrix, span / 10)) < span / 1000:
+    while True:
+        terms.penalties = min(matrix.shape[1], _PENALTIES) if np.isinf(matrix.max()) else 0
+        if span < 10**6 or terms.hold(digits, span) or not 0 < (rest := largest_below(matrix, span / 10)) < span / 1000:
             break
         huge = (matrix > rest) & (matrix < np.inf)
         terms.notify(

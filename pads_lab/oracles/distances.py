@@ -11,14 +11,13 @@ from pads_lab.errors import InputError
 from pads_lab.native.work import ARCS, CELLS, SHIPMENTS, STEPS, Tally, count_work, counting
 from pads_lab.oracles.graph.csr import Graph, by_stop, nearest_source
 from pads_lab.oracles.lists import Nearest, nearest_in_graph, nearest_in_table
-from pads_lab.oracles.metric import Metric
+from pads_lab.oracles.metric import UNREACHED, Metric
 from pads_lab.problem.arrays import Float32s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
 from pads_lab.problem.solution import Solution, cost_of, feasible_sites
 
 ROW_ALIGNMENT = 32
 SHORT_LIST = 12
-UNREACHED = 2**61  # beyond every distance, and the sum of two still fits int64
 
 
 class Tabulator(NamedTuple):

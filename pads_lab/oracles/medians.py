@@ -9,9 +9,9 @@ import numpy as np
 from pads_lab.errors import InputError
 from pads_lab.native.work import ARCS, CELLS, count_work
 from pads_lab.oracles.distances import ROW_ALIGNMENT, Distances, Tabulator
-from pads_lab.oracles.graph.csr import EXACT_BELOW, Graph
+from pads_lab.oracles.graph.csr import Graph
 from pads_lab.oracles.lists import Nearest
-from pads_lab.oracles.metric import Metric, fill_table, measure, shorten
+from pads_lab.oracles.metric import UNREACHED, Metric, fill_table, measure, shorten
 from pads_lab.oracles.preparation import MAX_TABLE_BYTES, affordable_sites
 from pads_lab.problem.arrays import Float32s, Float64s, Int32s, Int64s
 from pads_lab.problem.instance import Instance
@@ -67,11 +67,11 @@ class MedianDistances(Distances):
         table = self.table if len(rows) == len(points) else None
         if self.embedded is not None and (table is None or len(rows) * count >= _QUICK_ENTRIES):
             return np.append(self._closest(points, 1)[1][:count].min(axis=1), 0)
-        least = np.full(count, EXACT_BELOW, dtype=np.float32)
+        least = np.full(count, UNREACHED, dtype=np.float32)
         for first in range(0, 0 if table is None else len(rows), step := _QUICK_ENTRIES // count):
             np.minimum(least, table[rows[first : first + step], :count].min(axis=0), out=least)  # type: ignore[index]
         near, rounded = least.astype(np.int64), np.flatnonzero(least >= 2**24)
-        near[rounded] = EXACT_BELOW
+        near[rounded] = UNREACHED
         shorten(self.metric, points, rounded, near)
         count_work(CELLS, len(points) * (2 * count + 20 * len(rounded)))
         return np.append(near, 0)
@@ -85,7 +85,7 @@ class MedianDistances(Distances):
         return Nearest((keys & 2**20 - 1).astype(np.int32), (keys >> 20).astype(np.float32))
 
     def _solution(self, chosen: tuple[int, ...], near: Int64s) -> Solution:
-        left_out = np.sort(self.stops[self.ends[near[self.ends[:, 0]] >= EXACT_BELOW, 0]])
+        left_out = np.sort(self.stops[self.ends[near[self.ends[:, 0]] >= UNREACHED, 0]])
         return replace(super()._solution(chosen, near), unserved=tuple(map(self.instance.name_of, left_out)))
 
     def _closest(self, points: Int32s, count: int) -> tuple[Int64s, Int64s]:
@@ -141,7 +141,7 @@ def nearest_sites(instance: Instance, places: Int32s) -> tuple[Int64s, Int64s]:
     """For each client, an index to the nearest of these intersections, or -1 with no route to any; and its distance."""
     distances = median_distances(replace(instance, budget=0), with_table=False)  # no site, so no table
     count, points = distances.points.clients, distances.metric.point_at[places]
-    index, near = np.full(count, -1), np.full(count, EXACT_BELOW)
+    index, near = np.full(count, -1), np.full(count, UNREACHED)
     step = max(1, _QUICK_ENTRIES // count if distances.embedded is None else len(places))
     for first in range(0, len(places), step):
         chosen, lengths = distances._closest(points[first : first + step], 1)
@@ -161,7 +161,7 @@ def _penalties(instance: Instance, points: Points) -> Int64s:
     longest = np.maximum.reduce([block.max(axis=0) for block in row_blocks(points.values)])
     lacking = np.isinf(longest)[instance.shipments[:, 0]]
     total = min((points.beyond + 1) * int(weights.sum()), 4 * 10**18 // max(1, int(lacking.sum())))
-    return lacking * np.minimum(total // weights + 1, EXACT_BELOW // 2)
+    return lacking * np.minimum(total // weights + 1, UNREACHED // 2)
 
 
 def _client_order(points: Points, space: Float64s) -> Int64s:

@@ -7,10 +7,10 @@ import numpy as np
 
 from pads_lab.native.jit import kernel
 from pads_lab.native.struct import Struct
-from pads_lab.oracles.graph.csr import EXACT_BELOW
 from pads_lab.problem.arrays import Float32s, Float64s, Int32s, Int64s
 from pads_lab.problem.points import EARTH_RADIUS, METRICS, ROUNDINGS
 
+UNREACHED = 2**61  # beyond every distance, and the sum of two still fits int64
 EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, GEOGRAPHIC, MATRIX, HAVERSINE = range(len(METRICS))
 NEAREST, DOWN, UP, ABOVE = range(len(ROUNDINGS))
 
@@ -31,7 +31,7 @@ class Metric(Struct):
 
 @kernel
 def between(metric: Metric, point: int, stop: int) -> float:
-    """The distance, or EXACT_BELOW if there is no route."""
+    """The distance, or UNREACHED if there is no route."""
     values, kind, length = metric.values, metric.kind, 0.0
     a, b = np.uint64(point), np.uint64(stop)
     if stop >= metric.count:
@@ -45,7 +45,7 @@ def between(metric: Metric, point: int, stop: int) -> float:
         if kind == HAVERSINE:  # half the chord is the root of the haversine
             length = 2 * metric.sphere * math.asin(min(1.0, length / 2))
     elif kind == MATRIX:
-        length = min(values[point - metric.first_row, metric.column[b]], EXACT_BELOW)
+        length = min(values[point - metric.first_row, metric.column[b]], UNREACHED)
     elif kind == GEOGRAPHIC:
         across = math.cos(values[a, 1] - values[b, 1])
         apart, summed = math.cos(values[a, 0] - values[b, 0]), math.cos(values[a, 0] + values[b, 0])

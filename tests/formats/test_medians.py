@@ -74,6 +74,16 @@ def test_a_matrix_agrees_with_brute_force(seed):
     agree(pads_lab.from_matrix(matrix, **keys), matrix, *others)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_light_client_is_served_beside_heavy_ones(seed):
+    rng = np.random.default_rng(seed)
+    matrix, weights = rng.random((14, 7)) * 1000, rng.random(14) * 10.0 ** rng.integers(0, 7, 14)
+    matrix[rng.random(matrix.shape) < 0.6] = np.inf
+    found = pads_lab.solve(pads_lab.from_matrix(matrix, 3, weights=weights), iterations=10)
+    best = min(judged(matrix, weights, answer) for answer in feasible(np.ones(7), 3))
+    assert len(found.unserved) == best[0] and (best[0] or judged(matrix, weights, found.sites) == best)
+
+
 def haversine(a, b):
     (lon, lat), (to_lon, to_lat) = np.radians([a, b])
     half = math.sin((to_lat - lat) / 2) ** 2 + math.cos(lat) * math.cos(to_lat) * math.sin((to_lon - lon) / 2) ** 2
