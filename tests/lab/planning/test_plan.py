@@ -12,6 +12,7 @@ from pads_lab.lab.config.folders import PACKAGED
 from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.experiment import planned
 from pads_lab.lab.runner import Runner
+from pads_lab.lab.settings import solve_settings
 
 
 @pytest.fixture(autouse=True)
