@@ -40,7 +40,8 @@ SPACES = {
         "+algo.space.penalty={choices:[augmented,adaptive,strict]}",
     ],
 }
-# Both peers have their own default settings, and are given the default config to start from.
+IRACE_LEAST = 504  # it refuses fewer runs for these spaces
+# Both peers start from the default config. SMAC's search on its model is shortened, or it would take most of the time.
 IRACE = """
 given <- commandArgs(TRUE); input <- file("stdin", "r"); parameters <- irace::readParameters("space.txt")
 say <- function(...) { cat("\\n@", ..., "\\n"); flush(stdout()) }
@@ -55,7 +56,9 @@ best <- irace::irace(irace::defaultScenario(list(
 say("best", 0, words(best[1, ]))
 """
 SMAC = """
-import json, sys, ConfigSpace as cs, smac
+import json, os, sys, ConfigSpace as cs, smac
+from smac.acquisition.maximizer import LocalAndSortedRandomSearch
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 instances, runs, seed = map(int, sys.argv[1:])
 space, listed = cs.ConfigurationSpace(seed=seed), json.load(open("space.json"))
 for name, kind, values, log, default, when in listed:
@@ -68,10 +71,11 @@ def say(config, *words):
 def run(config, instance, seed):
     say(config, instance, seed)
     return float(input())
-features = {str(at): [at] for at in range(instances)}
-scenario = smac.Scenario(
-    space, n_trials=runs, instances=list(features), instance_features=features, seed=seed, use_default_config=True)
-say(smac.AlgorithmConfigurationFacade(scenario, run, overwrite=True, logging_level=40).optimize(), "best", 0)
+names = [str(at) for at in range(instances)]
+scenario = smac.Scenario(space, n_trials=runs, instances=names, seed=seed, use_default_config=True)
+search = LocalAndSortedRandomSearch(space, challengers=1000, local_search_iterations=3, max_steps=20, seed=seed)
+facade = smac.AlgorithmConfigurationFacade(scenario, run, acquisition_maximizer=search, logging_level=40)
+say(facade.optimize(), "best", 0)
 """
 
 
@@ -155,13 +159,13 @@ def _measured(*keys: str) -> list[Distances]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--smac", required=True, metavar="PYTHON")
-    parser.add_argument("--work", type=float, default=0.01, help="of one run")
-    parser.add_argument("--trials", type=int, default=60, help="of `tune`; the others get as many runs as it makes")
+    parser.add_argument("--work", type=float, default=0.005, help="of one run")
+    parser.add_argument("--trials", type=int, default=28, help="of `tune`; the others get as many runs as it makes")
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     train = _measured("suite=hard_train")
     test = [own for seed in range(5) for own in _measured("suite=hard_test", f"suite.seed={seed}")]
-    print_header("space", "repeat", "runs", "tune", "irace", "SMAC3", "random search")
+    print_header("space", "repeat", "runs of tune / the others", "tune", "irace", "SMAC3", "random search")
     with tempfile.TemporaryDirectory() as folder:
         for at, distances in enumerate(train):
             Path(folder, f"{at:02}.txt").write_text(write_contest(distances.instance))
@@ -169,13 +173,14 @@ def main() -> None:
             problem, gains = Problem(keys, train, options.work), []
             usual = np.mean([problem.score({}, distances, at) for at, distances in enumerate(test)])
             for repeat in range(1, options.repeats + 1):
-                winner, runs = ours(problem, Path(folder), options.trials, seed := 100 * repeat)
-                commands = (["Rscript", "irace.R"], [options.smac, "peer.py"])
+                winner, made = ours(problem, Path(folder), options.trials, seed := 100 * repeat)
+                runs = max(made, IRACE_LEAST)
+                commands = (["Rscript", "irace.R"], [options.smac, "-Wignore", "peer.py"])
                 winners = [winner, *(peer(one, problem, runs, seed) for one in commands)]
                 winners.append(random_search(problem, runs, seed))
                 scores = [[problem.score(one, own, at) for at, own in enumerate(test)] for one in winners]
                 gains.append(np.mean(scores, axis=1) - usual)
-                print_row(name, repeat, runs, *(f"{gain:+,.0f}" for gain in gains[-1]))
+                print_row(name, repeat, f"{made} / {runs}", *(f"{gain:+,.0f}" for gain in gains[-1]))
             print_row(name, "mean", "", *(f"{gain:+,.0f}" for gain in np.mean(gains, axis=0)))
 
 

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 import optuna
-from scipy import stats
 
 from pads_lab.lab.build import build_component
 from pads_lab.lab.planning.suites import option
@@ -21,7 +20,7 @@ TRIALS, TASKS, BATCH = 40, 24, 8
 # The standard deviation of the trials' true values. Studies of `sa` on hard_train have about 0.3.
 SPREADS = (0.15, 0.3, 1.0)
 TASK_SPREAD = 0.6  # the same for the tasks' values
-METHODS = ("elitist", "elitist 0.05", "wilcoxon", "f-race")
+METHODS = ("elitist", "elitist 0.05", "wilcoxon")
 
 # Takes a batch's values by trial and task, and whether to remember them. Gives the runs that each trial was allowed.
 Racer = Callable[[np.ndarray, bool], list[int]]
@@ -51,42 +50,12 @@ def pruner_racer(method: str, rng: np.random.Generator) -> Racer:
     return lambda batch, remember: [runs_of(values, remember) for values in batch]
 
 
-def friedman_racer(rng: np.random.Generator, first_test: int = 5, most_elites: int = 5) -> Racer:
-    """Elitist F-race, after irace: a batch races the elites, whose runs are free and who cannot be eliminated."""
-    elites = np.empty((0, TASKS))
-
-    def race(batch: np.ndarray, remember: bool) -> list[int]:
-        nonlocal elites
-        values = np.vstack([batch, elites])
-        order, alive, runs = rng.permutation(TASKS), np.ones(len(values), dtype=bool), np.full(len(values), TASKS)
-        for done in range(first_test, TASKS):
-            for loser in np.flatnonzero(alive)[_friedman_losers(values[alive][:, order[:done]])]:
-                if loser < len(batch):
-                    alive[loser], runs[loser] = False, done
-        if remember:
-            elites = values[alive][np.argsort(-values[alive].mean(axis=1))[:most_elites]]
-        return runs[: len(batch)].tolist()
-
-    return race
-
-
-def _friedman_losers(values: np.ndarray, alpha: float = 0.05) -> np.ndarray:
-    """Friedman's test, and then Conover's comparison of each trial with the best by rank. There are no ties."""
-    trials, tasks = values.shape
-    sums = (values.argsort(axis=0).argsort(axis=0) + 1).sum(axis=1)
-    between, total = ((sums - sums.mean()) ** 2).sum(), tasks * trials * (trials**2 - 1) / 12
-    if trials < 2 or stats.chi2.sf((trials - 1) * between / total, trials - 1) >= alpha:
-        return np.zeros(trials, dtype=bool)
-    freedom = (tasks - 1) * (trials - 1)
-    return sums.max() - sums > stats.t.isf(alpha / 2, freedom) * np.sqrt(2 * (tasks * total - between) / freedom)
-
-
 def simulate(method: str, spread: float, studies: int) -> Figures:
-    """`method` is an option of conf/pruner, with or without a threshold, or `f-race`. All get the same values."""
+    """`method` is an option of conf/pruner, with or without a threshold. All get the same values."""
     runs, twins = [], []
     for study in range(studies):
         world, rng = np.random.default_rng([study, 0]), np.random.default_rng([study, 1])
-        race = friedman_racer(rng) if method == "f-race" else pruner_racer(method, rng)
+        race = pruner_racer(method, rng)
         truths, sizes = world.normal(0, spread, TRIALS), world.lognormal(0, 0.4, TASKS)
         sizes *= np.sqrt(3 / 5 / np.mean(sizes**2))  # Student's t with 5 degrees of freedom has variance 5/3
         eases = world.normal(0, TASK_SPREAD, TASKS)

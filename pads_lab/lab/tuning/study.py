@@ -19,6 +19,7 @@ from optuna.trial import FrozenTrial
 from pads_lab.errors import InputError, PadsError
 from pads_lab.lab.comparing.pairs import cause_of
 from pads_lab.lab.comparing.sequential import FEWEST_PAIRS, estimate
+from pads_lab.lab.config.objects import objects_in
 from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.values import plain, setting
 from pads_lab.lab.tuning.database import Database
@@ -101,8 +102,8 @@ class Study:
         samples = [Candidate("", params) for params in space.samples()]
         runs = [evaluator.plan(candidate, suites.train[0], 0) for candidate in samples]
         evaluator.runner.check(runs)
-        if self._most > 1 and any(run.variant.is_program for run in runs):
-            raise InputError("a portfolio picks its config inside a run, which a program cannot", key="portfolio")
+        if self._most > 1 and any(run.variant.is_program or any(objects_in(run.variant.config)) for run in runs):
+            raise InputError("a portfolio is a YAML file of engines: it can hold no program or object", key="portfolio")
         self._limit = runs[0].limits
         # Stored studies keep their names only if an unset `work` is left out.
         limit = [value for key, value in self._limit._asdict().items() if key != "work" or value is not None]

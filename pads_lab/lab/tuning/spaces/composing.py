@@ -187,7 +187,8 @@ class _Composer:
         if self._is_any:
             Spec.of(cfg).build()
             usable = [key for key in completed(algorithm_config(cfg)) if key in ROLES]
-            choices = {key: self._everything(key) for key in usable}
+            typed = {item.key.split(".")[2] for item in general if item.key.startswith("algo.space.")}
+            choices = {key: choices.get(key) if key in typed else self._everything(key) for key in usable}
         slots, forbidden = [], []
         for key in (key for key in VARIANT_KEYS if key not in cfg.shadowed):
             default = chosen.get(key) or None if key in LISTED else next(iter(chosen.get(key, ())), None)
@@ -197,7 +198,7 @@ class _Composer:
             elif key != "algo" and choices.get(key):
                 parameters, never = parse_entry(prefix + key, (key,), default, choices[key], str)
                 forbidden += never
-                if not parameters[0].choices or parameters[0].when or ("subset" in choices[key] and key not in LISTED):
+                if not parameters[0].choices or parameters[0].when or (parameters[0].member and key not in LISTED):
                     kinds = "{choices: [...]}" + " or {subset: [...]}" * (key in LISTED)
                     raise InputError(f"algo.space.{key} chooses a component, so it must be {kinds}, without `when`")
             slot = Slot(key, default, (), tuple(parameters))
@@ -343,7 +344,7 @@ def _is_in(node: Mapping[str, Any], item: Override) -> bool:
 def _reaching_dotted_keys(item: Override) -> Override:
     """Hydra finds no `settings.heat` in a space, as it splits at dots. So such an override adds a nested entry."""
     steps = item.key.partition(".space.")[2].split(".")
-    dotted = len(steps) - (steps[-1] in ENTRY_KEYS) > 1
+    dotted = len(steps) - (steps[-1] in ("low", "high", "log", "choices")) > 1
     return item.replaced(prefix="++") if dotted and item.prefix != "~" else item
 
 

@@ -72,6 +72,8 @@ def test_a_wrong_condition_is_refused(tmp_path, old, new, message):
 
 def test_an_interval_sets_a_range():
     found = compose_space(["algo=ils", "accept.end=tag(log,interval(0.01,1))", "algo.kicks=interval(2,9)"])
+    chosen = compose_space(["algo=choice(sa,tabu)", "sites=choice(learned,uniform)"]).parameters
+    assert (chosen["algo"].choices, chosen["tabu:sites"].choices) == (("sa", "tabu"), ("learned", "uniform"))
     end, kicks = found.parameters["accept.end"], found.parameters["algo.kicks"]
     assert (end.low, end.high, end.log, kicks.low, kicks.high, kicks.is_whole) == (0.01, 1, True, 2, 9, True)
     assert all(params["accept.end"] <= params["accept.start"] for params in draws(found, 40))

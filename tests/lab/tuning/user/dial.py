@@ -20,7 +20,7 @@ class Dial:
         if self.knob > self.fails_above:
             raise RuntimeError("the knob came off")
         gate = Path(os.environ.get("DIAL_GATE", "/nonexistent"))
-        while gate.exists() and self.knob > float(gate.read_text()):
+        while gate.exists() and self.knob > float(gate.read_text() or 0):
             gate.with_suffix(f".{os.getpid()}.waiting").touch()
             time.sleep(0.02)
         pads = round(20 - 5 * abs(math.log10(self.knob / 10))) - seed % 2
