@@ -6,16 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from pads_lab.oracles.distances import Distances
-from pads_lab.problem.arrays import Bools
+from pads_lab.problem.arrays import Bools, Float64s
 
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """The answers that open all `forced` sites, and any `free` ones that cost at most `budget` together."""
+    """The answers that open all `forced` sites, and any `free` ones that cost at most `budget` together.
+
+    With `charges`, any free sites may open, `budget` is 0, and each open site adds its charge to the objective.
+    """
 
     free: Bools
     forced: Bools
     budget: int
+    charges: Float64s | None = None
 
 
 def branch_of(distances: Distances, allowed: Bools | None = None, forced: Bools | None = None) -> Branch | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pads_lab.bounds.branch import Branch, Incumbent, branch_of
 from pads_lab.bounds.highs import build_mip, model_size, run_highs
+from pads_lab.bounds.regions import Regions, regions_of
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.bounds.shortlist import lists_fall_short, shortlist_bound
 from pads_lab.bounds.tree import Tree
@@ -18,6 +19,7 @@ from pads_lab.problem.arrays import Bools, Int32s
 
 ROOT_ROUNDS, ROOT_LAPS = 200, 10  # the laps are limited only where the time is not
 SETTLED = 0.01  # branching begins once those rounds move the bound by less than this share of the gap
+REGIONS_TRIAL = 8  # nodes, after which the regions are given up as soon as the tree's bound reaches theirs
 WORTH_BUILDING = 2_000_000  # by `model_size`
 # On larger models HiGHS is far slower than the tree, and long steps of its own make it overrun a time limit.
 HIGHS_VARIABLES = 4_000
@@ -40,12 +42,16 @@ class Proof:
 
 
 class Prover:
-    """A proof that can be put aside and taken up again. HiGHS gets its one turn after `highs_after` nodes."""
+    """A proof that can be put aside and taken up again. HiGHS gets its one turn after `highs_after` nodes.
 
-    def __init__(self, relaxation: Relaxation, highs_after: int = 300) -> None:
-        self.relaxation, self._highs_after = relaxation, highs_after
+    With `by_region`, each node also takes a step in every region. That narrows a wide gap, but finds no answers.
+    """
+
+    def __init__(self, relaxation: Relaxation, highs_after: int = 300, by_region: bool = False) -> None:
+        self.relaxation, self._highs_after, self._by_region = relaxation, highs_after, by_region
+        self._regions: Regions | None = None
         self._tree: Tree | None = None
-        self._laps = self._highs_bound = 0
+        self._laps = self._other_bound = 0
 
     def advance(self, seconds: float | None, stop: Callable[[], bool] | None = None, nodes: int | None = None) -> Proof:
         """Work until the best answer is proven optimal, the seconds or nodes are spent, or `stop()` is true.
@@ -71,15 +77,26 @@ class Prover:
                 self._tree = Tree(relaxation.ascent, best)
         if (tree := self._tree) is None:
             return Proof(best.sites, best.objective, min(best.objective, relaxation.bound()), 0)
-        while max(self._highs_bound, tree.bound) < best.objective and not ended() and (nodes is None or done < nodes):
+        while max(self._other_bound, tree.bound) < best.objective and not ended() and (nodes is None or done < nodes):
             if tree.steps == self._highs_after:
                 left = None if nodes is None else (nodes - done + 1) // 2
-                self._highs_bound, searched = _ask_highs(relaxation, (deadline - limit_time()) / 2, left, ended)
+                bound, searched = _ask_highs(relaxation, (deadline - limit_time()) / 2, left, ended)
                 self._highs_after, done = -1, done + searched
+                self._other_bound = max(self._other_bound, bound)
             else:
                 tree.step(ended)
+                self._step_regions(tree, ended)
                 done += 1
-        return Proof(best.sites, best.objective, min(best.objective, max(self._highs_bound, tree.bound)), done)
+        return Proof(best.sites, best.objective, min(best.objective, max(self._other_bound, tree.bound)), done)
+
+    def _step_regions(self, tree: Tree, stop: Callable[[], bool]) -> None:
+        if self._by_region and not tree.finished and not stop():
+            self._regions, self._by_region = regions_of(self.relaxation.ascent, stop=stop), False
+        if self._regions is not None:
+            self._regions.step(stop)
+            self._other_bound = max(self._other_bound, self._regions.bound)
+            if tree.steps >= REGIONS_TRIAL and tree.bound >= self._other_bound:
+                self._regions = None
 
 
 def prove(
@@ -100,7 +117,7 @@ def prove(
             distances, best.sites, seconds, lambda: limit_time() > deadline or (stop or bool)()
         ):
             return Proof(best.sites, best.objective, min(bound, best.objective), 0)
-    prover = Prover(Relaxation(distances, incumbent, branch), highs_after)
+    prover = Prover(Relaxation(distances, incumbent, branch), highs_after, by_region=branch is None)
     return prover.advance(seconds and max(seconds - (limit_time() - began), min(seconds, 0.0)), stop, nodes)
 
 

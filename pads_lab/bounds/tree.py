@@ -11,6 +11,7 @@ import numpy as np
 from pads_lab.bounds.branch import Branch, Incumbent, branch_of
 from pads_lab.bounds.lagrangian.ascent import Ascent
 from pads_lab.native.work import STEPS, count_work
+from pads_lab.problem.arrays import Float64s
 
 MEMORY = 300 * 2**20  # for the multipliers of open nodes
 ROUNDS, STEP_SIZE = 20, 0.04  # of a node's stages
@@ -19,12 +20,25 @@ UNSETTLED, MOST_STAGES = 0.3, 5
 BLUR = 1e-5  # a gap below this share of the objective may be due to float32 alone
 
 
-class _Node(NamedTuple):
-    bound: int
+class Node(NamedTuple):
+    bound: float  # an integer, except in a region
     number: int  # of equal bounds, the newest comes first
     branch: Branch
     ascent: Ascent  # of this branch or of one that contains it
     stages: int  # spent on this branch
+
+
+def doubts(ascent: Ascent) -> Float64s:
+    """How much a split on each site promises."""
+    return (ascent.lp_values * (1 - ascent.lp_values) + 1e-9) * np.sqrt(ascent.latest.profits + 1e-9)
+
+
+def forget(nodes: list[Node], root: Ascent, memory: int, steps: int) -> None:
+    """Bound the memory, every so many steps: the nodes that are needed last will start from the root's multipliers."""
+    kept = memory // (4 * root.multipliers.value.nbytes + 64 * len(root.lp_values) + 8192) + 1
+    if steps % kept == 0:
+        nodes.sort()  # a sorted list is a heap
+        nodes[kept:] = [node._replace(ascent=root) for node in nodes[kept:]]
 
 
 class Tree:
@@ -32,10 +46,9 @@ class Tree:
 
     def __init__(self, root: Ascent, incumbent: Incumbent) -> None:
         self._root, self._incumbent, self._distances = root, incumbent, root.distances
-        self._open: list[_Node] = []
+        self._open: list[Node] = []
         self._numbers = itertools.count()
         self._tried: set[int] = set()
-        self._kept = MEMORY // (4 * root.multipliers.value.nbytes + 64 * len(root.lp_values) + 8192) + 1
         self.steps = 0
         self._round(root)
         self._add(root.proof().bound, root.branch, root, 0)
@@ -43,7 +56,7 @@ class Tree:
     @property
     def bound(self) -> int:
         """No answer in the root's branch is lower than this, unless the incumbent is."""
-        return min(self._open[0].bound, self._incumbent.objective) if self._open else self._incumbent.objective
+        return min(int(self._open[0].bound), self._incumbent.objective) if self._open else self._incumbent.objective
 
     @property
     def finished(self) -> bool:
@@ -60,8 +73,7 @@ class Tree:
         self.steps += 1
         count_work(STEPS, 300)
         heapq.heappop(self._open)
-        if self.steps % self._kept == 0:
-            self._forget()
+        forget(self._open, self._root, MEMORY, self.steps)
         self._round(ascent)
         proof = ascent.proof()
         bound, gap = max(node.bound, proof.bound), self._incumbent.objective - proof.bound
@@ -73,23 +85,17 @@ class Tree:
         if unsettled or not free.any():
             self._add(bound, branch_of(self._distances, free, forced), ascent, node.stages + 1)
             return
-        doubt = (ascent.lp_values * (1 - ascent.lp_values) + 1e-9) * np.sqrt(ascent.latest.profits + 1e-9)
-        site = np.arange(len(free)) == np.argmax(np.where(free, doubt, -1))
+        site = np.arange(len(free)) == np.argmax(np.where(free, doubts(ascent), -1))
         self._add(bound, branch_of(self._distances, free & ~site, forced), ascent, 0)
         self._add(bound, branch_of(self._distances, free, forced | site), ascent, 0)
 
-    def _add(self, bound: int, branch: Branch | None, ascent: Ascent, stages: int) -> None:
+    def _add(self, bound: float, branch: Branch | None, ascent: Ascent, stages: int) -> None:
         if branch is None:
             return
         if self._distances.costs[branch.free].sum() <= branch.budget:  # another pad never hurts
             self._incumbent.offer(np.flatnonzero(branch.free | branch.forced))
             return
-        heapq.heappush(self._open, _Node(bound, -next(self._numbers), branch, ascent, stages))
-
-    def _forget(self) -> None:
-        """Bound the memory: the nodes that are needed last will start from the root's multipliers."""
-        self._open.sort()  # a sorted list is a heap
-        self._open[self._kept :] = [node._replace(ascent=self._root) for node in self._open[self._kept :]]
+        heapq.heappush(self._open, Node(bound, -next(self._numbers), branch, ascent, stages))
 
     def _all_open(self, branch: Branch) -> int:
         """The objective if the budget were no object: a weak bound, but one that settles ties exactly."""

@@ -36,9 +36,11 @@ STEPS_AHEAD = 4  # how far a multiplier may rise in one stage
 class Ascent:
     """The state of the primal-dual method. `latest` is the estimate after the last stage, and `best` the highest."""
 
-    def __init__(self, distances: Distances, source: Source, branch: Branch, pads: Int32s) -> None:
+    def __init__(
+        self, distances: Distances, source: Source, branch: Branch, pads: Int32s, multipliers: Multipliers | None = None
+    ) -> None:
         self.distances, self.source, self.branch = distances, source, branch
-        self.multipliers = first_multipliers(distances, pads, source.horizon)
+        self.multipliers = first_multipliers(distances, pads, source.horizon) if multipliers is None else multipliers
         self.lp_values = np.zeros(len(distances.sites), dtype=np.float32)
         self.lp_values[pads] = 1
         self.mean_lp_values = self.lp_values.astype(np.float64)
@@ -169,7 +171,7 @@ class Stage:
         count_work(LAID_OUT, self._entries + len(priced.profits))
         count_work(STEPS, 400)
         self._first_lp_values = lp_values[sites]
-        costs, forced = priced.distances.costs[sites], priced.branch.forced[sites]
+        costs, forced = priced.costs[sites], priced.branch.forced[sites]
         sums = ("lp_value_sums", "profit", "last_profit", "stiffness", "step", "target")
         self.core = Core(
             costs=costs.astype(np.float64),
@@ -177,7 +179,7 @@ class Stage:
             lp_values=np.append(self._first_lp_values, np.float32(0)),
             scratch=np.empty(np.diff(self._blocks.first_entry).max(), dtype=np.float32),
             crowd=np.empty(LANE_ENDS * LANES, dtype=np.float32),
-            budget=float(priced.branch.budget + int(costs[forced].sum())),
+            budget=float(priced.branch.budget + int(costs[forced].sum())) if priced.branch.charges is None else np.inf,
             price=price,
             softest=float(step.mean()),
             **{name: np.zeros(len(sites) + 1) for name in sums},
@@ -205,7 +207,7 @@ def _choose_core(priced: Certificate, lp_values: Float32s, number: int) -> Int32
     half of the places go to a scattered few of them, which differ from stage to stage.
     """
     branch = priced.branch
-    rate = np.where(branch.free, priced.profits / priced.distances.costs, -1.0)
+    rate = np.where(branch.free, priced.profits / priced.costs, -1.0)
     in_use = branch.forced | (branch.free & (lp_values > 0))
     usual = np.sort(rate[in_use & branch.free])
     level = usual[len(usual) // 2] if len(usual) else priced.price

@@ -8,6 +8,7 @@ For any multipliers `a` that are not negative and any price, every answer's obje
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +19,7 @@ from pads_lab.bounds.lagrangian.multipliers import Groups
 from pads_lab.native.jit import kernel
 from pads_lab.native.vectors import LANES, load, maximum, splat, total
 from pads_lab.oracles.distances import Distances
-from pads_lab.problem.arrays import Bools, Float64s, Int32s
+from pads_lab.problem.arrays import Bools, Float64s, Int32s, Int64s
 
 BATCH = 256  # rows of the table that are held at once
 
@@ -39,9 +40,15 @@ class Certificate:
     profits: Float64s
     exact: bool
 
+    @property
+    def costs(self) -> Int64s | Float64s:
+        return self.distances.costs if self.branch.charges is None else self.branch.charges
+
     @cached_property
     def price(self) -> float:
-        """The profit per unit of cost of the first site that a greedy knapsack cannot afford."""
+        """The profit per unit of cost of the first site that a greedy knapsack cannot afford. Charges count in full."""
+        if self.branch.charges is not None:
+            return 1.0
         costs = self.distances.costs[self.branch.free]
         rates = self.profits[self.branch.free] / costs
         order = np.argsort(-rates)
@@ -51,18 +58,18 @@ class Certificate:
     @cached_property
     def reduced_costs(self) -> Float64s:
         """What forcing a free site open adds to the bound if positive, and forcing it shut if negative."""
-        return self.price * self.distances.costs - self.profits
+        return self.price * self.costs - self.profits
 
     @cached_property
     def lower_bound(self) -> float:
         surplus = np.maximum(-self.reduced_costs[self.branch.free], 0).sum() + self.profits[self.branch.forced].sum()
-        return float(self.paid - (surplus + self.price * self.branch.budget) * (1 + _error(self.distances)))
+        charged = 0.0 if self.branch.charges is None else self.branch.charges[self.branch.forced].sum()
+        error = _error(self.distances)
+        return float(self.paid + charged * (1 - error) - (surplus + self.price * self.branch.budget) * (1 + error))
 
     @property
     def bound(self) -> int:
-        """The bound, rounded up to a value that an objective can have, and net of padding."""
-        grain = self.distances.grain
-        return max(0, -(-math.ceil(self.lower_bound) // grain) * grain - self.distances.offset)
+        return rounded_up(self.distances, self.lower_bound)
 
     def fixed(self, objective: int) -> tuple[Bools, Bools]:
         """The free sites that are open, and those that are shut, in every answer whose objective is at most this."""
@@ -72,6 +79,11 @@ class Certificate:
         )
         decided = self.branch.free & (np.abs(self.reduced_costs) * (1 - error) > max(room, 0.0))
         return decided & (self.reduced_costs < 0), decided & (self.reduced_costs > 0)
+
+
+def rounded_up(distances: Distances, lower_bound: float | Fraction) -> int:
+    """The bound, rounded up to a value that an objective can have, and net of padding."""
+    return max(0, -(-math.ceil(lower_bound) // distances.grain) * distances.grain - distances.offset)
 
 
 def estimate(distances: Distances, source: Source, groups: Groups, branch: Branch) -> Certificate:
@@ -85,7 +97,7 @@ def estimate(distances: Distances, source: Source, groups: Groups, branch: Branc
 def certify(rough: Certificate, source: Source, groups: Groups) -> Certificate:
     """Make a proof of an estimate: price the sites that nearly pay again, and allow for float32 sums in the others."""
     distances, branch = rough.distances, rough.branch
-    close = branch.forced | (branch.free & (rough.profits >= 0.9 * rough.price * distances.costs))
+    close = branch.forced | (branch.free & (rough.profits >= 0.9 * rough.price * rough.costs))
     profits = rough.profits * (1 + (len(distances.stops) + int(groups.count.max()) / LANES + 16) * 2.0**-22)
     sites = np.flatnonzero(close).astype(np.int32)
     profits[sites] = profits_of(source, groups, sites, exact=True)

@@ -73,6 +73,17 @@ def copy_of(multipliers: Multipliers) -> Multipliers:
     return Multipliers(**constant, **{name: getattr(multipliers, name).copy() for name in changing})
 
 
+def part_of(multipliers: Multipliers, distances: Distances, shipments: Int64s, stops: Int32s) -> Multipliers:
+    """A copy for `distances`, which has only these shipments and stops."""
+    part, shared = multipliers_of(distances), len(multipliers.stop)
+    part.value[:] = np.append(multipliers.value[:shared].reshape(-1, 2)[shipments], multipliers.value[shared + stops])
+    part.contested[:], part.teleported[:] = multipliers.contested[shipments], multipliers.teleported[shipments]
+    own_ends = distances.ends[part.contested].ravel()
+    np.subtract.at(part.shared_weight, own_ends, np.repeat(distances.weights[part.contested], 2))
+    np.add.at(part.count, own_ends, 1)
+    return part
+
+
 def regroup(multipliers: Multipliers) -> Groups:
     """Find the shipments that have become contested, and group all ends by stop."""
     count_work(SHIPMENTS, 2 * len(multipliers.direct))

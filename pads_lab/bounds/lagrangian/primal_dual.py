@@ -29,7 +29,7 @@ class Core(Struct):
     target: Float64s
     scratch: Float32s  # room for one block's list
     crowd: Float32s  # and for its ends
-    budget: float
+    budget: float  # infinite if the price is given
     price: float
     softest: float  # a lower bound on the stiffness
     rounds: int
@@ -132,7 +132,8 @@ def _move_lp_values(core: Core) -> None:
         step[site] = 1.0 / max(core.stiffness[site], core.softest)
         before = core.last_profit[site] if core.rounds else core.profit[site]
         target[site] = lp_values[site] + step[site] * (2 * core.profit[site] - before)
-    _clear_market(core)
+    if core.budget < np.inf:
+        _clear_market(core)
     for site in range(len(costs)):
         lp_values[site] = min(max(target[site] - core.price * costs[site] * step[site], core.least[site]), 1.0)
         core.lp_value_sums[site] += lp_values[site]
