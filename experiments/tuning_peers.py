@@ -73,9 +73,11 @@ def run(config, instance, seed):
     return float(input())
 names = [str(at) for at in range(instances)]
 scenario = smac.Scenario(space, n_trials=runs, instances=names, seed=seed, use_default_config=True)
-search = LocalAndSortedRandomSearch(space, challengers=1000, local_search_iterations=3, max_steps=20, seed=seed)
-facade = smac.AlgorithmConfigurationFacade(scenario, run, acquisition_maximizer=search, logging_level=40)
-say(facade.optimize(), "best", 0)
+search = LocalAndSortedRandomSearch(space, challengers=500, local_search_iterations=2, max_steps=10, seed=seed)
+facade = smac.AlgorithmConfigurationFacade
+selector = facade.get_config_selector(scenario, retrain_after=16)
+best = facade(scenario, run, acquisition_maximizer=search, config_selector=selector, logging_level=40).optimize()
+say(best, "best", 0)
 """
 
 

@@ -118,7 +118,7 @@ def study_page(record: Record) -> str:
         figures["ablation"] = bars(names, [step["gain"] for _, step in steps], "points that the step adds", "+z,.0f")
     values = {"record": record, "scope": scope(record), "tables": study_tables(record), "figures": figures}
     values["built"] = what_was_built(record)
-    return render_page("tuning.html.j2", f"Tuning {record['algo']}", **values)
+    return render_page("tuning.html.j2", f"Tuning {record['algo']} into {record['name']}", **values)
 
 
 def families_page(records: Sequence[Record], transfer: Table) -> str:

@@ -38,7 +38,7 @@ class Finals:
         self._normaliser, self._space, trials = normaliser, evaluator.space, shared.finished()
         self._is_long = len(trials) > DRAW_TRIALS
         self._runs = sum(len(trial.intermediate_values) for trial in trials) * self._is_long
-        self._kinds = len(suites.train)
+        self._kinds, self._order = len(suites.train), shuffled(len(suites.train))
 
     def choose(self, count: int, most: int, niches: list[list[int]], seeds: tuple[range, range]) -> dict[str, Any]:
         """The record's `finalists` and `branches`: up to `most` configs, from the best `count` of each niche."""
@@ -56,9 +56,9 @@ class Finals:
         ]
         branches = []
         for at, leaf in enumerate(leaves):
-            kinds = np.bincount(np.array(leaf.places) % self._kinds, minlength=self._kinds) * self._kinds / len(tasks)
-            own = np.flatnonzero(kinds >= kinds.max() / 2).tolist()
-            until = self._clock.after(1 / (len(leaves) - at + (0.9 if self._is_long else 1.5)))
+            kinds = np.bincount(np.resize(self._order, len(tasks))[leaf.places], minlength=self._kinds)
+            own = [kind for kind in self._order if kinds[kind] >= kinds.max() / 2]
+            until = self._clock.after(1 / (len(leaves) - at + (0.9 if self._is_long else 2.5)))
             trimmed = self._trim(trials[leaf.config], own, seeds[1], until)
             branches.append({"when": leaf.when, "share": len(leaf.places) / len(tasks), **trimmed})
         if all(branch["params"] == branches[0]["params"] for branch in branches):
@@ -92,13 +92,14 @@ class Finals:
         self, trials: list[FrozenTrial], count: int, most: int, seeds: range
     ) -> tuple[list[FrozenTrial], Float64s, list[Task], list[Leaf]]:
         """Successive halving within each leaf of the rule so far. Gives the last finalists, with values and rule."""
-        rounds, kinds, passes = _HALVINGS if self._is_long else 1, range(self._kinds), 0
+        rounds, kinds, passes = _HALVINGS if self._is_long else 1, self._order, 0
+        slack = 0.2 if self._is_long else 0.8  # a short study's test needs more of the time that is left
         scores, tasks = np.empty((len(trials), 0)), list[Task]()
         for left in range(rounds, 0, -1):
             more = max(len(seeds), int(_FINAL_SHARE * self._runs / (rounds * len(trials) * self._kinds)))
             fresh = self._tasks(_FINAL_DRAWS, range(passes, passes + more), seeds, kinds)
             candidates = [Candidate(str(trial.number), trial.params) for trial in trials]
-            found = self._evaluator.scores("final", candidates, fresh, self._clock.after(0.6 / (left + 0.2)))
+            found = self._evaluator.scores("final", candidates, fresh, self._clock.after(0.6 / (left + slack)))
             if found.shape[1] > self._kinds or passes:  # only whole passes, so that a task's place tells its kind
                 found = found[:, : found.shape[1] // self._kinds * self._kinds]
             scores, tasks, passes = np.hstack([scores, found]), tasks + fresh[: found.shape[1]], passes + more
@@ -166,6 +167,11 @@ class Finals:
             if not (points := list(filter(space.allows, points))):
                 return chain[::-1]
             chain.append(points[int(fit.predict(points).argmax())])
+
+
+def shuffled(count: int) -> list[int]:
+    """An order for a suite's instances, in which a stage that is cut short has not had just the first families."""
+    return np.random.default_rng(0).permutation(count).tolist()
 
 
 def _gain(scores: Float64s, before: Float64s) -> dict[str, float]:

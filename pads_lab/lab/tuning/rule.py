@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from pads_lab.problem.arrays import Float64s
 
@@ -55,10 +56,15 @@ def _splits(
             below, above = int(sums[:, cut - 1].argmax()), int((sums[:, -1] - sums[:, cut - 1]).argmax())
             gains = np.concatenate([leads[below, :cut], leads[above, cut:]])
             changed = gains[np.repeat([below != leaf.config, above != leaf.config], [cut, len(places) - cut])]
-            if below != above and gains.sum() > errors * changed.std() * math.sqrt(len(changed)) + 1e-9:
+            if below != above and gains.sum() > _by_chance(changed, errors) + 1e-9:
                 upper = Leaf(leaf.when | {name: {"above": _between(low, high)}}, sorted(places[cut:]), above)
                 halves = [upper, Leaf(leaf.when, sorted(places[:cut]), below)]
                 yield gains.sum() * (1 + _MARGIN * min(1, (high - low) / sizes.std())), halves
+
+
+def _by_chance(gains: Float64s, errors: float) -> float:
+    """The sum that is as unlikely as so many standard errors, by Student's t, since the gains may be few."""
+    return float(stdtrit(len(gains) - 1, ndtr(errors)) * gains.std(ddof=1) * math.sqrt(len(gains)))
 
 
 def _between(low: float, high: float) -> float:

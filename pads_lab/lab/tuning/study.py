@@ -24,7 +24,7 @@ from pads_lab.lab.config.overrides import unknown
 from pads_lab.lab.config.values import plain, setting
 from pads_lab.lab.tuning.database import Database
 from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Clock, Evaluator, Normaliser
-from pads_lab.lab.tuning.finals import Finals, Rows
+from pads_lab.lab.tuning.finals import Finals, Rows, shuffled
 from pads_lab.lab.tuning.importance import importances
 from pads_lab.lab.tuning.pruner import ElitistPruner
 from pads_lab.lab.tuning.rule import grow_rule
@@ -277,10 +277,14 @@ class Study:
 
     def _meet_default(self, stage: str | None, winner: Candidate, instances: Instances, seeds: range) -> Rows:
         """One row an instance, with both mean scores and the best of any run. A failed run counts as a score of 0."""
-        tasks, rows = [(item, seed) for seed in seeds for item in instances], []
+        order, rows = shuffled(len(instances)), []
+        tasks = [(instances[place], seed) for seed in seeds for place in order]
         scores = self.evaluator.scores(stage, [DEFAULT, winner], tasks, self._clock.after(0.9 if stage else 2))
-        for at, instance in enumerate(instances[: scores.shape[1]]):
-            case, own = self.evaluator.plan(DEFAULT, instance, 0).case, scores[:, at :: len(instances)]
+        for place in sorted(order[: scores.shape[1]]):
+            case, own = (
+                self.evaluator.plan(DEFAULT, instances[place], 0).case,
+                scores[:, order.index(place) :: len(order)],
+            )
             default, tuned = np.nan_to_num(own).mean(axis=1).tolist()
             names = {"instance": case.name, "family": case.family, "instance_digest": case.digest}
             best, failed = float(np.nan_to_num(own).max()), int(np.isnan(own).sum())

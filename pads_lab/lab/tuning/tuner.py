@@ -26,7 +26,7 @@ from pads_lab.lab.tuning.suites import Instances, choose_suites, family_of, name
 from pads_lab.problem.arguments import require_choice, require_integer, require_positive
 
 _IN_A_RUN = ("patience", "target_score", "enumerate", "clock", "threads", "results")
-_REPORT_SECONDS, _REPORT_SHARE = 2.0, 0.005  # of `tuning_time`, kept back for a study's report
+_REPORT_SECONDS, _REPORT_SHARE = 4.0, 0.005  # of `tuning_time`, kept back for a study's report
 _PASSES = 16  # a short `tuning_time` thins the training instances until it allows so many runs on each
 
 

@@ -49,7 +49,7 @@ def _rated(record: Record) -> list[Record]:
 def history(record: Record) -> Figure:
     figure = Figure(figsize=(WIDTH, 2.9))
     axes, trials = figure.subplots(), _rated(record)
-    values = (trial["value"] if trial["state"] == "complete" else np.nan for trial in trials)
+    values = (trial["value"] if trial["runs"] == record["runs_a_trial"] else np.nan for trial in trials)
     best = list(itertools.accumulate(values, np.fmax))
     axes.step([trial["trial"] for trial in trials], best, where="post", linewidth=1, label="best so far", zorder=1)
     _plot_trials(axes, record, trials, lambda trial: trial["trial"])
@@ -99,7 +99,9 @@ def _slice(axes: Axes, record: Record, parameter: Record, trials: Sequence[Recor
     else:
         choices = sorted({setting_text(trial["params"][name]) for trial in trials})
         _plot_trials(axes, record, trials, lambda trial: choices.index(setting_text(trial["params"][name])))
-        axes.set_xticks(range(len(choices)), [fitted_name(choice, max(8, 30 // len(choices)), 3) for choice in choices])
+        is_crowded = len(choices) > 4
+        labels = [fitted_name(choice, max(8, 30 // len(choices)), 1 if is_crowded else 3) for choice in choices]
+        axes.set_xticks(range(len(choices)), labels, rotation=90 * is_crowded)
         axes.set_xlim(-0.5, len(choices) - 0.5)
     if parameter["log"]:
         axes.set_xscale("log")
