@@ -103,7 +103,7 @@ def test_the_command_line_narrows_an_experiment():
 
 
 def test_the_packaged_experiments_cover_what_they_promise():
-    planned = {name: plan(f"experiment={name}", "suite=smoke") for name in options("experiment")}
+    planned = {name: plan(f"experiment={name}") for name in options("experiment")}
     names = {name: {spec.name for spec in specs} for name, specs in planned.items()}
     assert names["classics"] == options("algo") | {"guess"}
     assert names["criteria"] == {"sa"} | {f"sa(accept={name})" for name in options("accept") - {"metropolis"}}
