@@ -1,6 +1,5 @@
 """P-medians from points and from matrices: their labels, weights and costs, and their distances as whole numbers."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,7 +7,9 @@ import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.formats.source import WARNING, Notify, counted, quoted, tell
-from pads_lab.formats.units import Budget, Scaled, fit_sums, fits, parse_budget, scaled_budget
+from pads_lab.formats.tables.headers import ASIDE, AXES, DEGREES, LABELS, is_plain, odd_label, words_of
+from pads_lab.formats.tolls import with_toll
+from pads_lab.formats.units import MAX_DIGITS, Budget, Scaled, fit_sums, fits, parse_budget, scaled_budget, scaled_costs
 from pads_lab.problem.arguments import require_choice, require_integer
 from pads_lab.problem.arrays import Bools, Float64s
 from pads_lab.problem.instance import Instance, Units
@@ -24,8 +25,7 @@ _WEIGHT_DIGITS = 8  # of a typical weight
 _FEW_DIGITS = 4  # fewer, of either, deserve a warning
 _PENALTIES = 1000  # with more clients, each gets a share of that room, or the distances would lose too many digits
 _NOISE = 1e-13  # the relative error that sums of a few hundred floats leave
-_AXES = ("x|lon|lng|long|longitude|easting", "y|lat|latitude|northing", "z")
-_LABEL, _AMOUNT = "id|fid|name|label|index|unnamed: 0", "weights?|demand|pop|population|costs?|price"
+_IDS = ("id", "name", "label", "fid", "objectid", "index", "unnamed")  # the first that a header has labels the points
 
 
 class _Places:
@@ -56,8 +56,9 @@ class _Places:
             elif not _counts(index):
                 fault = "repeats one" if own else f"has none for {self.noun} {quoted(min({*self.names} - {*keys}))}"
                 raise InputError(f"{what} goes by its labels, and {fault}; a list goes by position")
-        if values.shape != (self.count,):
+        if values.shape not in ((self.count,), (self.count, 1)):
             raise InputError(f"{what} must be {self.count} numbers, one a {self.noun}, not the shape {values.shape}")
+        values = values.ravel()
         if (wrong := ~((values >= 0) & (values <= most))).any():
             name, value = quoted(self.names[wrong.argmax()]), values[wrong.argmax()]
             raise InputError(f"{what}: {self.noun} {name} has {value:g}, and it must be from 0 to {most:g}")
@@ -71,7 +72,9 @@ class _Places:
                 if unknown := {*map(str, items)}.difference(self.names):
                     example = f"they are named as in {quoted(self.names[0])}"
                     raise InputError(f"{what}: there is no {self.noun} {quoted(min(unknown))}; {example}")
-                return np.isin(self.names, [*map(str, items)])
+                if (picked := np.isin(self.names, [*map(str, items)])).sum() > len({*map(str, items)}):
+                    raise InputError(f"{what}: several {self.noun}s share a label, so give a truth value for each")
+                return picked
         return self.values(what, given, 1) > 0
 
 
@@ -90,12 +93,11 @@ class _Terms:
             if not np.isin(prices, (0, 1)).all():
                 raise InputError("medians counts sites whatever they cost: with costs, give budget in its place")
             require_integer("medians", medians, int(prices.all()), int(prices.sum()))
-        self.costs = Scaled.finest("cost", prices, MAX_COST, upwards=True)  # so that what fits here fits the budget
-        self.budget = scaled_budget(parse_budget(medians if budget is None else budget), self.costs.digits)
+        self.costs = scaled_costs(prices, amount := parse_budget(medians if budget is None else budget))
+        self.budget = scaled_budget(amount, self.costs.digits)
         load = np.ones(clients.count) if weights is None else clients.values("weights", weights, MAX_WEIGHT)
-        if not load.any():
-            raise InputError("weights: all are 0")
-        scaled = Scaled.finest("weight", load, MAX_WEIGHT)
+        if not (scaled := Scaled.finest("weight", load, MAX_WEIGHT)).values.any():
+            raise InputError(f"weights: all are 0, to {MAX_DIGITS} decimal places")
         while scaled.digits and scaled.precision > _WEIGHT_DIGITS and scaled.coarser().values[load > 0].all():
             scaled = scaled.coarser()
         self.weights = scaled
@@ -156,8 +158,12 @@ def _counts(index: Any) -> bool:
 def _numbers(what: str, given: Any) -> Float64s:
     if np.ma.is_masked(given):
         raise InputError(f"{what} has masked entries: fill them in, a distance with inf for no route")
+    if hasattr(given, "toarray"):
+        raise InputError(f"{what} is sparse: give an array, with inf for no route")
     try:
-        return np.asarray(given, dtype=np.float64)
+        if (values := np.asarray(given)).dtype.kind in "mM":
+            raise InputError(f"{what} holds times: divide them by a unit, such as numpy.timedelta64(1, 'm')")
+        return values.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must be a table of numbers: {error}") from None
 
@@ -168,8 +174,16 @@ def _table(what: str, given: Any, row: str) -> Float64s:
     return values
 
 
-def _headers(frame: Any, pattern: str) -> list[Any]:
-    return [name for name in getattr(frame, "columns", ()) if re.fullmatch(pattern, str(name).strip().lower())]
+def _require_places(what: str, labels: Any, roles: Sequence[str], notify: Notify) -> None:
+    """Refuse a frame's row or column that is no client or site: a total, labels, or what has one of these roles."""
+    line, texts = "row" if what == "client" else "column", [*map(str, labels)]
+    for label in texts:
+        is_id = line == "column" and (words := words_of(label).main) and ("unnamed" in words or words <= LABELS)
+        if is_id or ASIDE.fullmatch(label) or (len(label) > 2 and any(is_plain(role, label) for role in roles)):
+            fix = "the frame must have only distances, with the labels as its index and columns (pivot a long table)"
+            raise InputError(f"the {line} {quoted(label)} is no {what}: {fix}. If it is one, give {what}s=LABELS")
+    if odd := odd_label(texts):
+        notify(f"{WARNING}took the {line} {quoted(odd)} as a {what}, though it is unlike the others")
 
 
 def from_matrix(
@@ -182,6 +196,7 @@ def from_matrix(
     built: Any = None,
     clients: Any = None,
     sites: Any = None,
+    toll: Budget | None = None,
     name: str = "matrix",
     notify: Notify | None = None,
 ) -> Instance:
@@ -191,11 +206,13 @@ def from_matrix(
         distances: An array or a DataFrame with a row for each client and a column for each site. `inf` is no route.
         medians: How many sites are chosen, besides those that are built.
         budget: In place of `medians`, what the chosen sites may cost together.
-        weights: One for each client; by default 1. A Series or a dict goes by its labels, as for the next two.
+        weights: One for each client; by default 1. A Series or a dict goes by its labels, as for the next two. It may
+            also name a column of the frame.
         costs: One for each site; by default 1. A site of cost 0 is built.
         built: The sites that are open already: a truth value for each site, or a list of their labels.
         clients: Their labels. By default they are the frame's index, or the numbers from 1.
         sites: Their labels. By default they are the frame's columns, or the numbers from 1.
+        toll: Any but 0 is refused, since a client makes no jump.
         name: The instance's name.
         notify: Called with each note. Without it, only what may well be a mistake is said, as a Python warning.
 
@@ -206,12 +223,18 @@ def from_matrix(
     Raises:
         InputError: If a distance is negative or no number, or an argument is out of range.
     """
-    if sites is None and (stray := _headers(distances, f"{_LABEL}|{_AMOUNT}")):
-        raise InputError(f"the column {quoted(stray[0])} is no site: drop it, or make the clients' labels the index")
-    matrix, notes = _table("distances", distances, "client"), list[str]()
+    frame, notes = distances if hasattr(distances, "columns") else None, list[str]()
+    if frame is not None:
+        if isinstance(weights, str) and weights in frame.columns:
+            distances = frame.drop(columns=weights)
+        if clients is None:
+            _require_places("client", frame.index, ("weight", "cost", "built"), notes.append)
+        if sites is None:
+            _require_places("site", distances.columns, ("client", "distance", "weight", "cost"), notes.append)
+    matrix = _table("distances", distances, "client")
     if matrix.size > MAX_ENTRIES:
         raise InputError(f"the matrix has {matrix.size:,} entries, and the limit is {MAX_ENTRIES:,}")
-    rows = _Places("client", len(matrix), clients, getattr(distances, "index", None))
+    rows = _Places("client", len(matrix), clients, getattr(distances, "index", None), frame)
     columns = _Places("site", matrix.shape[1], sites, getattr(distances, "columns", None))
     if not matrix.min() >= 0:
         row, column = np.argwhere(~(matrix >= 0))[0]
@@ -219,7 +242,7 @@ def from_matrix(
         raise InputError(f"the distance {place} is {matrix[row, column]:g}: it must be at least 0, or inf for no route")
     terms = _Terms(rows, columns, medians, notes.append, budget=budget, weights=weights, costs=costs, built=built)
     points = Points(_scaled_matrix(np.array(matrix.T, order="C"), terms), "matrix", "nearest", columns.count)
-    instance = terms.instance(points, name, "matrix")
+    instance = with_toll(terms.instance(points, name, "matrix"), toll, notes.append)
     tell(notes, notify)
     return instance
 
@@ -235,6 +258,7 @@ def from_points(
     candidates: Any = None,
     costs: Any = None,
     built: Any = None,
+    toll: Budget | None = None,
     notify: Notify | None = None,
 ) -> Instance:
     """Make the p-median of points: choose sites, so that the points are near to one in weighted sum.
@@ -248,10 +272,11 @@ def from_points(
         metric: `euclidean`, `manhattan` or `maximum`; `haversine` for longitude and latitude in degrees, which gives
             km; or `matrix` if the rows are symmetric distances.
         budget: As for `from_matrix`.
-        weights: As for `from_matrix`, or the name of a column.
+        weights: As for `from_matrix`.
         candidates: The sites, in the form of `points`. By default every point is one.
         costs: As for `from_matrix`, or the name of a column.
         built: As for `from_matrix`, or the name of a column.
+        toll: As for `from_matrix`.
         notify: As for `from_matrix`.
 
     Returns:
@@ -263,12 +288,19 @@ def from_points(
     require_rounding(rounding)
     require_choice("metric", metric, ("euclidean", "manhattan", "maximum", "haversine", "matrix"))
     notes, named = list[str](), [column for column in (weights, costs, built) if isinstance(column, str)]
-    values, rows, axes = _coordinates("points", points, metric, named, notes.append)
+    # Recorded runs refer to plain points with their coordinates in the frame's order.
+    in_order = candidates is not None or metric == "haversine"
+    values, rows, axes = _coordinates("points", points, metric, named, notes.append, in_order)
     columns = rows
     if candidates is not None:
         if metric == "matrix":
             raise InputError("a matrix of distances to candidates goes to from_matrix")
-        lots, columns, _ = _coordinates("candidates", candidates, metric, named, notes.append, axes)
+        lots, columns, others = _coordinates("candidates", candidates, metric, named, notes.append, in_order)
+        if axes and set(axes) == set(others):
+            lots = lots[:, [*map(others.index, axes)]]
+        frame, headers = (points, axes) if axes else (candidates, others)
+        if bool(axes) != bool(others) and headers != [name for name in frame.columns if name in headers]:
+            notes.append(f"{WARNING}took the coordinates without headers as {', '.join(map(quoted, headers))}")
         if lots.shape[1] != values.shape[1]:
             raise InputError(f"the points have {values.shape[1]} coordinates, and the candidates {lots.shape[1]}")
         values = np.vstack([values, lots])
@@ -281,7 +313,7 @@ def from_points(
         found = _by_formula(values, metric, rounding, terms, by_span)
         instance = terms.instance(found, "points", "points", values[:, :2] if values.shape[1] > 1 else None)
     tell(notes, notify)
-    return instance
+    return with_toll(instance, toll, notes.append)
 
 
 def median_instance(
@@ -312,32 +344,46 @@ def require_rounding(rounding: object) -> None:
 
 
 def _coordinates(
-    what: str, given: Any, metric: str, named: list[str], notify: Notify, order: Sequence[int] = ()
-) -> tuple[Float64s, _Places, Sequence[int]]:
-    """The coordinates, the places, and which of `_AXES` each column is. Headers that name them are put in `order`."""
-    frame, labels, axes = given if hasattr(given, "dtypes") and hasattr(given, "columns") else None, None, order
+    what: str, given: Any, metric: str, named: list[str], notify: Notify, in_order: bool
+) -> tuple[Float64s, _Places, list[Any]]:
+    """The coordinates, the places, and the frame's columns that were taken. `in_order` puts x before y."""
+    frame, labels, taken = given if hasattr(given, "dtypes") and hasattr(given, "columns") else None, None, []
     if frame is not None and metric != "matrix":
-        found = [_headers(frame, f"(point_|coord_)?({axis})(_coord)?") for axis in _AXES[: 3 - (metric == "haversine")]]
-        ids, amounts = _headers(frame, _LABEL), [name for name in _headers(frame, _AMOUNT) if name not in named]
-        taken = [name for name in frame.columns if name not in (*ids, *named)]
-        if twice := next((names for names in found if len(names) > 1), None):
-            raise InputError(f"{what}: both {quoted(twice[0])} and {quoted(twice[1])} could be a coordinate; drop one")
-        if found[0] and found[1]:
-            axis_of = {names[0]: axis for axis, names in enumerate(found) if names}
-            axes = order or ([0, 1] if metric == "haversine" else [axis_of[name] for name in taken if name in axis_of])
-            others = [name for name in taken if name not in axis_of and np.asarray(frame[name]).dtype.kind in "iuf"]
-            if others:
+        words = {name: words_of(str(name)).main for name in frame.columns if name not in named}
+        kinds = {name: np.asarray(frame[name]).dtype.kind for name in words}
+        ids = [name for word in _IDS for name in words if _is_label(word, words[name], kinds[name])]
+        taken = [name for name in words if name not in ids]
+        if axes := _axes(what, taken, 2 if metric == "haversine" else 3):
+            if others := [name for name in taken if name not in axes and kinds[name] in "iuf"]:
                 notify(f"{WARNING}{what}: left out {', '.join(map(quoted, others))}; weights= takes a column's name")
-            if metric != "haversine" and "lat" in str(found[1][0]).lower():
+            if metric != "haversine" and words[axes[1]] & DEGREES:
                 notify(f"{WARNING}{what}: degrees are taken as plane coordinates; metric='haversine' gives km")
-            taken = sorted(axis_of, key=lambda name: [*axes, *range(3)].index(axis_of[name]))
-        elif amounts:
+            taken = axes if in_order else [name for name in taken if name in axes]
+        elif amounts := [name for name in taken if is_plain("weight", str(name)) or is_plain("cost", str(name))]:
             raise InputError(f"{what}: {quoted(amounts[0])} is no coordinate: name those x and y, or pass them alone")
+        elif len(taken) > 2 and {"i", "f"} <= {kinds[name] for name in taken}:  # whole numbers may be ids or counts
+            notify(f"{WARNING}{what}: took all of {', '.join(map(quoted, taken[:8]))} as coordinates")
         given, labels = frame[taken], frame[ids[0]] if ids else None
     values = _table(what, given, "point")
     if metric == "haversine" and (values.shape[1] != 2 or (np.abs(values) > [360, 90]).any()):
         raise InputError(f"{what} must be a longitude and then a latitude of -90 to 90, in degrees, for haversine")
-    return values, _Places(what[:-1], len(values), labels, getattr(frame, "index", None), frame), axes
+    return values, _Places(what[:-1], len(values), labels, getattr(frame, "index", None), frame), taken
+
+
+def _is_label(word: str, words: frozenset[str], kind: str) -> bool:
+    """`store_id` and `store_name` label points, but a `price_index` of numbers may be a coordinate."""
+    return word in words and (len(words) == 1 or word in ("id", "unnamed") or kind not in "iuf")
+
+
+def _axes(what: str, headers: Sequence[Any], most: int) -> list[Any]:
+    """The headers of x, y and perhaps z, if there are such. `lat` goes before `home_lat`, and that before none."""
+    words = {name: words_of(str(name)).main - {"point", "coord", "coordinate"} for name in headers}
+    plain = [[name for name in headers if words[name] and words[name] <= axis] for axis in AXES[:most]]
+    if twice := next((names for names in plain if len(names) > 1), None):
+        raise InputError(f"{what}: both {quoted(twice[0])} and {quoted(twice[1])} could be a coordinate; drop one")
+    loose = [[name for name in headers if words[name] & axis] for axis in AXES[:most]]
+    found = next((found for found in (plain, loose) if len(found[0]) == len(found[1]) == 1), [])
+    return [names[0] for names in found if len(names) == 1]
 
 
 def _digits(length: float, wanted: int) -> int:

@@ -19,6 +19,8 @@ def with_toll(instance: Instance, toll: Budget | None, notify: Notify) -> Instan
         amount = float(parse_budget(toll))
     except InputError:
         raise InputError(f"toll must be a length of at least 0, such as 2.5, not {toll!r}", key="toll") from None
+    if amount:
+        instance.require_roads("a toll")
     units = instance.units or Units()
     given = np.array([min(amount * 10.0**units.length_digits, MAX_LENGTH)])  # nobody would pay more either
     stored, weights = Scaled.finest("toll", given, MAX_LENGTH), Scaled("weight", instance.weights.astype(float), 0)

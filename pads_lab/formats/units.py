@@ -14,7 +14,7 @@ import numpy as np
 from pads_lab.errors import InputError
 from pads_lab.formats.source import WARNING, Notify, counted, quoted
 from pads_lab.problem.arrays import Bools, Float64s, Int64s
-from pads_lab.problem.validation import MAX_BUDGET, RowError
+from pads_lab.problem.validation import MAX_BUDGET, MAX_COST, RowError
 
 MAX_DIGITS = 18
 MAX_ROUTE = 10**13  # leaves room for a chain of added roads inside the oracles' exact range
@@ -108,6 +108,16 @@ def fit_sums(lengths: Scaled, weights: Scaled, route: float) -> tuple[Scaled, Sc
         else:
             lengths = lengths.coarser()
     return lengths, weights
+
+
+def scaled_costs(given: Float64s, budget: Decimal) -> Scaled:
+    """Rounded up, so that what fits here fits the user's budget. A huge cost need only stay out of its reach."""
+    costs = Scaled.finest("cost", given, MAX_COST, upwards=True)
+    if costs.swamped:
+        digits = Scaled.finest("cost", given[~costs.huge], MAX_COST // 1000).digits
+        if budget < (most := MAX_COST / 10**digits):
+            return Scaled("cost", np.minimum(given, most), digits, upwards=True)
+    return costs
 
 
 def parse_budget(budget: Budget) -> Decimal:

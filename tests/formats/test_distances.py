@@ -58,6 +58,7 @@ FORMS = {
         WEIGHTED.assign(lon=1.5, lat=2.5, checked="yes", Total=99).to_csv(),
         {"rows": "clients"},
     ),
+    "with statistics": (pd.concat([GRID.assign(zip=7, households=WEIGHTS), GRID.agg(["min"])]).to_csv(), {}),
     "a named weight": (GRID.assign(kids=WEIGHTS).to_csv(), {"weight": "kids"}),
     "one weight of two": (GRID.assign(pop_2020=1, pop_2030=WEIGHTS).to_csv(), {"weight": "pop_2030"}),
     "sites down": (WEIGHTED.T.to_csv(), {"rows": "sites"}),
@@ -98,6 +99,21 @@ def test_sites_may_be_called_by_letters(tmp_path):
     for header, sites in (("W,X,Y", 3), ("X,Y,Z", 3), ("x,y,A", 1)):
         text = f",{header},weight\na,1,2,3,4\n"
         assert len(read(tmp_path, text, medians=1, rows=None if "W" in header else "clients")[0].sites) == sites
+
+
+def test_a_column_or_a_file_that_may_be_the_weights_is_named(tmp_path):
+    assert "warning: took the column 'pupils' as distances" in read(tmp_path, ",S1,S2,pupils\na,1,2,3\n")[1]
+    assert "warning: did not read clients.csv" in read(tmp_path, GRID.to_csv(), {"clients.csv": PEOPLE})[1]
+
+
+def test_numbers_that_list_every_label_by_chance_do_not_join_the_weights(tmp_path):
+    def weights(text):
+        return read(tmp_path, ",A,B\n1,1,5\n2,7,2\n3,9,3\n", {"w.csv": text}, clients="w.csv")[0].weights.tolist()
+
+    assert weights("client,weight\n1,3\n2,1\n3,2\n") == [3, 1, 2]
+    assert weights("rank,tract,pop\n3,1,10\n1,2,5\n2,3,7\n") == [10, 5, 7]
+    with pytest.raises(InputError, match="each of 'rank', 'id' lists every client"):
+        weights("rank,id,pop\n3,1,10\n1,2,5\n2,3,7\n")
 
 
 def test_a_workbook_a_stream_and_a_suite(tmp_path):

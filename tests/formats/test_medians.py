@@ -240,6 +240,12 @@ SMALL = pd.DataFrame([[1.0, 2], [3, 4]], index=["a", "b"], columns=["N", "S"])
         (SMALL.replace(3, np.nan), {}, "from client 'b' to site 'N' is nan"),
         (-SMALL, {}, "from client 'a' to site 'N' is -1"),
         (SMALL.assign(id=[1, 2]), {}, "the column 'id' is no site"),
+        (SMALL.assign(tract=[1, 2]), {}, "the column 'tract' is no site"),
+        (pd.DataFrame({"origin": [1, 1], "destination": [1, 2], "km": [5, 6]}), {}, "pivot a long table"),
+        (pd.concat([SMALL, SMALL.sum().to_frame("All").T]), {}, "the row 'All' is no client"),
+        (SMALL.astype("timedelta64[s]"), {}, "holds times"),
+        (SMALL.set_axis(["N", "N"], axis=1), {"built": ["N"]}, "share a label"),
+        (SMALL, {"toll": 0.5}, "a toll needs roads"),
         (SMALL * 1e13, {}, "use a coarser unit"),
         ([1, 2], {}, "a row for each client"),
         (SMALL, {"medians": 3}, "medians must be from 1 to 2"),
@@ -273,6 +279,32 @@ def test_a_fault_in_a_matrix_is_named(given, keys, cause):
 def test_a_fault_in_points_is_named(given, keys, cause):
     with pytest.raises(InputError, match=cause):
         pads_lab.from_points(given, 1, **keys)
+
+
+def test_weights_as_a_column_and_a_huge_cost():
+    digest = pads_lab.from_matrix(SMALL, 1, weights=[2, 5]).digest
+    assert pads_lab.from_matrix(SMALL.assign(kids=[2, 5]), 1, weights="kids").digest == digest
+    assert pads_lab.from_matrix(SMALL, 1, weights=np.array([[2], [5]])).digest == digest
+    with pytest.warns(UserWarning, match="took the column 'kids' as a site"):
+        pads_lab.from_matrix(SMALL.assign(kids=[2, 5]), 1)
+    assert pads_lab.solve(pads_lab.from_matrix(SMALL, budget=0.25, costs=[1e12, 0.25]), iterations=10).sites == (2,)
+
+
+@pytest.mark.parametrize("axes", [("x_km", "y_km"), ("X (m)", "Y (m)"), ("xcoord", "ycoord"), ("home_lon", "home_lat")])
+def test_headers_of_coordinates_as_people_write_them(axes):
+    frame = TOWNS.set_axis(["store_id", *axes, "kids"], axis=1).iloc[:, ::-1]
+    array, keys = TOWNS[["x", "y"]].to_numpy(), {"metric": "haversine" if "lon" in axes[0] else "euclidean"}
+    digest = pads_lab.from_points(array, 2, weights=[9] * 6, candidates=array, **keys).digest
+    assert pads_lab.from_points(frame, 2, weights="kids", candidates=frame, **keys).digest == digest
+    with pytest.warns(UserWarning, match="took the coordinates without headers as"):
+        assert pads_lab.from_points(frame, 2, weights="kids", candidates=array, **keys).digest == digest
+
+
+def test_other_headers_are_matched_by_name_and_whole_numbers_among_them_are_named():
+    frame = pd.DataFrame({"a": [0.5, 2, 7], "b": [3.5, 1, 0]})
+    assert len({pads_lab.from_points(frame, 1, candidates=lots).digest for lots in (frame, frame[["b", "a"]])}) == 1
+    with pytest.warns(UserWarning, match="took all of 'a', 'b', 'kids' as coordinates"):
+        pads_lab.from_points(frame.assign(kids=9), 1)
 
 
 def test_a_p_median_has_no_toll():

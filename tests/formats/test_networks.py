@@ -49,6 +49,7 @@ SQUARE = '"POLYGON (({0} 400, {1} 400, {1} 600, {0} 600, {0} 400))"'
         ({}, "zone_id,name,centroid_x,centroid_y\n1,A,410,480\n2,B,790,500\n", [4, 8]),
         ({}, "zone_id,centroid\n1,POINT (410 480)\n2,POINT (790 500)\n", [4, 8]),
         ({}, f"zone_id,boundary\n1,{SQUARE.format(300, 500)}\n2,{SQUARE.format(700, 900)}\n", [4, 8]),
+        ({}, "zone_id,centroid\n9,\n1,SRID=3857;POINT(410 480)\n2,SRID=3857;POINT(790 500)\n", [4, 8]),
         ({}, "zone_id,centroid_node_id\n1.0,4\n2.0,8\n", [4, 8]),
         ({}, "zone_id,node_id,x,y\n1,,410,480\n2,,790,500\n", [4, 8]),
         ({8: 2}, "zone_id,x_coord,y_coord\n1,410,480\n2,,\n", [4, 8]),
@@ -61,6 +62,12 @@ def test_where_a_zone_is(tmp_path, zones, table, nodes):
     files = street(zones, **({"zone": table} if table else {}))
     assert ends(tmp_path, files) == [nodes]
     assert ends(tmp_path, files, zone_ids="nodes") == [[1, 2]]
+
+
+def test_a_table_of_zones_that_cannot_be_followed_is_not_passed_over(tmp_path):
+    assert "zone '1' has no node" in refusal(tmp_path, street({}, zone="zone_id,centroid_node_id\n1,77\n2,88\n"))
+    notes = read(tmp_path, street({}, zone="zone_id,rechts,hoch\n1,410,480\n2,790,500\n"), 2)[1]
+    assert "warning: ignored the zones' 'rechts', 'hoch'" in str(notes)
 
 
 def test_without_coordinates_the_roads_say_which_node_is_central(tmp_path):

@@ -12,10 +12,10 @@ from pads_lab.formats.tables.options import DISTANCE_KEYS, KEYS, NONE, ReadOptio
 from pads_lab.formats.tables.places import UNKNOWN
 from pads_lab.formats.tables.reading import Reading
 from pads_lab.formats.tables.sheet import Sheet
-from pads_lab.formats.units import Scaled, scaled_budget
+from pads_lab.formats.units import Scaled, scaled_budget, scaled_costs
 from pads_lab.problem.arrays import Bools, Float64s
 from pads_lab.problem.instance import Instance, Units
-from pads_lab.problem.validation import MAX_COST, MAX_WEIGHT, RowError
+from pads_lab.problem.validation import MAX_WEIGHT, RowError
 
 
 def assemble(
@@ -100,7 +100,7 @@ def _drop_pieces(given: Reading, kept: Bools, pieces: int) -> None:
 
 def _instance(given: Reading, kept: Bools, budget: Decimal, name: str) -> Instance:
     network, number = given.network.with_nodes(kept)
-    costs = _scaled_costs(given.costs, budget)
+    costs = scaled_costs(given.costs, budget)
     costs.report(given.notify)
     names = [*compress(given.names.spellings, kept.tolist())]
     cells = given.sites.cells("label") if given.sites and "label" in given.sites else None
@@ -117,16 +117,6 @@ def _instance(given: Reading, kept: Bools, budget: Decimal, name: str) -> Instan
         name=name,
         family="tables",
     )
-
-
-def _scaled_costs(given: Float64s, budget: Decimal) -> Scaled:
-    """Rounded up, so that what fits here fits the user's budget. A huge cost need only stay out of its reach."""
-    costs = Scaled.finest("cost", given, MAX_COST, upwards=True)
-    if costs.swamped:
-        digits = Scaled.finest("cost", given[~costs.huge], MAX_COST // 1000).digits
-        if budget < (most := MAX_COST / 10**digits):
-            return Scaled("cost", np.minimum(given, most), digits, upwards=True)
-    return costs
 
 
 def _coordinates(given: Reading, kept: Bools) -> Float64s | None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from unicodedata import normalize
 
@@ -14,11 +14,21 @@ from pads_lab.formats.medians import from_matrix
 from pads_lab.formats.source import WARNING, Notify, Source, counted, portion, quoted
 from pads_lab.formats.tables.delimited import MAX_TEXT_CELLS, NO_VALUE, read_delimited, read_numeric, settle_comments
 from pads_lab.formats.tables.files import read_table
-from pads_lab.formats.tables.headers import DEGREES, NODES, ROLES, ZONES, Match, match, words_of
+from pads_lab.formats.tables.headers import (
+    ASIDE,
+    DEGREES,
+    LABELS,
+    ROLES,
+    is_plain,
+    match,
+    odd_label,
+    suggests,
+    words_of,
+)
 from pads_lab.formats.tables.memory import text_of
 from pads_lab.formats.tables.options import NONE, ReadOptions
 from pads_lab.formats.tables.places import UNKNOWN, Names
-from pads_lab.formats.tables.rows import TOTAL, clean_rows
+from pads_lab.formats.tables.rows import clean_rows
 from pads_lab.formats.tables.sheet import TITLE_ROWS, Cells, Sheet, column_of
 from pads_lab.formats.tables.table import InputTable, is_number
 from pads_lab.problem.arrays import Float64s, Int32s
@@ -31,7 +41,6 @@ MAX_PAIRS = 5_000_000
 _ROLES = ROLES[KIND]
 _FACTS = {"client": ("weight",), "site": ("cost", "built")}  # what may be said of each
 _KEYS = (*_ROLES, "rows", "clients", "sites", "ids", "hash", "split", "decimal", "cost_decimal")
-_LABELS = frozenset({"id", "name", "label", "code", "index", "unnamed", "from", "origin", *NODES, *ZONES})
 _DESTINATION = frozenset({"to", "destination", "dest", "target"})
 _DESCRIBING = frozenset({"x", "y", "coord", "id", "name", "label", "address", "note", *DEGREES})
 _ENDLESS = frozenset({"inf", "Inf", "INF", "+inf", "+Inf", "infinity", "Infinity", "∞"})
@@ -52,6 +61,8 @@ class DistanceTable:
         self, origin: Path | Source, budget: Decimal | None, keys: Mapping[str, object], notify: Notify
     ) -> None:
         self.budget, self.medians, self.notify = budget, keys.get("medians"), notify
+        if "rounding" in keys:
+            raise InputError(f"rounding is for TSPLIB points, and {origin.name} is a table of distances")
         self.options = ReadOptions({key: value for key, value in keys.items() if key != "medians"})
         self.options.require_among(_KEYS, f"{origin.name} is a table of distances")
         if (budget is None) == (self.medians is None):
@@ -62,9 +73,11 @@ class DistanceTable:
         self.file, rows = sheet.name, self.options["rows"] or _rows_of(sheet, self.options)
         self.matrix = self._pairs(sheet) if rows == "pairs" else self._grid(sheet, rows.removesuffix("s"))
         for side in _FACTS:
+            key, beside = f"{side}s", Path(sheet.name).parent
             if given := self._file_of(side):
-                beside = Path(sheet.name).parent / given
-                self._join(side, self._sheet(beside if beside.exists() else Path(given), f"{side}s"))
+                self._join(side, self._sheet(beside / given if (beside / given).exists() else Path(given), key))
+            elif not self.options[key] and _FACTS[side][0] not in self.facts and (beside / f"{key}.csv").is_file():
+                notify(f"{WARNING}did not read {key}.csv; {self.options.suggest(key, f'{key}.csv')} does")
         if budget is not None and "cost" not in self.facts:
             raise sheet.error(
                 None, "a table of distances without the sites' costs takes medians=P in place of a budget"
@@ -164,12 +177,12 @@ class DistanceTable:
 
     def _lines(self, sheet: Sheet, side: str, noun: str, names: dict[int, str]) -> tuple[list[int], dict[str, int]]:
         """Of a matrix's rows or columns, those of distances, and those that state facts of `side`."""
-        found, idle = {}, {at for at, name in names.items() if TOTAL.fullmatch(name)}
+        found, idle = {}, {at for at, name in names.items() if ASIDE.fullmatch(name)}
         if noun == "column":
-            idle |= {at for at in _describing(sheet, names) if not _suggests("built", names[at])}
+            idle |= {at for at in _describing(sheet, names) if not suggests("built", names[at])}
         for fact in _FACTS[side]:
-            alike = [at for at, name in names.items() if _suggests(fact, name)]
-            plain = [at for at in alike if _is_plain(fact, names[at])]
+            alike = [at for at, name in names.items() if suggests(fact, name)]
+            plain = [at for at in alike if is_plain(fact, names[at])]
             given = NONE if self._file_of(side) else self.options[fact]
             chosen = [at for at, name in names.items() if name.lower() == given.lower()] if given else plain
             if given and given != NONE and len(chosen) != 1:
@@ -187,6 +200,9 @@ class DistanceTable:
             self.notify(f"{WARNING}ignored the {noun} {', '.join(quoted(names[at]) for at in sorted(idle)[:8])}")
         if not (rest := [at for at in names if at not in idle and at not in found.values()]):
             raise sheet.error(None, f"there is no {noun} of distances")
+        if odd := odd_label([names[at] for at in rest]):
+            fix = f"if it is each {side}'s {_FACTS[side][0]}, give {self.options.suggest(_FACTS[side][0], odd)}"
+            self.notify(f"{WARNING}took the {noun} {quoted(odd)} as distances, though it is unlike the others; {fix}")
         return rest, found
 
     def _take_lines(self, side: str, table: InputTable) -> None:
@@ -205,16 +221,11 @@ class DistanceTable:
     def _join(self, side: str, sheet: Sheet) -> None:
         """Take the facts of the clients or of the sites from a table of their own, by the column with their labels."""
         table, names = self._table(sheet, _FACTS[side]), self.labels[side]
-        found = {at: [*map(names.number, table.cells(at).texts)] for at in table.left_over()}
-        known = {at: len(set(numbers) - {UNKNOWN}) for at, numbers in found.items()}
-        label = max(known, key=lambda at: (known[at], not table.is_row_number(at)), default=0)
-        if lacking := set(range(len(names))).difference(found.get(label, ())):
-            raise sheet.error(None, f"no column lists every {side}: {quoted(names.spellings[min(lacking)])} is missing")
+        label, codes = _joining_column(table, side, names)
         table.chosen[side] = [label]
         _choose_facts(table, side)
         if not any(fact in table for fact in _FACTS[side]):
             table.require(_FACTS[side][0])
-        codes = np.array(found[label])[table.cells(label).codes]
         self._take_facts(table, side, codes[table.drop(codes == UNKNOWN, f"of a {side} without distances")])
         self.notify(table.summary().replace(KIND, f"{side}s", 1))
 
@@ -255,25 +266,10 @@ class DistanceTable:
         self.matrix[gaps] = np.inf
 
 
-def _suggests(role: str, *labels: str) -> bool:
-    """Whether a label has a word for the role. Its digits change nothing, and without them few labels differ."""
-    return any(len(label) > 1 and _match(role, re.sub("[0-9]+", "0", label)) for label in labels)
-
-
-@lru_cache(maxsize=4096)
-def _match(role: str, label: str) -> Match | None:
-    return match(_ROLES[role], label)
-
-
-def _is_plain(role: str, header: str) -> bool:
-    """Whether a header names the role and nothing else, as `site_id` does and `Site 7` does not."""
-    return len(header) > 1 and (found := match(_ROLES[role], header)) is not None and not found.qualified
-
-
 def _rank(header: Sequence[str]) -> tuple[int, ...] | None:
     """A row that plainly names two roles is the header. Failing that, it is the first row as wide as the table."""
     cells = [*map(str.strip, header[:12])]
-    named = sum(any(_is_plain(role, cell) for role in _ROLES) for cell in cells)
+    named = sum(any(is_plain(role, cell) for role in _ROLES) for cell in cells)
     return (-named,) if named > 1 and not any(map(is_number, cells)) else None
 
 
@@ -281,9 +277,9 @@ def _rows_of(sheet: Sheet, options: ReadOptions) -> str:
     """What a row is: a pair, or else a client, unless the labels suggest that it is a site."""
     (corner, *others), first = sheet.header, sheet.sample(0)
     named = any(
-        words_of(name).main & _DESTINATION and not words_of(name).main - _DESTINATION - _LABELS for name in others
+        words_of(name).main & _DESTINATION and not words_of(name).main - _DESTINATION - LABELS for name in others
     )
-    named |= any(_is_plain(role, name) for name in others for role in ("site", "distance"))
+    named |= any(is_plain(role, name) for name in others for role in ("site", "distance"))
     two_labels = len(others) in (2, 3) and (len(set(first)) < len(first) or not _holds_distances(sheet.sample(1)[:1]))
     if options["site"] or options["distance"] or named or two_labels:
         return "pairs"
@@ -291,10 +287,10 @@ def _rows_of(sheet: Sheet, options: ReadOptions) -> str:
     if all(axes) and not {"w", "W"} & {*others}:
         fix = f"give them to pads_lab.from_points; for a matrix of distances, give {options.suggest('rows', 'clients')}"
         raise sheet.error(None, f"the rows seem to be points with coordinates: {fix}")
-    sites_down = _suggests("site", corner, *first[:1]) and not _suggests("site", *others[:1])
-    clients_across = _suggests("client", *others[-2:-1]) and not _suggests("client", *first[:1])
-    weights_across = any(_is_plain("weight", name) for name in first[:1] + first[-1:])
-    if ((sites_down or clients_across) and not _suggests("client", corner)) or weights_across:
+    sites_down = suggests("site", corner, *first[:1]) and not suggests("site", *others[:1])
+    clients_across = suggests("client", *others[-2:-1]) and not suggests("client", *first[:1])
+    weights_across = any(is_plain("weight", name) for name in first[:1] + first[-1:])
+    if ((sites_down or clients_across) and not suggests("client", corner)) or weights_across:
         keys = options.suggest("rows", "clients", "sites")
         raise sheet.error(None, f"the rows could be the sites; say what they are with {keys}")
     return "clients"
@@ -302,7 +298,7 @@ def _rows_of(sheet: Sheet, options: ReadOptions) -> str:
 
 def _describing(sheet: Sheet, names: Mapping[int, str]) -> list[int]:
     """A matrix's columns of coordinates, names or remarks. Among other letters of their case, X and Y are labels."""
-    rest = [name for name in names.values() if not any(_suggests(fact, name) for fact in ("weight", "cost", "built"))]
+    rest = [name for name in names.values() if not any(suggests(fact, name) for fact in ("weight", "cost", "built"))]
     letters = all(len(name) == 1 for name in rest) and len({*map(str.isupper, rest)}) == 1
     named = [
         at for at, name in names.items() if (words := words_of(name).main) and words <= _DESCRIBING and not letters
@@ -317,9 +313,9 @@ def _label_column(table: InputTable, side: str) -> int | None:
     if is_number(header[0]) and header not in (counts[:-1], counts[1:]):
         raise table.sheet.error(None, "a matrix needs a header of labels, whose first cell is empty or a word")
     if side not in table.named:
-        position = next((at for at, name in enumerate(header) if _is_plain(side, name)), 0)
+        position = next((at for at, name in enumerate(header) if is_plain(side, name)), 0)
         words = words_of(corner := header[position]).main
-        is_label = not corner or words & _LABELS or _is_plain(side, corner) or re.search(r"[/\\]", corner)
+        is_label = not corner or words & LABELS or is_plain(side, corner) or re.search(r"[/\\]", corner)
         if not is_label and _holds_distances(header[position + 1 :]) and not is_number(corner):
             fix = f"add one, with a cell above the rows' labels too, or give {table.suggest(side, str(position + 1))}"
             raise table.sheet.error(None, f"this row seems to be distances, and no header: {fix}")
@@ -328,6 +324,21 @@ def _label_column(table: InputTable, side: str) -> int | None:
             raise table.sheet.error(None, f"the column {quoted(corner)} could hold labels or distances; give {keys}")
         table.chosen[side] = [position]
     return table.chosen[side][0] if side in table else None
+
+
+def _joining_column(table: InputTable, side: str, names: Names) -> tuple[int, Int32s]:
+    """The column that lists every client or site, and each row's. Numbers such as ranks may do so by chance."""
+    header = table.sheet.header
+    others = [at for at in table.left_over() if not any(is_plain(fact, header[at]) for fact in _FACTS[side])]
+    codes = {at: np.array([*map(names.number, table.cells(at).texts)])[table.cells(at).codes] for at in others}
+    lacking = {at: np.setdiff1d(np.arange(len(names)), codes[at]) for at in others}
+    if not (full := [at for at in others if not len(lacking[at])]):
+        missing = names.spellings[min(lacking.values(), key=len, default=[0])[0]]
+        raise table.sheet.error(None, f"no column lists every {side}: {quoted(missing)} is missing")
+    full = [at for at in full if is_plain(side, header[at])] or [at for at in full if header[at]] or full
+    if any((codes[at] != codes[full[0]]).any() for at in full):
+        raise table.sheet.error(None, f"each of {table.listing(full)} lists every {side}: head the right one {side!r}")
+    return full[0], codes[full[0]]
 
 
 def _choose_facts(table: InputTable, side: str) -> None:

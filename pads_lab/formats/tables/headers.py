@@ -6,6 +6,7 @@ makes it a *qualified* match (`trips_am`), which gives way to a plain one.
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -23,11 +24,16 @@ CURRENCIES = _set("eur usd gbp chf cad aud nzd jpy cny inr brl sek nok dkk pln c
 ZONES = _set("zone taz centroid")
 NODES = _set("intersection node vertex junction osmid")
 DEGREES = _set("lon lng long longitude lat latitude")
+LABELS = _set("id fid objectid name label code index unnamed from origin") | NODES | ZONES
+TOTAL = re.compile(r"(?i)(?:grand |sub-? ?)?(?:totals?|totale|sum|summe|gesamt|all)\W*")
+# A row or a column of a matrix that is no place. Max may be a client.
+ASIDE = re.compile(rf"{TOTAL.pattern}|capacity|mean|average|m(in|ax)imum|zip|fips|geoid|postcode|(?-i:min|max)")
 _MASSES = _set("kg lb ton tonne")
 _IDS = _set("id no nr num number code name")
 _FROM = _set("from source origin orig start src tail init u"), _set("pickup o s a i f 1")
 _TO = _set("to target destination dest dst end head term v"), _set("dropoff d t b j 2")
-_X, _Y = _set("x lon lng long longitude easting"), _set("y lat latitude northing")
+AXES = _set("x lon lng long longitude easting"), _set("y lat latitude northing"), _set("z")
+_X, _Y = AXES[:2]
 _LENGTHS, _COSTS = _set("length distance dist len leng mileage"), _set("cost price capex")
 _COUNTS = _set("count trips shipments quantity qty flow")
 # Numbers that are something else. They explain a column, and rule out a header for a role that does not claim them.
@@ -148,7 +154,7 @@ ROLES = {
             ColumnRole(
                 "weight",
                 "weight",
-                (_set("weight demand population pop people"), _COUNTS),
+                (_set("weight demand population pop people households residents inhabitants"), _COUNTS),
                 _set("client customer total"),
             ),
             replace(_COST, fillers=_COST.fillers | _set("fixed opening facility")),
@@ -233,6 +239,35 @@ def match(role: ColumnRole, header: str) -> Match | None:
     is_amount = role.name in ("length", "distance", "cost", "count")
     rival = is_amount and tier == SURE and not extra and bool({role.name, *LENGTH_UNITS} & (words | units))
     return Match(tier, qualified=bool(extra) or (rate and role is not _COUNT), rival=rival)
+
+
+def is_plain(role: str, label: str) -> bool:
+    """Whether a label names a role among distances and nothing else, as `site_id` does and `Site 7` does not."""
+    return (found := _of_distances(role, _shape(label))) is not None and not found.qualified
+
+
+def suggests(role: str, *labels: str) -> bool:
+    """Whether a label has a word for a role among distances."""
+    return any(_of_distances(role, _shape(label)) for label in labels)
+
+
+def odd_label(labels: Sequence[str]) -> str | None:
+    """A word among labels that are otherwise numbered or lettered alike, as in `S1`, `S2`, `S3`, `pupils`."""
+    shapes = Counter(map(_shape, labels))
+    numbered = [shape for shape in shapes if "0" in shape]
+    if len(numbered) == 1 and len(labels) - shapes[numbered[0]] < min(4, shapes[numbered[0]]):
+        return next((label for label in labels if len(label) > 2 and _shape(label) != numbered[0]), None)
+    return None
+
+
+def _shape(label: str) -> str:
+    """The label with 0 for each number, or for a lone letter. Few of a matrix's labels then differ."""
+    return re.sub(r"[0-9]+|^.$", "0", label)
+
+
+@lru_cache(maxsize=4096)
+def _of_distances(role: str, shape: str) -> Match | None:
+    return match(ROLES["distances"][role], shape)
 
 
 def is_explained(header: str) -> bool:

@@ -11,7 +11,7 @@ from pads_lab.errors import InputError
 from pads_lab.formats.source import WARNING, Notify, counted, quoted
 from pads_lab.formats.tables.headers import DEGREES, ROLES, match, words_of
 from pads_lab.formats.tables.options import ReadOptions
-from pads_lab.formats.tables.sheet import UNCALCULATED, Cells, Column, Sheet
+from pads_lab.formats.tables.sheet import SAMPLE_ROWS, UNCALCULATED, Cells, Column, Sheet
 from pads_lab.formats.tables.table import YES, InputTable, is_flag
 from pads_lab.problem.arrays import Bools, Float64s, Int32s
 
@@ -25,7 +25,7 @@ _ROUNDED = re.compile(r"(?m)^(?:-?[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|-?(?:9[0-9]{1
 EARTH_METRES = 6_371_009
 MAX_COORDINATE = 10**15
 _LEAST_PER_DEGREE = 30  # a degree is 69 miles, and more in any other unit of length
-_SHAPE = re.compile(r"(?i)\s*(POINT|(?:MULTI)?POLYGON) ?Z? ?\(")
+_SHAPE = re.compile(r"(?i)\s*(?:SRID=\d+; ?)?(POINT|(?:MULTI)?POLYGON) ?Z? ?\(")
 _CENTROID = re.compile(r"(?i)(?!no[nt]?\b|non|.*connector).*centroid")
 _CORNER = re.compile(r"[(,] ?([-+.\deE]+) ([-+.\deE]+)")
 
@@ -180,9 +180,8 @@ def with_points(sheet: Sheet, areas: bool = False) -> Sheet:
     """The sheet with x and y, if it has none, for a column of `POINT (x y)` or else, with `areas`, of polygons."""
     if any(match(ROLES["sites"]["x"], name) for name in sheet.header):
         return sheet
-    shapes = {
-        at: found[1].upper() for at, cells in enumerate(sheet.columns) for found in map(_SHAPE.match, cells(1)) if found
-    }
+    firsts = [_SHAPE.match(next(filter(str.strip, cells(SAMPLE_ROWS)), "")) for cells in sheet.columns]
+    shapes = {at: found[1].upper() for at, found in enumerate(firsts) if found}
     if not (columns := [at for at in shapes if shapes[at] == "POINT"] or [*shapes] * areas):
         return sheet
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pads_lab.formats.source import WARNING, Notify, quoted
 from pads_lab.formats.tables.delimited import too_wide
-from pads_lab.formats.tables.headers import CURRENCIES, LENGTH_UNITS, is_explained, words_of
+from pads_lab.formats.tables.headers import CURRENCIES, LENGTH_UNITS, TOTAL, is_explained, words_of
 from pads_lab.formats.tables.numbers import interpretations
 from pads_lab.formats.tables.sheet import Cells, Sheet, column_of
 from pads_lab.formats.tables.table import InputTable, is_number
@@ -17,7 +17,6 @@ from pads_lab.problem.validation import MAX_SHIPMENTS
 
 _NO_TRIPS = ("", "-", "\u2013", "\u2014")
 
-TOTAL = re.compile(r"(?i)(?:grand |sub-? ?)?(?:totals?|totale|sum|summe|gesamt|all)\W*")
 _NAMES_A_TOTAL = re.compile(rf"(?i)\b(?:{TOTAL.pattern[4:]})(?!\w)")
 _NOTHING = re.compile(r"[-\u2013\u2014]*")
 _UNIT = re.compile(rf"(?i)[-$¢-¥₠-₿#]|[(\[].*[)\]]|units?|(?:{'|'.join(LENGTH_UNITS | CURRENCIES)})s?")

@@ -40,6 +40,7 @@ class Zones:
             for zone, node in np.unique(np.column_stack([zones, nodes.numbers[zoned]]), axis=0).tolist():
                 self._members.setdefault(zone, []).append(node)
         self._table, self._fault = None, None
+        self._astray: set[int] = set()  # those for which the table of zones names a node that does not exist
         if sheet is not None:
             try:  # often it holds only what describes the zones, so a fault counts only where a zone depends on it
                 self._table = InputTable("zones", with_points(sheet, areas=True), self.options, self.notify)
@@ -82,6 +83,7 @@ class Zones:
         # Most zones that the files place must agree with their ids, so that neither chance nor one odd zone decides.
         own |= {zone: node[[zone]] for zone in zones if node[zone] != UNKNOWN}
         placed = [zone for zone in zones if len(own[zone])]
+        namesake = {zone: at for zone, at in namesake.items() if zone not in self._astray}
         agreeing = {zone: at for zone, at in namesake.items() if at in own[zone] and linked[at]}
         if 2 * len(agreeing) > len(placed) or not placed:
             take(_SAME_ID, agreeing | {zone: at for zone, at in namesake.items() if not len(own[zone])})
@@ -89,6 +91,9 @@ class Zones:
         rules = ", ".join(f"{count} as {rule}" for rule, count in taken.items())
         others = f"; {suggest('zone_ids', 'nodes')} takes each as {_SAME_ID}" * ([*taken] != [_SAME_ID])
         self.notify(f"of the zones of the {table.kind}, took {rules or 'none'}{others}")
+        if self._table and taken[_SAME_ID] and (left := self._table.numbers_left()) and "x" not in self._table:
+            keys = f"{suggest('zone_x', 'COLUMN')} and {suggest('zone_y', 'COLUMN')}"
+            self.notify(f"{WARNING}ignored the zones' {self._table.listing(left)}; if those place them, give {keys}")
         if taken["its only node"] and not marked.any() and self.options["centroids"] is None:
             self.notify(f"no node is marked as a centroid; {suggest('centroids', 'zones')} takes those as such")
         return [node[column] for column in columns]
@@ -121,6 +126,7 @@ class Zones:
             rows = wanted & table.cells("intersection").where(names.knows)
             found.update(zip(self._listed[rows], names.find(table.only(rows), "intersection"), strict=True))
             wanted &= ~rows
+            self._astray = {*self._listed[wanted & table.cells("intersection").where(bool)].tolist()}
         if table.choose("x") and table.choose("y") and (rows := wanted & table.cells("x").where(bool)).any():
             claimed = (self._zone_of != UNKNOWN) | np.isin(np.arange(len(self._zone_of)), node)
             others = self.nodes.is_centroid & claimed
