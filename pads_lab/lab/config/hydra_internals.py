@@ -3,6 +3,7 @@
 Hydra's public `compose` goes through a global instance, which a running app, ours or the user's, already holds.
 """
 
+import pickle
 import re
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -19,6 +20,7 @@ from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path, get_args_parser
 from hydra.core.hydra_config import HydraConfig
+from hydra.core.object_type import ObjectType
 from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
 from hydra.plugins.config_source import ConfigLoadError, ConfigResult
@@ -35,6 +37,7 @@ __all__ = ["HYDRA_ERRORS", "BasicSweeper", "Callbacks", "Hydra", "Loader", "get_
 
 HYDRA_ERRORS = (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError)
 _GLOBALS = threading.RLock()
+_PARSED: dict[tuple[object, ...], bytes] = {}  # pickled, by a file's place and content
 
 
 @contextmanager
@@ -93,7 +96,7 @@ class _Repository(ConfigRepository):
                 option.contents if option else self.as_method(name), flags={"allow_objects": True}
             )
             return ConfigResult("pads_lab", "memory://", contents, {"package": None}, [])
-        loaded = super().load_config(config_path)
+        loaded = self._parsed(config_path)
         if loaded and loaded.provider.startswith("hydra.searchpath"):  # one of the user's folders
             file = Path(loaded.path.partition("://")[2], config_path.removesuffix(".yaml") + ".yaml")
             origins.note_file(file, config_path.partition("/")[0])
@@ -103,6 +106,16 @@ class _Repository(ConfigRepository):
             if "'command'" in str(loaded.config) or "'settings'" in str(loaded.config):
                 _restore_words(loaded.config, yaml.load(file.read_bytes(), yaml.BaseLoader))
         return loaded
+
+    def _parsed(self, config_path: str) -> ConfigResult | None:
+        """Hydra would parse each file again for each config, which takes a third of a composition."""
+        source = self._find_object_source(config_path, ObjectType.CONFIG)
+        if source is None or not (source.scheme() == "file" or source.provider == "hydra"):
+            return super().load_config(config_path)
+        file = Path(source.path, config_path.removesuffix(".yaml") + ".yaml")
+        if (key := (source.provider, source.path, config_path, file.is_file() and file.read_bytes())) not in _PARSED:
+            _PARSED[key] = pickle.dumps(super().load_config(config_path))
+        return pickle.loads(_PARSED[key])
 
 
 def _restore_words(node: Any, typed: Any) -> None:
