@@ -10,7 +10,7 @@ import numpy as np
 
 from pads_lab.errors import InputError
 from pads_lab.lab.config.folders import GROUPS, LISTED
-from pads_lab.lab.config.objects import Option, component_option, instance_option
+from pads_lab.lab.config.objects import Option, component_option, instance_option, listed_options
 from pads_lab.lab.config.overrides import Override, quote
 from pads_lab.problem.instance import Instance
 
@@ -87,12 +87,11 @@ def _text(key: str, value: Any, options: dict[str, Option]) -> str:
         options[option.name] = option
         return option.name
 
-    if key in LISTED and isinstance(value, Mapping) and "_target_" not in value:
-        named = (
-            item if isinstance(item, str) else name_of(component_option(key, item, name))
-            for name, item in value.items()
-        )
-        return f"[{','.join(named)}]"
+    if key in LISTED and _is_many(value):
+        items = value.items() if isinstance(value, Mapping) else ((None, item) for item in value)
+        value = listed_options(key, items)
+    if isinstance(value, Option):
+        return name_of(value)
     if isinstance(value, list):
         return f"[{','.join(_text(key, item, options) for item in value)}]"
     if isinstance(value, str | os.PathLike):

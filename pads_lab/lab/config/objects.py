@@ -1,15 +1,16 @@
 """Python objects in a config, and the options that hold them in place of a YAML file."""
 
 import copy
+import itertools
 import os
 import pickle
 import re
 import shlex
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
 from pads_lab.errors import InputError
-from pads_lab.lab.config.folders import LISTED
+from pads_lab.lab.config.folders import LISTED, Folders
 
 _LONGEST_LABEL = 60
 _PREFIX = "given_"
@@ -116,6 +117,23 @@ def component_option(group: str, component: Any, name: str | None = None) -> Opt
     if group in LISTED:
         node = {name or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", kind).lower(): node}
     return Option({"name": kind, **node} if group == "algo" else node, name or label)
+
+
+def listed_options(group: str, items: Iterable[tuple[str | None, Any]]) -> list[str | Option]:
+    """The options of a role that takes several: each item is a name, or a component with the name that it wants.
+
+    Hydra would merge two of one name into one. So a component whose name is taken gets a number, as in `swap_2`.
+    """
+    options = [item if isinstance(item, str) else component_option(group, item, name) for name, item in items]
+    taken = {option for option in options if isinstance(option, str)}
+    taken.update(Folders(()).options(group) if "default" in taken else ())
+    for place, option in enumerate(options):
+        if isinstance(option, Option):
+            ((wanted, node),) = option.contents.items()
+            names = (f"{wanted}_{number}" if number > 1 else wanted for number in itertools.count(1))
+            taken.add(name := next(name for name in names if name not in taken))
+            options[place] = option._replace(contents={name: node})
+    return options
 
 
 def instance_option(instance: Any) -> Option:

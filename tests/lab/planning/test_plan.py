@@ -13,6 +13,8 @@ from pads_lab.lab.config.sweep import Sweep
 from pads_lab.lab.experiment import planned
 from pads_lab.lab.runner import Runner
 from pads_lab.lab.settings import solve_settings
+from pads_lab.search.engines.methods import Polish
+from pads_lab.search.operators.swap import Swap
 
 
 @pytest.fixture(autouse=True)
@@ -45,6 +47,10 @@ def options(group):
             "sa(operators=[close,swap],operators.swap.weight=7)",
         ),
         (["algo=sa", "~operators.swap", "oracle=scipy"], "sa(oracle=scipy,~operators.swap)"),
+        (
+            ["methods=[walk,tabu]", "methods.tabu.algo.tenure=5"],
+            "default(methods=[walk,tabu],methods.tabu.algo.tenure=5)",
+        ),
         (["algo=guess", "+algo.extra={a:[1,'b c']}"], "guess(extra={a:[1,'b c']})"),
         (["algo=guess", "algo.pads=${iterations}", "iterations=4"], "guess(pads=${iterations})"),
         (["algo=guess", "algo.pads=1", "name=<b>it's, mine"], "<b>it's, mine"),
@@ -71,6 +77,27 @@ def test_an_edited_file_makes_a_new_run(user, file):
     (user / file).write_text(text)
     (user / "unrelated.py").write_text("x = 1")
     assert run_id() == before
+
+
+@pytest.mark.parametrize(
+    ("role", "given", "setting", "expected"),
+    [
+        ("operators", [Swap(2.0), "swap", Swap(3.0)], "weight", {"swap_2": 2, "swap": 1, "swap_3": 3}),
+        ("methods", [Polish(heat=0.5), Polish(heat=0.7)], "heat", {"polish": 0.5, "polish_2": 0.7}),
+        ("methods", ["default", Polish(heat=0.5)], "heat", {"polish": 0.15, "polish_2": 0.5}),
+    ],
+)
+def test_components_of_one_name_all_take_part_with_their_own_settings(role, given, setting, expected):
+    (run,) = plan(*as_overrides((), {role: given}))
+    engine = run.spec.build()
+    built = engine.methods if role == "methods" else engine.operators
+    assert {name: getattr(built[name], setting) for name in expected} == expected
+
+
+def test_a_file_that_is_edited_at_once_is_read_again(user):
+    for pads in (1, 2):
+        (user / "conf/algo/few.yaml").write_text(f"_target_: guess.Guess\npads: {pads}")
+        assert plan("algo=few")[0].spec.algorithm["algo"]["pads"] == pads
 
 
 def test_a_given_answer_counts_by_its_content(user):
