@@ -171,6 +171,8 @@ class _Check:
             try:
                 solution = distances.evaluate(feasible_sites(distances.instance, row["sites"] or ()))
                 cause = _difference(row, {name: getattr(solution, name) for name in _TOTALS}, "its sites give")
+                if not cause and row["score_bound"] is not None and row["score_bound"] < solution.score:
+                    cause = f"its sites beat its score_bound of {row['score_bound']}"
             except InfeasibleError as error:
                 cause = f"its sites are infeasible: {error}"
             if cause:
@@ -188,15 +190,12 @@ class _Check:
                     continue
                 if (key := (row["variant"], row["config"])) not in variants:
                     variants[key] = unpack(self.results, row, cleanup)
-                spec, code = (
-                    Spec(variants[key].config, RunLimits.recorded(row), row["seed"], self._timeout),
-                    variants[key].code,
-                )
+                spec = Spec(variants[key].config, RunLimits.recorded(row), row["seed"], self._timeout)
             except (PadsError, OSError, ValueError, LookupError, TypeError, AttributeError) as error:
                 cause = str(error) if isinstance(error, PadsError) else f"its row or its sources are damaged: {error!r}"
                 self.found[row["run_id"]] = "not_repeatable" if isinstance(error, NotRepeatable) else "different", cause
                 continue
-            if code.digest != row["code"]:
+            if (code := variants[key].code).digest != row["code"]:
                 self.other_code.add(row["algo"])
             case = Case(row["instance"], row["family"], row["instance_digest"], row["instance_config"])
             job = Job(spec, variants[key], case, self._setup_timeout, 0, log=self._log, folder=code.folder)
@@ -220,7 +219,9 @@ class _Check:
             if lacking := re.search(r"(?:File|Module)NotFoundError: .*?'(.+)'", cause):
                 return "not_repeatable", f"it needs {os.path.basename(lacking[1])}, which is not here"
         else:
-            cause = _difference(row, {name: report.columns[name] for name in (*_TOTALS, "sites")}, "made again, it has")
+            # Other code may prove another bound for the same answer.
+            names = (*_TOTALS, "sites", *(["score_bound"] if job.variant.code.digest == row["code"] else []))
+            cause = _difference(row, {name: report.columns[name] for name in names}, "made again, it has")
         if cause and unseen and not cause.startswith("made again, it failed: importing"):
             return "not_repeatable", f"{unseen[1]} had another value than its module gives it"
         if not cause:

@@ -7,6 +7,7 @@ import json
 import math
 import os
 import pickle
+import sys
 import tempfile
 import traceback
 from collections.abc import Callable, Sequence
@@ -69,8 +70,7 @@ class Bench:
 
     def _make(self, job: Job, control: Control, cleanup: ExitStack) -> Report:
         if job.folder:
-            os.chdir(job.folder)
-            os.dup2(2, 1)  # what stored code prints must not mix with the verdicts
+            _move_to(job.folder)
         spec = _with_local_files(job, cleanup)
         with _phase(max(spec.timeout or 0, SILENCE), "importing and building the algorithm took over {:g} s (timeout)"):
             if self._adopted != job.variant.code.digest:  # as in the caller, a module may keep a cache for its next run
@@ -106,6 +106,13 @@ class Bench:
         # Building the instance anew makes its arrays read-only again, which is the type that kernels are compiled for.
         instance = read_instance(io.BytesIO(sent)) if isinstance(sent, bytes) else dataclasses.replace(sent)
         return measure(spec.algorithm, instance, spec.limits.threads, control.notify)
+
+
+def _move_to(folder: str) -> None:
+    """Let a copy of stored sources stand in for the caller's folder, whose own modules would hide what it lacks."""
+    sys.path[:] = [*(place for place in sys.path if place not in (os.getcwd(), os.path.abspath("conf"))), folder]
+    os.chdir(folder)
+    os.dup2(2, 1)  # what stored code prints must not mix with the verdicts
 
 
 def _phase(seconds: float, complaint: str) -> AbstractContextManager[object]:

@@ -135,6 +135,25 @@ def test_altered_rows_are_reported(results, capsys):
     assert "1 made again" in text and "3 different" in text and "here, and was 0.9" in text
 
 
+def test_an_altered_bound_is_reported(results):
+    alter(results, score_bound=lambda _: 10**6)
+    assert "has the score_bound None, not the recorded 1000000" in str(pads_lab.reproduce(seed=0))
+    alter(results, score_bound=lambda _: 0, iterations=lambda _: None)
+    assert "its sites beat its score_bound of 0" in str(pads_lab.reproduce(seed=0))
+
+
+def test_the_author_s_own_modules_do_not_hide_what_the_folder_lacks(results):
+    Path("late_size.py").write_text("PADS = 2")
+    Path("late.py").write_text(
+        "class Late:\n    def search(self, run):\n        run.start(range(__import__('late_' + 'size').PADS))"
+    )
+    engines = [{"_target_": "late.Late", "name": "bare"}, {"_target_": "late.Late", "files": ["late_size.py"]}]
+    pads_lab.run(algo=engines, instance=pads_lab.generate("grid", intersections=200), results="own", **KEYS)
+    del sys.modules["late"]
+    causes = dict(pads_lab.reproduce("own").table[["algo", "cause"]].to_numpy())
+    assert causes == {"bare": "it needs late_size, which is not here", "Late": ""}
+
+
 def test_what_cannot_be_made_again_is_scored_and_listed_apart(published, results):
     found = pads_lab.reproduce(mixed := shutil.copytree(published / "mixed", Path("mixed")))
     verdicts = {row.algo: (row.verdict, row.cause) for row in found.table.itertuples()}
