@@ -127,7 +127,7 @@ def _logged(given: Any) -> "Iterator[tuple[list[str], pd.DataFrame, list[str]]]"
         yield parts, given.log, remarks(given.log, given.operators, given.row["stopped_by"])
     elif isinstance(given, pd.Series | str):
         yield from _logged(show(given, picture=False))
-    elif isinstance(given, pd.DataFrame) and "status" in given:
+    elif isinstance(given, pd.DataFrame) and {"run_id", "status", "algo"} <= set(given):  # a log may have any of them
         yield from _logged([given.iloc[number] for number in range(len(given))])
     elif isinstance(given, pd.DataFrame):
         for name, log in given.groupby("run_id", sort=False) if "run_id" in given else [("", given)]:

@@ -84,11 +84,18 @@ def _stack(panel: Axes, log: pd.DataFrame, x: str, colours: Mapping[str, Any]) -
 def _drawable(log: pd.DataFrame) -> pd.DataFrame:
     """The numbers that are ever known, with spending relative to the budget and the shares smoothed."""
     log = log.select_dtypes(["number", "bool"]).astype(float).rename(columns=str).reset_index(drop=True)
+    if "best" in log:
+        log["best"] = _settled(log["best"])
     if "spent" in log:
         log["spent"] /= log.get("budget", np.nan)
     shares = log.columns[log.columns.str.startswith(SHARE) | (log.columns == "acceptance")]
     log[shares] = _smoothed(log[shares]).where(log[shares].notna())
     return log.where(np.isfinite(log)).dropna(axis=1, how="all")
+
+
+def _settled(best: pd.Series) -> pd.Series:
+    """Samples are good to about a point, and only the last is exact. Its rounding must not pass for a new best."""
+    return best.mask(best > best.max() - 1, best.max())
 
 
 def _smoothed(shares: Any) -> Any:
@@ -104,9 +111,8 @@ def _frame(panel: Axes, column: str, title: str) -> None:
     panel.set_title(fitted_name(title, 70, 1), size=8, pad=3)
     panel.yaxis.set_major_formatter("{x:,.10g}")
     low, high = panel.dataLim.intervaly
-    if (
-        column in ("best", "current") and low <= high
-    ):  # the first few samples lie so low that they would flatten the rest
+    if column in ("best", "current") and low <= high:
+        # The first few samples lie so low that they would flatten the rest.
         low = min(np.nanquantile(y, 0.03) for line in panel.lines if np.isfinite(y := np.array(line.get_ydata())).any())
         margin = max(0.08 * (high - low), 1)
         panel.set_ylim(low - margin, high + margin)
@@ -116,7 +122,9 @@ def _frame(panel: Axes, column: str, title: str) -> None:
     elif column == "spent":
         panel.axhline(1, color=INK, linewidth=0.7, linestyle=(0, (2, 2)))
         panel.yaxis.set_major_formatter(PercentFormatter(1))
-    elif column != "pads" and 0 < 30 * low < high:
+    elif column == "pads":
+        panel.locator_params(axis="y", integer=True, min_n_ticks=1)
+    elif 0 < 30 * low < high:
         panel.set_yscale("log")
         panel.yaxis.set(major_formatter="{x:,.10g}", minor_formatter=NullFormatter())
 
@@ -157,8 +165,8 @@ def _on_spending(log: pd.DataFrame) -> Iterator[str]:
 def _on_progress(log: pd.DataFrame) -> Iterator[str]:
     if log["best"].count() < _FEWEST:
         return
-    # Scores in the log are good to about a point. Iterations are counted, since seconds would not repeat.
-    found, last = log.loc[log["best"] > log["best"].max() - 1, "iteration"].min(), log["iteration"].max()
+    # Iterations are counted, since seconds would not repeat.
+    found, last = log.loc[_settled(log["best"]).idxmax(), "iteration"], log["iteration"].max()
     if found < _TENTH * last:
         yield (
             f"No new best came after the first tenth of the iterations: the last was found by iteration {found:,.0f} "

@@ -36,7 +36,8 @@ def test_the_adaptive_penalty_shows_its_swing_on_dead_ends_and_gets_the_remark()
     (config,) = [each for each in instance_configs({"suite": option("suite", "hard_test")}) if each["seed"] == 711]
     instance = load_instance(config)
     runs = {
-        name: pads_lab.solve(instance, "sa", penalty=name, iterations=20_000, log=True)
+        # The logs alone repeat. A remark on an operator rests on its seconds.
+        name: pads_lab.solve(instance, "sa", penalty=name, iterations=20_000, log=True).log
         for name in ("adaptive", "augmented")
     }
     swing, over, *_ = pads_lab.diagnose(runs["adaptive"])
@@ -122,6 +123,12 @@ def test_logs_need_not_have_the_same_columns_and_any_number_is_drawn():
     figure.savefig(io.BytesIO(), dpi=30)
     assert [set(np.nan_to_num(line.get_ydata())) for line in panels(figure)["tenure"].lines] == [{7}, {0}]
     assert pads_lab.plot_log(made_up(iteration=0)).axes[-1].get_xlabel() == "Time (s)"
+
+
+def test_the_exact_last_sample_is_not_drawn_as_a_new_best():
+    figure = pads_lab.plot_log(made_up(best=[0] + [99.6] * 198 + [100], pads=[11, 15] * 100, status=1))
+    assert set(panels(figure)["Best score"].lines[0].get_ydata()) == {0, 100}
+    assert all(tick.is_integer() for tick in panels(figure)["Pads"].get_yticks())
 
 
 @pytest.mark.parametrize(
