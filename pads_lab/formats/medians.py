@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from pads_lab.errors import InputError
+from pads_lab.formats.headers import ASIDE, AXES, DEGREES, LABELS, is_plain, odd_label, words_of
 from pads_lab.formats.source import WARNING, Notify, counted, quoted, tell
-from pads_lab.formats.tables.headers import ASIDE, AXES, DEGREES, LABELS, is_plain, odd_label, words_of
 from pads_lab.formats.tolls import with_toll
 from pads_lab.formats.units import MAX_DIGITS, Budget, Scaled, fit_sums, fits, parse_budget, scaled_budget, scaled_costs
 from pads_lab.problem.arguments import require_choice, require_integer

@@ -10,11 +10,7 @@ from unicodedata import normalize
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.medians import from_matrix
-from pads_lab.formats.source import WARNING, Notify, Source, counted, portion, quoted
-from pads_lab.formats.tables.delimited import MAX_TEXT_CELLS, NO_VALUE, read_delimited, read_numeric, settle_comments
-from pads_lab.formats.tables.files import read_table
-from pads_lab.formats.tables.headers import (
+from pads_lab.formats.headers import (
     ASIDE,
     DEGREES,
     LABELS,
@@ -25,6 +21,10 @@ from pads_lab.formats.tables.headers import (
     suggests,
     words_of,
 )
+from pads_lab.formats.medians import from_matrix
+from pads_lab.formats.source import WARNING, Notify, Source, counted, portion, quoted
+from pads_lab.formats.tables.delimited import MAX_TEXT_CELLS, NO_VALUE, read_delimited, read_numeric, settle_comments
+from pads_lab.formats.tables.files import read_table
 from pads_lab.formats.tables.memory import text_of
 from pads_lab.formats.tables.options import NONE, ReadOptions
 from pads_lab.formats.tables.places import UNKNOWN, Names

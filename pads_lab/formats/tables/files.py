@@ -10,10 +10,10 @@ from typing import IO, NamedTuple
 
 from pads_lab.errors import InputError
 from pads_lab.formats.folders import OPTIONAL, TABLE_NAMES, TABLE_SUFFIXES, bare_name, entries, is_zip, table_of
+from pads_lab.formats.headers import ROLES, SURE, match
 from pads_lab.formats.source import MAX_BYTES, WARNING, Notify, quoted, read_source
 from pads_lab.formats.tables.assembly import assemble
 from pads_lab.formats.tables.delimited import read_delimited, settle_comments
-from pads_lab.formats.tables.headers import ROLES, SURE, match
 from pads_lab.formats.tables.options import NONE, ReadOptions
 from pads_lab.formats.tables.sheet import TITLE_ROWS, Rank, Sheet
 from pads_lab.formats.tables.workbook import MAX_WORKBOOK_BYTES, Workbook, is_workbook, open_archive, require_within

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from pads_lab.formats.headers import words_of
 from pads_lab.formats.source import WARNING, counted, quoted
-from pads_lab.formats.tables.headers import words_of
 from pads_lab.formats.tables.options import NONE
 from pads_lab.formats.tables.table import NO, YES, InputTable
 from pads_lab.problem.arrays import Bools, Int32s

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from pads_lab.errors import InputError
+from pads_lab.formats.headers import CURRENCIES, LENGTH_UNITS
 from pads_lab.formats.source import quoted
-from pads_lab.formats.tables.headers import CURRENCIES, LENGTH_UNITS
 from pads_lab.formats.tables.sheet import Cells
 from pads_lab.problem.arrays import Float64s
 

@@ -5,10 +5,12 @@ import shlex
 from collections.abc import Collection, Mapping
 from functools import partial
 
+import numpy as np
+
 from pads_lab.errors import InputError
 from pads_lab.formats.folders import TABLE_NAMES
+from pads_lab.formats.headers import ROLES, rank
 from pads_lab.formats.source import quoted
-from pads_lab.formats.tables.headers import ROLES, rank
 from pads_lab.formats.tables.sheet import Rank
 
 NONE = "none"
@@ -41,7 +43,7 @@ class ReadOptions:
     def __init__(self, given: Mapping[str, object], prefix: str = "read.") -> None:
         self.prefix = prefix
         self.given = {
-            key: str(value).lower() if isinstance(value, bool) else str(value)
+            key: str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
             for key, value in given.items()
             if value is not None
         }

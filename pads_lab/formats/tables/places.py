@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from pads_lab.errors import InputError
+from pads_lab.formats.headers import DEGREES, ROLES, match, words_of
 from pads_lab.formats.source import WARNING, Notify, counted, quoted
-from pads_lab.formats.tables.headers import DEGREES, ROLES, match, words_of
 from pads_lab.formats.tables.options import ReadOptions
 from pads_lab.formats.tables.sheet import SAMPLE_ROWS, UNCALCULATED, Cells, Column, Sheet
 from pads_lab.formats.tables.table import YES, InputTable, is_flag

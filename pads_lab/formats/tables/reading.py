@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from pads_lab.errors import InputError
+from pads_lab.formats.headers import NODES, SURE, ZONES, words_of
 from pads_lab.formats.network import Network, report_directions
 from pads_lab.formats.source import WARNING, Notify, counted, quoted
-from pads_lab.formats.tables.headers import NODES, SURE, ZONES, words_of
 from pads_lab.formats.tables.links import directions, is_direction, usable
 from pads_lab.formats.tables.options import NONE, ReadOptions
 from pads_lab.formats.tables.places import UNKNOWN, Names, Nodes, with_points

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pads_lab.formats.headers import CURRENCIES, LENGTH_UNITS, TOTAL, is_explained, words_of
 from pads_lab.formats.source import WARNING, Notify, quoted
 from pads_lab.formats.tables.delimited import too_wide
-from pads_lab.formats.tables.headers import CURRENCIES, LENGTH_UNITS, TOTAL, is_explained, words_of
 from pads_lab.formats.tables.numbers import interpretations
 from pads_lab.formats.tables.sheet import Cells, Sheet, column_of
 from pads_lab.formats.tables.table import InputTable, is_number

@@ -7,8 +7,8 @@ from copy import copy
 import numpy as np
 
 from pads_lab.errors import InputError
+from pads_lab.formats.headers import GMNS, GMNS_IDS, LAST_RESORT, ROLES, SURE, Match, is_explained, match
 from pads_lab.formats.source import WARNING, Notify, counted, portion, quoted
-from pads_lab.formats.tables.headers import GMNS, GMNS_IDS, LAST_RESORT, ROLES, SURE, Match, is_explained, match
 from pads_lab.formats.tables.numbers import COMMA, MARKS, POINT, Numbers, interpretations
 from pads_lab.formats.tables.options import NONE, ReadOptions
 from pads_lab.formats.tables.sheet import UNCALCULATED, Cells, Sheet
