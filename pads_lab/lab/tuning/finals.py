@@ -136,7 +136,7 @@ class Finals:
         errors = (values[best] - values[: len(rungs)]).std(axis=1) / math.sqrt(values.shape[1] + _MODEL_RUNS)
         is_close = merits[best] - merits <= _TOLERANCE * errors
         last = next(at for at in range(first, best + 1) if is_close[at])
-        params, steps = dict(rungs[last]), []
+        params, steps = dict(rungs[last]), Rows()
         for at in reversed(range(len(rungs))):
             changes = [name for name in space.changes(rungs[at]) if name not in space.changes(rungs[max(at - 1, 0)])]
             is_kept = at <= last
