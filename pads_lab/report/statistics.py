@@ -2,7 +2,9 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -131,14 +133,24 @@ def mean_intervals(columns: ArrayLike) -> list[Interval]:
     if rows < 2:
         return [Interval(float(column[0]) if rows else math.nan, math.nan, math.nan) for column in values.T]
 
-    rng, batch, means = np.random.default_rng(0), max(1, _VALUES_PER_BATCH // rows), []
+    batches = _only_batch(rows) if rows <= _COLUMNS_PER_BATCH else _resamples(rows)
+    means = np.vstack([counts @ values / rows for counts in batches])
+    low, high = np.quantile(means, [ALPHA / 2, 1 - ALPHA / 2], axis=0)
+    return [Interval(*row) for row in np.column_stack([values.mean(axis=0), low, high]).tolist()]
+
+
+def _resamples(rows: int) -> Iterator[np.ndarray]:
+    """In batches, how often each resample draws each row. That makes the means of all columns one matrix product."""
+    rng, batch = np.random.default_rng(0), max(1, _VALUES_PER_BATCH // rows)
     for start in range(0, RESAMPLES, batch):
         picks = rng.integers(0, rows, (min(batch, RESAMPLES - start), rows))
-        # Counting how often each row was drawn turns the means of all columns into one matrix product.
         counts = np.bincount((picks + rows * np.arange(len(picks))[:, None]).ravel(), minlength=picks.size)
-        means.append(counts.reshape(picks.shape).astype(float) @ values / rows)
-    low, high = np.quantile(np.vstack(means), [ALPHA / 2, 1 - ALPHA / 2], axis=0)
-    return [Interval(*row) for row in np.column_stack([values.mean(axis=0), low, high]).tolist()]
+        yield counts.reshape(picks.shape).astype(float)
+
+
+@lru_cache(maxsize=1)  # a report asks for the same again and again
+def _only_batch(rows: int) -> tuple[np.ndarray, ...]:
+    return tuple(_resamples(rows))
 
 
 def paired_difference(first: ArrayLike, second: ArrayLike) -> Difference:

@@ -107,7 +107,9 @@ def test_iohinspector_reads_real_runs_and_agrees(tmp_path, limit, scale):
         assert areas(board)[name] == pytest.approx(aocc.set_index("algorithm_name")["AOCC"][name], abs=0.004)
 
 
-def test_any_name_gets_a_folder_and_a_new_export_replaces_only_the_old(tmp_path):
+def test_any_name_gets_a_folder_and_a_new_export_replaces_only_the_old(tmp_path, monkeypatch):
+    monkeypatch.setattr("pads_lab.api.ranking.gallery", lambda _: {})  # the browser's test has these names on the page
+    monkeypatch.setattr("pads_lab.report.leaderboard.export.leaderboard_page", lambda *_: "")
     names = [*AWKWARD_NAMES, "../x.dat", "SA", "sa"]
     runs, traces, _ = study(names, instances=2, seeds=1)
     runs += [run(name, "failed", None if name == "sa" else 5) for name in names]

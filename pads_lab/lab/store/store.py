@@ -170,11 +170,7 @@ class Store:
                 files, log = dict(attached.get(run_id, {})), log_path(run_id)
                 if run_id in entering and has(self.folder, log):  # of an attempt that was killed before its row
                     (self.folder / log).unlink()
-                if (
-                    new is old
-                    and attempt(row) != attempt(old)
-                    and not (is_repeatable(old) and row["sites"] == old["sites"])
-                ):
+                if new is old and not _same_course(row, old):
                     files.pop(log, None)
                 attach(self.folder, files)
                 stored.append(new | membership(old or {}, row))
@@ -207,8 +203,9 @@ class Store:
                     for files in attached_in(self.folder, moved["runs"].to_pylist()).values():
                         attach(batch, files)
                     for table, rows in moved.items():
-                        others = without(read_shard(batch / table / shard, rows.schema), held)
-                        write_shard(batch / table / shard, pa.concat_tables([others, rows]))
+                        there = read_shard(batch / table / shard, rows.schema)
+                        if len(rows) or len(there):
+                            write_shard(batch / table / shard, pa.concat_tables([without(there, held), rows]))
             self._remove(ids)
             return batch
 
@@ -312,3 +309,8 @@ class Store:
                     self._replace_details(table, shard, set(), schema.empty_table())
         drop_unattached(self.folder, self._index.homes, {variant for variant, _ in self._index.names})
         self._removing.unlink()
+
+
+def _same_course(row: Row, other: Row) -> bool:
+    """Whether two rows of a run tell of the same search, so that the log of one is that of the other."""
+    return attempt(row) == attempt(other) or (is_repeatable(other) and row["sites"] == other["sites"])
