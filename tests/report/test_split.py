@@ -68,6 +68,12 @@ def test_the_file_the_curve_and_the_json_hold_the_same(results):
     assert "By budget" in repr(board) and "By budget" in board._repr_html_()
 
 
+def test_an_instance_that_was_given_no_toll_has_its_own(tmp_path):
+    instances = [pads_lab.generate("grid", intersections=200, pads=10, toll=toll) for toll in (None, 2.5)]
+    pads_lab.run(algo="greedy", instance=instances, iterations=1, results=tmp_path)
+    assert pads_lab.leaderboard(tmp_path, by="toll").tables["by"]["toll"].tolist() == [0, 2.5]
+
+
 def test_an_unknown_key_gets_the_nearest(results):
     with pytest.raises(pads_lab.InputError, match="Did you mean shortest"):
         pads_lab.leaderboard(results, by="shortst")

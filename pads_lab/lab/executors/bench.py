@@ -30,6 +30,8 @@ from pads_lab.lab.planning.files import changed_files, copy_files, require_uncha
 from pads_lab.lab.programs.program import SILENCE, Place, seconds_allowed
 from pads_lab.lab.spec import Spec
 from pads_lab.native.clock import COMPILING, LOADING, cpu_time, process_time, search_time
+from pads_lab.oracles.distances import Distances
+from pads_lab.problem.instance import Units
 from pads_lab.search.driver.watchdog import Watchdog, watched
 from pads_lab.search.outcome import Engine, Outcome, TracePoint
 
@@ -95,11 +97,7 @@ class Bench:
         if not job.describe:
             return report
         with _phase(job.setup_timeout, "describing the instance took over {:g} s (setup_timeout)"):
-            optimum = None if job.case.optimum is None else measured.exact.evaluate(job.case.optimum).score
-            instance = measured.exact.instance
-            budget = instance.budget / 10 ** (instance.units.cost_digits if instance.units else 0)
-            description = Description(optimum, features_of(measured.exact) | {"budget": budget})
-            return dataclasses.replace(report, description=description)
+            return dataclasses.replace(report, description=_describe(measured.exact, job.case.optimum))
 
     def _measure(self, spec: Spec, control: Control) -> Measured:
         sent = pickle.loads(self._fetch())
@@ -113,6 +111,13 @@ def _move_to(folder: str) -> None:
     sys.path[:] = [*(place for place in sys.path if place not in (os.getcwd(), os.path.abspath("conf"))), folder]
     os.chdir(folder)
     os.dup2(2, 1)  # what stored code prints must not mix with the verdicts
+
+
+def _describe(distances: Distances, optimum: tuple[int, ...] | None) -> Description:
+    """Beside the features go the budget and the toll, in the input's units."""
+    instance, units = distances.instance, distances.instance.units or Units()
+    terms = {"budget": instance.budget / 10**units.cost_digits, "toll": instance.toll / 10**units.length_digits}
+    return Description(None if optimum is None else distances.evaluate(optimum).score, features_of(distances) | terms)
 
 
 def _phase(seconds: float, complaint: str) -> AbstractContextManager[object]:

@@ -163,9 +163,7 @@ def performance_profile(scores: pd.DataFrame, names: Sequence[str]) -> Figure:
     figure, panel = curve_panels(curves, names, ("Objective above the best variant's (%)", "Share of instances"))
     panel.set_xscale("symlog", linthresh=linear, linscale=0.7)
     label_decades(panel.xaxis, linear, right, zero=True)
-    panel.set(
-        xlim=(0, right),
-    )
+    panel.set_xlim(0, right)
     share_axis(panel)
     return figure
 

@@ -11,6 +11,7 @@ from pads_lab.lab.features import FEATURES
 from pads_lab.report.leaderboard.selection import shared_runs
 from pads_lab.report.text import counted, listed
 
+_TERMS = ("budget", "toll")  # an instance has its own, unless a setting replaces it
 _AMOUNTS = ["time_limit", "work", "iterations"]
 LIMIT_KEYS = ("limit", *_AMOUNTS, "threads")
 
@@ -41,15 +42,15 @@ def by_instance_key(key: str, runs: pd.DataFrame, recorded: pd.DataFrame) -> Spl
     configs = by_digest["instance_config"].first().fillna("{}")
     settings = pd.json_normalize(configs.map(json.loads).tolist()).set_axis(configs.index)
     settings = settings.assign(family=by_digest["family"].first()).dropna(axis=1, how="all")
-    recorded = recorded.reindex(index=configs.index, columns=[*FEATURES, "budget"])
+    recorded = recorded.reindex(index=configs.index, columns=[*FEATURES, *_TERMS])
     # A setting goes by the key that sets it: `instance.farms`, `demand`, `demand.reach`, `medians`.
     names = {column: column.removesuffix(".name").removeprefix("graph.").removeprefix("read.") for column in settings}
     columns = [column for column, name in names.items() if key in (column, name, f"instance.{name}")]
     if key in FEATURES and (recorded[key].count() or not columns):
         values, what = recorded[key], f"the feature {key}: {FEATURES[key]}"
-    elif key == "budget":
+    elif key in _TERMS:
         values = pd.to_numeric(settings.reindex(columns=[key])[key]).fillna(recorded[key])
-        what = "the budget"
+        what = f"the {key}"
     elif columns:
         values, what = settings[columns].bfill(axis=1).iloc[:, 0], f"the instances' setting {key}"
     else:
@@ -89,14 +90,12 @@ def by_limit_key(key: str, selected: pd.DataFrame, min_shared: float) -> Split:
     counts = listed([f"{counted(count, 'finished run')} at {limit}" for limit, count in left.items()])
     cause = "" if len(having) == len(selected) else f"under a limit without {key}, or "
     notes = [f"Left out of by={key}, {cause}on instances or seeds that not all variants and limits share: {counts}."]
-    # Limits lie on one axis if they differ in nothing but their amount.
-    amounts = runs[_AMOUNTS].astype(float).max(axis=1)
-    x = (
-        runs[key]
-        if key != "limit"
-        else amounts
-        if runs[key].str.replace(r"^\S+", "", regex=True).nunique() == 1
-        else None
-    )
+    x = _amounts(runs) if key == "limit" else runs[key]
     caption = "By the limit. Every mean rests on the same instances and seeds."
     return Split(key, runs.assign(value=runs[key], x=x), caption, notes if len(left) else [])
+
+
+def _amounts(runs: pd.DataFrame) -> pd.Series | None:
+    """Each limit's place on an axis, if they differ in nothing but their amount."""
+    kinds = runs["limit"].str.replace(r"^\S+", "", regex=True)
+    return runs[_AMOUNTS].astype(float).max(axis=1) if kinds.nunique() == 1 else None
