@@ -37,6 +37,7 @@ __all__ = ["HYDRA_ERRORS", "BasicSweeper", "Callbacks", "Hydra", "Loader", "get_
 
 HYDRA_ERRORS = (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError)
 _GLOBALS = threading.RLock()
+_MISREAD = re.compile(r"(?i)[-+]?(0[\dxb]\w*|\d+(:\d+)+|\d+(_\d+)+)|yes|no|on|off")  # by YAML, as numbers or truths
 _PARSED: dict[tuple[object, ...], bytes] = {}  # pickled, by a file's place and content
 
 
@@ -97,8 +98,7 @@ class _Repository(ConfigRepository):
             )
             return ConfigResult("pads_lab", "memory://", contents, {"package": None}, [])
         loaded = self._parsed(config_path)
-        if loaded and loaded.provider.startswith("hydra.searchpath"):  # one of the user's folders
-            file = Path(loaded.path.partition("://")[2], config_path.removesuffix(".yaml") + ".yaml")
+        if loaded and (file := _own_file(config_path, loaded)):
             origins.note_file(file, config_path.partition("/")[0])
             require_header(file, config_path.partition("/")[0], loaded)
             if "${hydra:" in str(loaded.config):
@@ -118,6 +118,13 @@ class _Repository(ConfigRepository):
         return pickle.loads(_PARSED[key])
 
 
+def _own_file(config_path: str, loaded: ConfigResult) -> Path | None:
+    """The file that a config came from, if that is in one of the user's folders."""
+    folder = loaded.path.partition("://")[2]
+    is_own = loaded.provider.startswith("hydra.searchpath")
+    return Path(folder, config_path.removesuffix(".yaml") + ".yaml") if is_own else None
+
+
 def _restore_words(node: Any, typed: Any) -> None:
     """YAML reads a program's word 1e6 as 1000000.0 and 0110 as 72. `typed` is the same file, read as text."""
     if not isinstance(node, DictConfig) or not isinstance(typed, dict):
@@ -128,12 +135,9 @@ def _restore_words(node: Any, typed: Any) -> None:
             if isinstance(word, str) and "${" not in word and str(node.command[at]) != word:
                 node.command[at] = word
         # A setting that is a decimal number stays one, for sweeps and tuning.
-        for name, word in (
-            typed["settings"] if "command" in entries and isinstance(typed.get("settings"), dict) else {}
-        ).items():
-            if isinstance(word, str) and re.fullmatch(
-                r"(?i)[-+]?(0[\dxb]\w*|\d+(:\d+)+|\d+(_\d+)+)|yes|no|on|off", word
-            ):
+        settings = typed.get("settings") if "command" in entries else None
+        for name, word in settings.items() if isinstance(settings, dict) else ():
+            if isinstance(word, str) and _MISREAD.fullmatch(word):
                 node.settings[name] = word
     if "algo" in entries:
         _restore_words(entries["algo"], typed.get("algo"))
@@ -142,15 +146,16 @@ def _restore_words(node: Any, typed: Any) -> None:
 class Loader(ConfigLoaderImpl):
     """Takes overrides that have been through `prepare_overrides`.
 
-    `options` are those that no file holds, by name. `edit(path, contents, overrides)` may change each file, such as
-    `algo/mine`, before it is merged. `as_method(name)` gives the contents of a method that is an algorithm.
+    `options` are those that no file holds, by name. `edit(path, file, contents, overrides)` may change each config,
+    such as `algo/mine`, before it is merged; `file` is None unless it is the user's. `as_method(name)` gives the
+    contents of a method that is an algorithm.
     """
 
     def __init__(
         self,
         folders: Folders,
         options: Mapping[str, Option],
-        edit: Callable[[str, DictConfig, list[str]], None],
+        edit: Callable[[str, Path | None, DictConfig, list[str]], None],
         as_method: Callable[[str], dict[str, Any]],
     ) -> None:
         super().__init__(create_config_search_path(str(PACKAGED)))
@@ -189,5 +194,5 @@ class Loader(ConfigLoaderImpl):
     def _load_single_config(self, default: Any, repo: Any) -> Any:
         loaded: Any = super()._load_single_config(default, repo)
         if isinstance(loaded.config, DictConfig):
-            self._edit(default.config_path, loaded.config, self._overrides)
+            self._edit(default.config_path, _own_file(default.config_path, loaded), loaded.config, self._overrides)
         return loaded

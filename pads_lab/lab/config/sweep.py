@@ -199,19 +199,12 @@ class Sweep:
             refuse_unused_keys(cfg, self.folders, overrides)
             yield Point(overrides, cfg, count)
 
-    def _edit(self, path: str, contents: DictConfig, overrides: list[str]) -> None:
+    def _edit(self, path: str, file: Path | None, contents: DictConfig, overrides: list[str]) -> None:
         group, _, option = path.partition("/")
         if option not in self.options and group != "methods" and not (PACKAGED / f"{path}.yaml").exists():
             self._defined.update(map(str, contents))
             refuse_list_of_options(path, contents, self.folders)
-        file = next(
-            filter(os.path.isfile, (own / f"{path.removesuffix('.yaml')}.yaml" for own in self.folders.own)), None
-        )
-        if (
-            file
-            and group not in (*DATA_KEYS, "executor", "hydra")
-            and self.folders.options(group).get(option, file) == file
-        ):
+        if file and group not in (*DATA_KEYS, "executor", "hydra"):
             self._files.append(escape(str(file)))
         if group == "methods" and option in self._nested:
             self._files += map(escape, self._nested[option][1])
