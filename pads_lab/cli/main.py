@@ -53,6 +53,7 @@ verbs (each has its own --help):
 keys:
   algo, oracle                                                the algorithm, and how distances are found
   construct, operators, accept, select, sites, penalty        its components
+  methods                                                     those among which default shares its time
   instance, demand, costs, suite, budget, toll, read.KEY      what is solved
   time_limit, work, iterations, patience, target_score        when a run stops
   seed, seeds, threads, workers, executor                     how it is run

@@ -86,9 +86,7 @@ def test_each_remark_and_what_only_looks_like_it(columns, stopped_by, said):
 def test_a_proven_optimum_is_no_disease():
     solution = pads_lab.solve(pads_lab.generate("grid", intersections=60, pads=3), work=0.2, enumerate=False, log=True)
     assert solution.optimal and pads_lab.diagnose(solution) == []
-    assert (
-        solution.methods["gain"].sum() == pytest.approx(solution.score, abs=2) and "plot_log" in solution._repr_html_()
-    )
+    assert solution.methods["gain"].sum() == pytest.approx(solution.score, abs=2) and "<img" in solution._repr_html_()
     assert "Best score" in panels(pads_lab.plot_log(solution))
 
 
