@@ -90,11 +90,10 @@ def write(
     Raises:
         InputError: If the format cannot hold the instance, or the file cannot be written.
     """
-    from pads_lab.formats.contest import require_contest_rules, write_contest
+    from pads_lab.formats.contest import write_contest
     from pads_lab.formats.fitting import fit_contest
 
     require_instance(instance)
-    require_contest_rules(instance)
     text = write_contest(fit_contest(instance, notify or warn, shipments, seed))
     if isinstance(destination, str | os.PathLike):
         write_file(destination, text)

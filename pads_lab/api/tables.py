@@ -13,6 +13,7 @@ import numpy as np
 from pads_lab.api.instances import require_instance
 from pads_lab.errors import InputError
 from pads_lab.files import write_file
+from pads_lab.formats.routes import pair_keys
 from pads_lab.formats.source import Notify, tell
 from pads_lab.formats.tables.assembly import assemble
 from pads_lab.formats.tables.memory import graph_sheets, sheet_of
@@ -32,6 +33,7 @@ Columns = dict[str, Any]
 _ANSWER_HEADER = re.compile(
     rb",(departures,arrivals|cost,clients),load|,from_pad,to_pad,|client,weight,site,label,dist"
 )
+_NAMES = ["label", "client", "intersection", "from", "to", "from_pad", "to_pad"]  # columns of the user's own text
 _SIGNED = re.compile(r"[-+][0-9]+(\.[0-9]+)?")  # a spreadsheet takes these for numbers, not for formulas
 
 
@@ -69,14 +71,8 @@ def from_tables(
     Raises:
         InputError: If a table is wrong or ambiguous, with the row, the cause and the argument that settles it.
     """
-    keys = ReadOptions(options, prefix="")
-    network = {"roads": sheet_of("roads", roads, keys)}
-    for table, given in (("nodes", nodes), ("zones", zones)):
-        if given is not None:
-            network[table] = sheet_of(table, given, keys)
-    instance, notes = _assembled(network, sites, shipments, budget, toll, "tables", keys)
-    tell(notes, notify)
-    return instance
+    given = {"roads": roads, "sites": sites, "shipments": shipments, "nodes": nodes, "zones": zones}
+    return _assembled("tables", {}, given, budget, toll, options, notify)
 
 
 def from_graph(
@@ -108,26 +104,21 @@ def from_graph(
         InputError: If the graph or a table is wrong or ambiguous.
     """
     network, settled = graph_sheets(graph)
-    keys = ReadOptions({**settled, **options}, prefix="")
-    instance, notes = _assembled(network, sites, shipments, budget, toll, "graph", keys)
-    tell(notes, notify)
-    return instance
+    given = {"sites": sites, "shipments": shipments}
+    return _assembled("graph", network, given, budget, toll, settled | options, notify)
 
 
 def _assembled(
-    network: dict[str, Sheet],
-    sites: Any,
-    shipments: Any,
-    budget: Budget,
-    toll: Budget | None,
-    name: str,
-    options: ReadOptions,
-) -> tuple[Instance, list[str]]:
-    sheets = network | {"shipments": sheet_of("shipments", shipments, options)}
-    if sites is not None:
-        sheets["sites"] = sheet_of("sites", sites, options)
-    notes: list[str] = []
-    return with_toll(assemble(sheets, parse_budget(budget), name, options, notes.append), toll, notes.append), notes
+    name: str, sheets: dict[str, Sheet], given: Columns, budget: Budget, toll: Any, keys: Columns, notify: Notify | None
+) -> Instance:
+    """The instance of these sheets, and of the tables that are `given` as Python objects."""
+    options, notes = ReadOptions(keys, prefix=""), list[str]()
+    for table, data in given.items():
+        if data is not None or table in ("roads", "shipments"):
+            sheets[table] = sheet_of(table, data, options)
+    instance = with_toll(assemble(sheets, parse_budget(budget), name, options, notes.append), toll, notes.append)
+    tell(notes, notify, stacklevel=4)
+    return instance
 
 
 class AnswerTables(NamedTuple):
@@ -193,13 +184,9 @@ def _routes(instance: Instance, sites: Int64s, names: np.ndarray, units: Units) 
     from pads_lab.oracles.auto import AutoOracle
     from pads_lab.report.picture.layout import nearest_pads
 
-    def keys(ends: np.ndarray) -> Int64s:
-        start, end = (ends if instance.directed else np.sort(ends, axis=1)).astype(np.int64).T
-        return start << 32 | end
-
     distances, places, weights = AutoOracle()(instance), instance.sites[sites], instance.weights
-    order = np.argsort(merged := keys(distances.stops[distances.ends]))
-    trip = order[np.searchsorted(merged[order], keys(instance.shipments))]
+    order = np.argsort(merged := pair_keys(distances.stops[distances.ends], instance.directed))
+    trip = order[np.searchsorted(merged[order], pair_keys(instance.shipments, instance.directed))]
     direct, saved = distances.direct[trip], (distances.caps - distances.driven(distances.to_pads(places)))[trip]
     pad, loads = np.full(instance.shipments.shape, -1), np.zeros((2, len(names)), dtype=np.int64)
     for end in (0, 1) if len(places) else ():
@@ -263,15 +250,10 @@ def write_tables(instance: Instance, solution: Solution | Iterable[int], folder:
                 if not _ANSWER_HEADER.search(file.readline(200)):
                     raise InputError(f"{path} is not an earlier answer, and would be lost: choose another folder")
     for path, table in zip(paths, tables.values(), strict=True):
-        for column in table.columns.intersection(
-            ["label", "client", "intersection", "from", "to", "from_pad", "to_pad"]
-        ):
-            table[column] = table[column].map(
-                {
-                    name: name if _SIGNED.fullmatch(name) else spreadsheet_text(name)
-                    for name in table[column].dropna().unique()
-                }
-            )
+        for column in table.columns.intersection(_NAMES):
+            names = table[column].dropna().unique()
+            safe = {name: name if _SIGNED.fullmatch(name) else spreadsheet_text(name) for name in names}
+            table[column] = table[column].map(safe)
         text = table.to_csv(index=False, lineterminator="\n")
         write_file(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))  # Excel needs the mark
     return paths

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pads_lab.errors import InputError
+from pads_lab.formats.contest import require_contest_rules
 from pads_lab.formats.source import Notify, counted
 from pads_lab.problem.arguments import require_integer
 from pads_lab.problem.arrays import Int64s
@@ -21,7 +22,7 @@ def fit_contest(instance: Instance, notify: Notify, shipments: int | None = None
 
     There are at most `shipments` of them; by default the contest's limit, or the instance's own count if it is higher.
     """
-    instance.require_roads("the contest format")
+    require_contest_rules(instance)
     most = max(CONTEST_SHIPMENTS, len(instance.shipments)) if shipments is None else shipments
     require_integer("shipments", most, 1, MAX_SHIPMENTS)
     require_integer("seed", seed, 0)

@@ -25,6 +25,7 @@ _WEIGHT_DIGITS = 8  # of a typical weight
 _FEW_DIGITS = 4  # fewer, of either, deserve a warning
 _PENALTIES = 1000  # with more clients, each gets a share of that room, or the distances would lose too many digits
 _NOISE = 1e-13  # the relative error that sums of a few hundred floats leave
+_EDGE = 16  # rows or columns at each end of a frame, among which those that are no places stand
 _IDS = ("id", "name", "label", "fid", "objectid", "index", "unnamed")  # the first that a header has labels the points
 
 
@@ -177,7 +178,7 @@ def _table(what: str, given: Any, row: str) -> Float64s:
 def _require_places(what: str, labels: Any, roles: Sequence[str], notify: Notify) -> None:
     """Refuse a frame's row or column that is no client or site: a total, labels, or what has one of these roles."""
     line, texts = "row" if what == "client" else "column", [*map(str, labels)]
-    for label in texts:
+    for label in texts[:_EDGE] + texts[-_EDGE:]:
         is_id = line == "column" and (words := words_of(label).main) and ("unnamed" in words or words <= LABELS)
         if is_id or ASIDE.fullmatch(label) or (len(label) > 2 and any(is_plain(role, label) for role in roles)):
             fix = "the frame must have only distances, with the labels as its index and columns (pivot a long table)"
@@ -285,7 +286,7 @@ def from_points(
     Raises:
         InputError: If the points are no table of numbers, or an argument is out of range.
     """
-    require_rounding(rounding)
+    require_choice("rounding", "nearest" if rounding is None else rounding, ROUNDINGS[:3])
     require_choice("metric", metric, ("euclidean", "manhattan", "maximum", "haversine", "matrix"))
     notes, named = list[str](), [column for column in (weights, costs, built) if isinstance(column, str)]
     # Recorded runs refer to plain points with their coordinates in the frame's order.
@@ -316,31 +317,15 @@ def from_points(
     return with_toll(instance, toll, notes.append)
 
 
-def median_instance(
-    points: Points,
-    medians: object,
-    name: str,
-    family: str,
-    names: Sequence[str] | None = None,
-    places: Float64s | None = None,
-    digits: int = 0,
+def published_points(
+    values: Float64s, metric: str, rounding: str | None, medians: object, names: Any, notify: Notify, **fields: Any
 ) -> Instance:
-    """Each point is a client and a site, drawn at `places`. Distances are the user's times `10**digits`."""
-    both = _Places("point", points.clients, names)
-    terms = _Terms(both, both, medians, print)  # which has nothing to note
-    terms.digits = digits
-    return terms.instance(points, name, family, places)
-
-
-def square_matrix(values: Float64s, rounding: str | None, notify: Notify) -> tuple[Points, int]:
-    """Symmetric distances between points as whole numbers, and the decimal places that they keep."""
-    both = _Places("point", len(values))
-    return _square(values, rounding, terms := _Terms(both, both, 1, notify), _NOISE, by_span=False), terms.digits
-
-
-def require_rounding(rounding: object) -> None:
-    if rounding is not None:
-        require_choice("rounding", rounding, ROUNDINGS[:3])
+    """Each point is a client and a site. Only a matrix keeps decimals. `fields` are those of `_Terms.instance`."""
+    both = _Places("point", len(values), names)
+    terms = _Terms(both, both, medians, notify)
+    if metric == "matrix":
+        return terms.instance(_square(values, rounding, terms, _NOISE, by_span=False), **fields)
+    return terms.instance(Points(values, metric, str(rounding)), **fields)
 
 
 def _coordinates(

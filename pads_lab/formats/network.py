@@ -49,10 +49,8 @@ class Network:
 
     def with_nodes(self, kept: Bools) -> tuple["Network", Int32s]:
         """The network among these nodes, and each one's new number."""
-        number, left = (
-            (np.cumsum(kept) - 1).astype(np.int32),
-            self.with_roads(np.flatnonzero(kept[self.roads].all(axis=1))),
-        )
+        number = (np.cumsum(kept) - 1).astype(np.int32)
+        left = self.with_roads(np.flatnonzero(kept[self.roads].all(axis=1)))
         return replace(left, is_centroid=self.is_centroid[kept], roads=number[left.roads]), number
 
     @cached_property
@@ -211,8 +209,7 @@ def report_directions(links: Int32s, lengths: Float64s, one_way: Bools | None, k
         key: How the user keeps the directions. None if the user has chosen to drop them, which needs no warning.
         notify: Told of it.
     """
-    links = links.astype(np.int64)
-    there, back = links[:, 0] << 32 | links[:, 1], links[:, 1] << 32 | links[:, 0]
+    there, back = pair_keys(links, directed=True), pair_keys(links[:, ::-1], directed=True)
     two_way = np.zeros(len(links), dtype=bool) if one_way is None else ~one_way
     arcs, arc = np.unique(np.concatenate([there, back]), return_inverse=True)
     there, back, shortest = arc[: len(links)], arc[len(links) :], np.full(len(arcs), np.inf)

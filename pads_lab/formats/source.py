@@ -75,13 +75,13 @@ def portion(count: int, total: int, noun: str) -> str:
     return f"{counted(count, noun)} ({100 * count / total:.3g}% of {total})"
 
 
-def tell(notes: list[str], notify: Notify | None) -> None:
+def tell(notes: list[str], notify: Notify | None, stacklevel: int = 3) -> None:
     """Hand over the notes of a reading. Where nobody listens, the warnings among them become Python's."""
     for note in notes:
         if notify:
             notify(note)
         elif WARNING in note:
-            warnings.warn(note.replace(WARNING, "", 1), stacklevel=3)
+            warnings.warn(note.replace(WARNING, "", 1), stacklevel=stacklevel)
 
 
 def plain_spaces(text: str) -> str:

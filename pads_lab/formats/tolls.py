@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pads_lab.errors import InputError
+from pads_lab.formats.routes import distances_from
 from pads_lab.formats.source import WARNING, Notify, counted
 from pads_lab.formats.units import Budget, Scaled, fits, parse_budget
 from pads_lab.problem.instance import Instance, Units
@@ -25,8 +26,6 @@ def with_toll(instance: Instance, toll: Budget | None, notify: Notify) -> Instan
     given = np.array([min(amount * 10.0**units.length_digits, MAX_LENGTH)])  # nobody would pay more either
     stored, weights = Scaled.finest("toll", given, MAX_LENGTH), Scaled("weight", instance.weights.astype(float), 0)
     if stored.digits:
-        from pads_lab.formats.routes import distances_from
-
         route = 2 * max(distances_from([0], instance.intersections, instance.roads, instance.lengths))
         route = float(instance.lengths.sum()) if instance.directed else max(route, instance.lengths.max(initial=0))
         while stored.digits and not fits(stored, weights, route):

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pads_lab.errors import InputError
-from pads_lab.formats.medians import median_instance, require_rounding, square_matrix
+from pads_lab.formats.medians import published_points
 from pads_lab.formats.source import Notify, Source, quoted
+from pads_lab.problem.arguments import require_choice
 from pads_lab.problem.arrays import Float64s
 from pads_lab.problem.instance import Instance
-from pads_lab.problem.points import Points, require_point_count
+from pads_lab.problem.points import ROUNDINGS, require_point_count
 
 # EDGE_WEIGHT_TYPE: the metric, the number of coordinates, and the rounding that TSPLIB defines.
 KINDS = {
@@ -25,7 +26,7 @@ KINDS = {
     "MAX_3D": ("maximum", 3, "nearest"),
     "ATT": ("att", 2, "up"),
     "GEO": ("geographic", 2, "above"),
-    "EXPLICIT": ("matrix", 0, "nearest"),
+    "EXPLICIT": ("matrix", 0, None),
 }
 _TRIANGLE = re.compile(r"(UPPER|LOWER)_(DIAG_)?(ROW|COL)")
 _KEYWORD = re.compile(r"(?mi)^[ \t]*(?:(\w+_SECTION|EOF)\b[ \t]*:?|([A-Z_]+)[ \t]*:(.*))")
@@ -45,7 +46,8 @@ def read_tsplib(
         raise InputError(f"{source.name} holds TSPLIB points, which take medians=P in place of a budget")
     if other := options.keys() - {"medians", "rounding"}:
         raise InputError(f"read.{other.pop()} is for tables, and {source.name} holds TSPLIB points")
-    require_rounding(rounding := options.get("rounding"))
+    if (rounding := str(options["rounding"]) if "rounding" in options else None) is not None:
+        require_choice("rounding", rounding, ROUNDINGS[:3])
     if (medians := options.get("medians")) is None:
         raise InputError(f"{source.name} holds TSPLIB points: say how many to choose, as in medians=10")
     fields = _fields(source)
@@ -70,19 +72,15 @@ def read_tsplib(
         values = _matrix(source, fields, count)
         if "DISPLAY_DATA_SECTION" in fields:
             places = _coordinates(source, fields, "DISPLAY_DATA_SECTION", count, 2)[1]
-    try:
-        points, digits = (
-            (Points(values, metric, str(rounding or usual)), 0)
-            if width
-            else square_matrix(values, str(rounding) if rounding else None, notify)
-        )
-    except InputError as error:
-        raise InputError(f"{source.name}: {error}") from None
     if "DEMAND_SECTION" in fields:
         notify("warning: DEMAND_SECTION is ignored: every point counts once")
     how = f"rounded {rounding}" if rounding else "rounded as TSPLIB defines" if width else "as they are given"
     notify(f"{count} points, with {kind.upper()} distances {how.replace(' nearest', ' to the nearest')}")
-    return median_instance(points, medians, name, "tsplib", names, places, digits)
+    origin = {"name": name, "family": "tsplib", "places": places}
+    try:
+        return published_points(values, metric, rounding or usual, medians, names, notify, **origin)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from None
 
 
 def _fields(source: Source) -> dict[str, _Field]:

@@ -14,6 +14,7 @@ from pads_lab.formats.tables.options import ReadOptions
 from pads_lab.formats.tables.sheet import SAMPLE_ROWS, UNCALCULATED, Cells, Column, Sheet
 from pads_lab.formats.tables.table import YES, InputTable, is_flag
 from pads_lab.problem.arrays import Bools, Float64s, Int32s
+from pads_lab.problem.points import on_sphere
 
 UNKNOWN = -1
 _WHOLE = re.compile(r"([+-]?)0*([0-9]+?|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)(\.0+|,00?)?")
@@ -264,28 +265,26 @@ class Nodes:
         points, degrees = points_of(table, axes), self._in_degrees(self.coordinates, table, axes)
         if degrees and (outside := (np.abs(points) > (360, 90)).any(axis=1)).any():
             raise table.error(int(outside.argmax()), "the point is not a longitude and a latitude, as the nodes' are")
-        known, points = (_on_globe(known), _on_globe(points)) if degrees else (known, points)
+        if degrees:
+            known, points = (EARTH_METRES * on_sphere(np.radians(places[:, ::-1])) for places in (known, points))
         gaps, nearest = KDTree(known).query(points)
         unit, row = " m" if degrees else "", int(gaps.argmax())
         gap = 2 * EARTH_METRES * np.arcsin(min(1, gaps[row] / 2 / EARTH_METRES)) if degrees else gaps[row]
         if gap > self._longest_snap(known):
             cause = f"the point is {gap:.6g}{unit} from the nearest intersection"
-            fix = f"check the order and the system of its coordinates, or allow that with {self._key('DISTANCE')}"
-            raise table.error(row, f"{cause}: {fix}")
+            fix = "check the order and the system of its coordinates, or allow that with"
+            raise table.error(row, f"{cause}: {fix} {table.options.suggest('max_snap', 'DISTANCE')}")
         what = f"{counted(len(points), 'point')} of the {table.kind} ({', '.join(map(table.header, axes))})"
         place = table.sheet.place(int(table.rows[row]))
         table.notify(f"snapped {what} to the nearest intersections; the largest snap is {gap:.4g}{unit}, at {place}")
         return among[nearest].astype(np.int32)
-
-    def _key(self, value: str) -> str:
-        return self.table.options.suggest("max_snap", value)
 
     def _longest_snap(self, known: Float64s) -> float:
         """By default the network's own width: a point further off than that is in another system, or has x for y."""
         if (given := self.table.options["max_snap"]) is None:
             return float(np.linalg.norm(np.ptp(known, axis=0)))
         if not re.fullmatch(r"inf|\d+\.?\d*(e\+?\d+)?", given):
-            raise InputError(f"{self._key(given)} must be a distance, such as 500")
+            raise InputError(f"{self.table.options.suggest('max_snap', given)} must be a distance, such as 500")
         return float(given)
 
     def _in_degrees(self, known: Float64s, table: InputTable, axes: Sequence[str]) -> bool:
@@ -298,9 +297,3 @@ class Nodes:
             return True
         spans = np.linalg.norm(known[self.roads[:, 0]] - known[self.roads[:, 1]], axis=1)
         return bool((known[self.linked] % 1).any() and self.lengths.sum() > _LEAST_PER_DEGREE * np.nansum(spans))
-
-
-def _on_globe(degrees: Float64s) -> Float64s:
-    longitude, latitude = np.radians(degrees).T
-    ring = np.cos(latitude)
-    return EARTH_METRES * np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])

@@ -12,7 +12,7 @@ import numpy as np
 
 from pads_lab.errors import InfeasibleError, InputError, PluginError
 from pads_lab.formats.answer import read_answer
-from pads_lab.formats.contest import require_contest_rules, write_contest
+from pads_lab.formats.contest import write_contest
 from pads_lab.formats.fitting import fit_contest
 from pads_lab.lab.config.objects import with_leaves
 from pads_lab.lab.config.overrides import escape
@@ -306,7 +306,6 @@ class Fit(NamedTuple):
 
 
 def fit(instance: Instance) -> Fit:
-    require_contest_rules(instance)
     changes: list[str] = []
     fitted = fit_contest(instance, changes.append)
     if free := int((instance.costs == 0).sum()):
