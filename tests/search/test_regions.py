@@ -10,9 +10,11 @@ import pads_lab
 from pads_lab.bounds.dive import dive
 from pads_lab.bounds.relaxation import Relaxation
 from pads_lab.oracles.dense import DenseOracle
+from pads_lab.oracles.sparse import SparseOracle
 from pads_lab.search.engines.methods.regions import solve_region
 from pads_lab.search.engines.recombine import Elite, _best_mix
 from pads_lab.search.tools import first_fit
+from tests.generated import generated
 from tests.search.cases import farm, objective_of, search_on
 
 
@@ -55,3 +57,11 @@ def test_a_dive_ends_on_whole_pads_and_regions_reach_the_optimum(seed):
     for _ in range(4):
         solve_region(search.run, relaxation, search.state.home, 40)
     assert search.run.solution().objective == least
+
+
+def test_no_model_is_built_for_a_region_that_takes_in_a_whole_star(monkeypatch):
+    distances = SparseOracle()(generated("star", intersections=900, demand="uniform", costs="unit", pads=70))
+    search, relaxation = search_on(distances, range(70), iterations=10**9), Relaxation(distances, range(70))
+    relaxation.improve(rounds=300)
+    monkeypatch.setattr("pads_lab.search.engines.methods.regions.build_mip", None)
+    assert not solve_region(search.run, relaxation, search.state.home, 40)

@@ -21,6 +21,8 @@ from pads_lab.search.engines.search_run import SearchRun
 
 SUPPORT, REDUCED_COST = 1e-3, 0.005  # a site takes part if its LP value is above, or its reduced cost's share below
 REACH = 1.1  # a stop may drive this many times as far as it does now, or as its multiplier says it would
+# Where all sites are equally far, as on a star, a region has them all. Building its model could not be interrupted.
+MOST_SITES, MOST_SITES_IN_GRAPH = 600, 120
 MOST_VARIABLES, MOST_NODES = 6_000, 50
 LEAST_SECONDS = 0.3  # loading HiGHS, and some of its steps, cannot be interrupted
 ITERATIONS_PER_REGION = 30_000  # about its cost in proposals
@@ -67,6 +69,8 @@ def solve_region(run: Run, relaxation: Relaxation, homes: Int32s, size: int) -> 
     radius = np.append(np.sort(away[pads]), np.inf)[min(int(size * 2 ** run.random.uniform(-1, 1)), len(pads))]
     promising = (lp_values > SUPPORT) | (relaxation.reduced_costs < REDUCED_COST * relaxation.price * distances.costs)
     free = (away <= radius) & np.where(is_pad, lp_values < 1 - SUPPORT, promising)
+    if free.sum() > (MOST_SITES_IN_GRAPH if distances.in_graph else MOST_SITES):
+        return False
     run.spend(ITERATIONS_PER_REGION)
     branch, cutoff = branch_of(distances, free, is_pad & ~free), run.solution().objective - 1
     if branch is None or not branch.free.any():
