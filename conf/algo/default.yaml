@@ -7,7 +7,7 @@ defaults:
   - override /select: fixed
   - override /sites: learned
   - override /penalty: adaptive
-  - override /methods: [walk, iterate, polish, proof, dive, regions, chains, flips, exchange]
+  - override /methods: [walk, iterate, polish, proof, dive, chains, flips, exchange]
 
 algo:
   name: default

@@ -12,7 +12,6 @@ variants:
   - [algo=default, ~methods.polish]
   - [algo=default, ~methods.proof]
   - [algo=default, ~methods.dive]
-  - [algo=default, ~methods.regions]
   - [algo=default, ~methods.chains]
   - [algo=default, ~methods.flips]
   - [algo=default, ~methods.exchange]
