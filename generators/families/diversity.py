@@ -29,7 +29,7 @@ class Diversity:
         Journal of Heuristics 19.
     """
 
-    items: int = 200
+    items: int = 150
     most: int = 9
 
     def __post_init__(self) -> None:

@@ -40,7 +40,7 @@ def test_components_combine_freely_at_any_size(family, demand):
 def test_diversity_has_nearly_every_pair_at_equal_costs():
     instance = generated("diversity", intersections=8000)
     assert_obeys_the_statement(instance)
-    assert len(np.unique(instance.shipments, axis=0)) == pytest.approx(0.9 * 200 * 199 / 2, rel=0.01)
+    assert len(np.unique(instance.shipments, axis=0)) == pytest.approx(0.9 * 150 * 149 / 2, rel=0.01)
     assert set(instance.shipments.ravel()) == set(instance.sites) and set(instance.costs) == {1}
 
 

@@ -48,7 +48,9 @@ def test_local_trips_pass_about_reach_intersections_on_any_graph(family):
         counts.append([(ahead > 0).sum(axis=1).mean(), (ahead >= 0).sum(axis=1).mean()])
     nearer, as_near = np.mean(counts, axis=0)
     # Equal roads make many ties.
-    assert nearer <= 10 <= as_near if family in ("lattice", "star") else nearer == pytest.approx(10, abs=2.5)
+    assert (
+        nearer <= 10 <= as_near if family in ("lattice", "star", "diversity") else nearer == pytest.approx(10, abs=2.5)
+    )
 
 
 def test_on_a_star_a_shipment_between_leaves_gains_only_from_two_pads():

@@ -11,7 +11,7 @@ from pads_lab.plugin import Limits, charge
 from pads_lab.search.penalty import Strict
 from tests.generated import generated
 from tests.search import outside
-from tests.search.cases import assert_exact, engine_of, essence, farm, options, search_on
+from tests.search.cases import assert_exact, engine_of, essence, farm, options, search_on, settings_of
 from tests.search.test_own_engine import Scripted, hosted
 
 SEARCHES = ("default", "sa", "ils", "vns", "tabu", "alns", "grasp", "memetic")
@@ -56,7 +56,8 @@ def test_strict_holds_an_engine_in_python_that_starts_over_the_budget():
 
 def test_augmented_does_not_swing_where_pads_pay_in_pairs():
     instance = generated("star", intersections=300, shipments=3000, demand="uniform", costs="unit", pads=30)
-    swinging, held = (spending("sa", DenseOracle()(instance), 6000, penalty=name) for name in ("adaptive", "augmented"))
+    distances, algo = DenseOracle()(instance), settings_of("sa")["algo"] | {"reward": 1.0}
+    swinging, held = (spending("sa", distances, 6000, algo=algo, penalty=name) for name in ("adaptive", "augmented"))
     assert swinging.min() < 0.5 and swinging.max() > 2
     assert held.min() > 0.5 and held.max() < 1.6
 

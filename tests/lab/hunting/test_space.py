@@ -73,7 +73,7 @@ def test_the_starts_cover_every_family_and_follow_the_hard_suite(given):
 
 
 def test_given_costs_leave_out_the_families_that_bring_their_own_unless_they_are_named():
-    assert set(options("instance")) - set(space("costs=tied").families) == {"lattice", "planted"}
+    assert set(options("instance")) - set(space("costs=tied").families) == {"diversity", "lattice", "planted"}
     assert kinds(space("costs=unit", "instance=lattice"), 1)[0]["costs"] == "unit"
 
 
