@@ -13,6 +13,7 @@ from pads_lab.problem.arguments import require_integer, require_number
 
 MOST_DRAWS = 2000  # for one combination that is not forbidden
 
+_WIDE_TRIALS = 8  # until there are so many, all settings are drawn at random
 _STEPS = 3  # of the climb on the model, at most
 _CHANGES = 1.0  # in a step, on average, besides the first
 _WIDTH = 0.2  # of a number's move, as a share of its range
@@ -50,6 +51,9 @@ class EliteSampler:
             engines = list(dict.fromkeys(params["algo"] for params in ranked))[:_RIVALS]
             engine = engines[rng.integers(len(engines))]
             parent = next(params for params in ranked if params["algo"] == engine)
+        if len(tried) < _WIDE_TRIALS and fit:  # every setting is varied early, so that no large effect is missed
+            points = [self._changed(space, {}, elites, True) for _ in range(self._candidates)]
+            return points[int(fit.would_fail(points).argmin())]
         model = fit.drawn(rng) if fit else None
         for _ in range(1 if explores else 1 + rng.integers(_STEPS)):
             points = [self._changed(space, parent, elites) for _ in range(self._candidates)]
@@ -58,7 +62,7 @@ class EliteSampler:
             parent = points[np.lexsort(np.array([-scores, [point in tried for point in points], fails]))[0]]
         return dict(parent)
 
-    def _changed(self, space: Space, parent: Params, elites: Sequence[Params]) -> dict[str, Any]:
+    def _changed(self, space: Space, parent: Params, elites: Sequence[Params], is_wide: bool = False) -> dict[str, Any]:
         rng, active = self._rng, list(space.active(parent))
         weights = np.array([_weight(space, parameter) for parameter in active])
         for attempt in range(MOST_DRAWS):  # more and more is changed, should all near the parent be forbidden
@@ -67,7 +71,9 @@ class EliteSampler:
             params: dict[str, Any] = {}
             for parameter in space.active(params):
                 name, other = parameter.name, elites[int(rng.integers(len(elites)))] if parameter.name in chosen else {}
-                if name in chosen or not (name in parent or parameter.holds_default):
+                if is_wide:
+                    params[name] = self._moved(parameter, None, {}, may_reset=False)
+                elif name in chosen or not (name in parent or parameter.holds_default):
                     params[name] = self._moved(parameter, parent.get(name, label(parameter.default)), other)
                 else:  # a component that comes in has the settings that an elite gave it
                     known = next((own for own in (parent, *elites) if name in own), {})
@@ -77,8 +83,8 @@ class EliteSampler:
                 return params
         raise all_forbidden()
 
-    def _moved(self, parameter: Parameter, value: Any, elite: Params) -> Any:
-        rng, kind = self._rng, self._rng.random()
+    def _moved(self, parameter: Parameter, value: Any, elite: Params, may_reset: bool = True) -> Any:
+        rng, kind = self._rng, self._rng.random() if may_reset else 1.0
         other = label(parameter.default) if kind < _RESET else elite.get(parameter.name, value)
         if kind < _RESET + _INHERIT and other != value and parameter.has(other):
             return other
