@@ -28,8 +28,7 @@ from pads_lab.search.engines.services import HEAT, RELAXING, WIDTH, Services
 from pads_lab.search.engines.shortlist import needs_shortlist, search_shortlists
 from pads_lab.search.stepping import walk
 
-# These shape the schedule and not the search, and so are no settings. The first six are shares of the limit.
-FIRST_WALK, TRIAL = 0.06, 0.05
+# These shape the schedule and not the search, and so are no settings. The first four are shares of the limit.
 LATE = 0.22  # a construction that ends after this means that restarts would be too dear
 LONGEST = 0.3  # of a turn that grows
 MERGING = 0.01  # kept back, so that the last long turn's answer is recombined too
@@ -62,6 +61,8 @@ class Portfolio(SearchEngine):
         rounds: A turn takes at most the limit over this number. After so many, the core widens.
         blends: Has no effect.
         heat: The factor on the scale of temperatures on the core.
+        first_walk: The most of the limit that the walk after the construction gets.
+        trial: The share of the limit in which a method such as `flips` must improve the answer to get further turns.
         methods: Engines by name, in the order of their first turns. One that has only `search` uses this one's
             components. By default they are `walk`, `iterate`, `polish`, `proof`, `dive`, `regions` and `flips`.
 
@@ -74,6 +75,8 @@ class Portfolio(SearchEngine):
     rounds: int = 24
     blends: int | None = None
     heat: float = HEAT
+    first_walk: float = field(default=0.06, kw_only=True)
+    trial: float = field(default=0.05, kw_only=True)
     methods: Mapping[str, Any] = field(default_factory=original_methods, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -82,6 +85,8 @@ class Portfolio(SearchEngine):
         require_number("width", self.width, 1, 10**6)
         require_integer("rounds", self.rounds, 1, 10**4)
         require_positive("heat", self.heat)
+        require_positive("first_walk", self.first_walk, 1)
+        require_positive("trial", self.trial, 1)
         if self.blends is not None:
             require_integer("blends", self.blends, 0, 10**4)
             warnings.warn("algo.blends has no effect: every answer is recombined with the best", stacklevel=1)
@@ -106,7 +111,7 @@ class Portfolio(SearchEngine):
         schedule, names = Schedule(self, run, model), self._without_relaxation()
         walking = 1 - len(names) / len(self.methods)
         if worth_relaxing(run, self.relaxing) and not lists_fall_short(run.distances):
-            schedule.open(FIRST_WALK, walking, FIRST_EFFORT * len(run.distances.sites))
+            schedule.open(self.first_walk, walking, FIRST_EFFORT * len(run.distances.sites))
             schedule.race(list(self.methods), self.relaxing)
         elif names:
             schedule.open(walking, walking)
@@ -149,15 +154,16 @@ class Schedule:
     def race(self, names: list[str], relaxing: float) -> None:
         """The trials, the relaxation for at most this share of the limit, and then turns until the run ends."""
         run, tried = self._run, [name for name in names if _trait(self._methods[name], "trial")]
-        growing = [name for name in tried if self._suits(name) and self._turn(name, TRIAL)][::-1]
+        trial = self._engine.trial
+        growing = [name for name in tried if self._suits(name) and self._turn(name, trial)][::-1]
         if relaxing and not run.stopped_by:
             with run.crediting("relaxation"):
                 self._services.relax(run, relaxing / (3 if growing else 1))
         others = [name for name in names if name not in tried and not run.stopped_by and self._suits(name)]
-        shares = dict.fromkeys(growing, TRIAL) | dict.fromkeys(others, 1 / self._engine.rounds)
+        shares = dict.fromkeys(growing, trial) | dict.fromkeys(others, 1 / self._engine.rounds)
         hosted = (name for name in others + growing if not hasattr(self._methods[name], "run"))
         self._companion = next((name for name in hosted if not _trait(self._methods[name], "alone")), "")
-        self._take_turns(shares or dict.fromkeys(names, TRIAL), bool(relaxing))
+        self._take_turns(shares or dict.fromkeys(names, trial), bool(relaxing))
 
     def _take_turns(self, shares: dict[str, float], has_core: bool) -> None:
         run, rounds, idle = self._run, self._engine.rounds, dict.fromkeys(shares, 0.0)
