@@ -135,11 +135,12 @@ class Normaliser(NamedTuple):
         return cls(np.nanmean(scores, axis=1).tolist(), spread.tolist(), [1.0] * len(scores))
 
     def towards_points(self) -> "Normaliser":
-        """For a design, which is judged by its mean score: halfway from counting each instance alike to points.
+        """For a design, which is judged by its mean score: nearly points, but with the noisiest instances damped.
 
-        An instance weighs as the root of its spread, and values stay linear for three times as long.
+        No spread is below their root mean square, so that a point counts alike on most instances. Above it, an instance
+        weighs as the root of its spread. Values stay linear for three times as long.
         """
-        spread = np.array(self.spread)
+        spread = np.maximum(self.spread, np.sqrt(np.mean(np.square(self.spread))))
         return Normaliser(self.centre, (3 * spread).tolist(), (3 * np.sqrt(spread / spread.mean())).tolist())
 
     def value(self, instance: int, score: float) -> float:

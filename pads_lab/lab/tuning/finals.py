@@ -140,7 +140,10 @@ class Finals:
         for at in reversed(range(len(rungs))):
             changes = [name for name in space.changes(rungs[at]) if name not in space.changes(rungs[max(at - 1, 0)])]
             is_kept = at <= last
-            if first < at <= last and np.array_equal(scores[at], scores[at - 1]):  # it has changed no run at all
+            # A choice that loses may yet be what makes a later step gain, so it goes only if it changes no run at all.
+            has_choice = any(space.parameters[name].choices for name in changes)
+            is_idle = np.array_equal(scores[at], scores[at - 1])
+            if first < at <= last and (is_idle or (not has_choice and scores[at].mean() < scores[at - 1].mean())):
                 simpler = space.completed(params | {name: label(space.parameters[name].default) for name in changes})
                 lost = space.changes(params).keys() - space.changes(simpler).keys()
                 is_kept = not space.allows(simpler) or lost != set(changes)

@@ -1,6 +1,6 @@
 """Which settings to try next, in a space where most are bad and the gains lie near the good ones."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -51,7 +51,7 @@ class EliteSampler:
             engines = list(dict.fromkeys(params["algo"] for params in ranked))[:_RIVALS]
             engine = engines[rng.integers(len(engines))]
             parent = next(params for params in ranked if params["algo"] == engine)
-        if len(tried) < _WIDE_TRIALS and fit:  # every setting is varied early, so that no large effect is missed
+        if fit and len(fit.terms) < _WIDE_TRIALS:  # every setting is varied early, so that no large effect is missed
             points = [self._changed(space, {}, elites, True) for _ in range(self._candidates)]
             return points[int(fit.would_fail(points).argmin())]
         model = fit.drawn(rng) if fit else None
@@ -118,15 +118,37 @@ def first_trials(space: Space) -> list[dict[str, Any]]:
     return [point for at, point in enumerate(points) if not at or (point not in points[:at] and space.allows(point))]
 
 
+def screening_trial(space: Space, fit: Fit, tried: Sequence[Params]) -> dict[str, Any] | None:
+    """The leading algorithm with one option that no trial has had, so that the model hears of each at least once."""
+    if (leader := next((trial.params for trial in fit.ranked if is_inside(space, trial.params)), None)) is None:
+        return None
+    had = {item for params in tried for item in params.items() if item[0] in space.parameters}
+    changed = ((space.parameters[name], value) for name, value in had)
+    known = {_option(one, value) for one, value in changed if one.choices and value != label(one.default)}
+    others = _with_each(space, space.completed({"algo": leader["algo"]}), lambda text: text not in known)
+    return next((point for _, point in others if point["algo"] == leader["algo"]), None)
+
+
 def with_own(space: Space, params: Params) -> dict[str, dict[str, Any]]:
     """By `role=name`, the settings with each of the user's components that they could have and do not."""
-    found = {}
+    return dict(_with_each(space, params, lambda text: text in space.own))
+
+
+def _with_each(space: Space, params: Params, is_wanted: Callable[[str], bool]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The settings with one choice changed, for each option that is wanted and not forbidden."""
     for parameter in space.active(params) if is_inside(space, params) else ():
         for choice in parameter.choices:
-            text = pick(parameter.key, parameter.member if parameter.member is not None and choice else choice)
-            if text in space.own and choice != parameter.setting(params):
-                found[text] = space.completed({**params, parameter.name: label(choice)})
-    return {text: point for text, point in found.items() if space.allows(point)}
+            if choice != parameter.setting(params) and is_wanted(text := _option(parameter, label(choice))):
+                point = space.completed({**params, parameter.name: label(choice)})
+                if space.allows(point):
+                    yield text, point
+
+
+def _option(parameter: Parameter, value: Any) -> str:
+    """As `role=name`, whichever algorithm has it. To leave a member out of a subset is `role=no name`."""
+    if parameter.member is None:
+        return pick(parameter.key, value)
+    return pick(parameter.key, parameter.member if value else f"no {parameter.member}")
 
 
 def all_forbidden() -> InputError:

@@ -37,7 +37,6 @@ from pads_lab.problem.arguments import require_integer
 
 _NORMALISER = "yardstick"  # the user attribute, as stored studies have it
 _TRIALS = 40  # unless `trials` or `tuning_time` says otherwise
-_GENERAL_DRAWS = 2  # after so many, a portfolio's trials divide among its niches
 _MOST_IMPORTANT = 12  # parameters of a large space whose importance is tested
 # The shares of `tuning_time` that the default's first runs and then the trials take, each of what is left.
 _SCALE_SHARE, _TRIALS_SHARE = 0.2, 0.66
@@ -232,7 +231,7 @@ class Study:
         instances, shift = self.suites.draw(number), 1000 * number
         key = f"{_NORMALISER}-{number}" if number else _NORMALISER
         normaliser = Normaliser(*self._shared.once(key, lambda: self._measure(number)))
-        niches = self._shared.once(f"niches-{number}", self._niches) if number >= _GENERAL_DRAWS else []
+        niches = self._shared.once(f"niches-{number}", self._niches) if number else []
         return Draw([(item, seed + shift) for seed in self.seeds.trials for item in instances], normaliser, niches)
 
     def _measure(self, number: int) -> Normaliser:

@@ -1,7 +1,8 @@
 """A model of what each setting is worth, fitted to all trials at once, so that every run counts for every setting."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,12 @@ from pads_lab.problem.arrays import Float64s
 DRAW_TRIALS = 120  # after so many trials, the training instances are drawn afresh
 
 # Variances are in units of a run's noise, which the normaliser makes about 1.
-_PRIOR = 0.03  # of an effect, until the trials show a larger one
+_PRIOR, _CHOICE_PRIOR = 0.03, 0.2  # of a number's effects and of an option's, until the trials show larger ones
 _MISFIT = 0.02  # of a trial's true value about the model's, which knows no interactions
 _OUTLIER = 4.0  # the degrees of freedom of the residuals' t distribution
 _FLOOR = 2.0  # how far below the good trials a bad one counts: how bad it is beyond that says nothing about them
 _FAILED_RUNS = 8  # a failed trial counts as so many runs at that floor
-_ROUNDS, _MOST_TERMS = 4, 260  # a fit takes cubic time, so the rarest terms count as misfit
+_ROUNDS, _MOST_TERMS = 4, 360  # a fit takes cubic time, so the rarest terms count as misfit
 _SHARED = 3  # columns that all trials have: 1, the number of changed choices, and how far the numbers have moved
 
 
@@ -47,7 +48,7 @@ class Surrogate:
                 continue
             if parameter.choices and parameter.setting(params) != parameter.default:
                 terms[f"{name}={value}"] = 1.0
-                choices += 1
+                choices += parameter is not self._space.choice  # another algorithm says nothing about components
             elif not parameter.choices and value != parameter.default:
                 shift = 2 * (parameter.position(value) - parameter.position(parameter.default))
                 terms[f"{name}="], terms[f"{name}=squared"] = shift, shift**2
@@ -74,13 +75,14 @@ class Surrogate:
         columns = {name: at for at, name in enumerate({**self.encode({}), **dict(common)})}
         terms = _matrix(rows, columns)
         noise = 1 / runs + _MISFIT
-        prior, weights = np.full(len(columns), _PRIOR), 1 / noise
+        prior = usual = np.array([_prior(name) for name in columns])
+        weights = 1 / noise
         for _ in range(_ROUNDS):
-            prior[:_SHARED] = 1.0, _PRIOR, _PRIOR
             precision = (terms.T * weights) @ terms + np.diag(1 / prior)
             root = solve_triangular(np.linalg.cholesky(precision), np.eye(len(columns)), lower=True).T
             effects = root @ (root.T @ (terms.T @ (weights * values)))
-            prior = (effects**2 + (root**2).sum(axis=1) + _PRIOR) / 2
+            prior = (effects**2 + (root**2).sum(axis=1) + usual) / 2
+            prior[:_SHARED] = usual[:_SHARED]
             residuals = values - terms @ effects
             weights = (_OUTLIER + 1) / (_OUTLIER * noise + residuals**2)
         drawn = np.array([name.startswith("draw ") for name in columns])
@@ -106,7 +108,10 @@ class Surrogate:
 
 
 class Fit(NamedTuple):
-    """`ranked` are the trials that did not fail, the best first. `root @ root.T` is the covariance of `effects`."""
+    """`ranked` are the trials that did not fail, the best first. `root @ root.T` is the covariance of `effects`.
+
+    `guess` gives the effect of a term that no trial had.
+    """
 
     surrogate: Surrogate
     columns: dict[str, int]
@@ -115,13 +120,17 @@ class Fit(NamedTuple):
     ranked: list[FrozenTrial]
     terms: Float64s
     failed: np.ndarray
+    guess: Callable[[str], float] = lambda _term: 0.0
 
     def predict(self, points: Sequence[Params]) -> Float64s:
-        return _matrix([self.surrogate.encode(params) for params in points], self.columns) @ self.effects
+        rows = [self.surrogate.encode(params) for params in points]
+        untried = [sum(row[term] * self.guess(term) for term in row if term not in self.columns) for row in rows]
+        return _matrix(rows, self.columns) @ self.effects + untried
 
     def drawn(self, rng: np.random.Generator) -> "Fit":
-        """The model with effects from its posterior, as in Thompson sampling."""
-        return self._replace(effects=self.effects + self.root @ rng.standard_normal(len(self.effects)))
+        """The model with effects from its posterior, as in Thompson sampling, so that the untried gets its chance."""
+        effects = self.effects + self.root @ rng.standard_normal(len(self.effects))
+        return self._replace(effects=effects, guess=cache(lambda term: rng.normal(0, _prior(term) ** 0.5)))
 
     def would_fail(self, points: Sequence[Params]) -> np.ndarray:
         """Whether the trial that is most like each has failed."""
@@ -138,6 +147,13 @@ class Fit(NamedTuple):
             if "=" in term:
                 spreads[term.partition("=")[0]] = spreads.get(term.partition("=")[0], 0.0) + spread
         return sorted(spreads, key=lambda name: -spreads[name])
+
+
+def _prior(term: str) -> float:
+    """The variance of a term's effect before any trial. The constant is small too, since the default's value is 0."""
+    if term.startswith("algo="):
+        return _FLOOR**2
+    return _PRIOR if term.partition("=")[2] in ("", "squared") else _CHOICE_PRIOR
 
 
 def _matrix(rows: Sequence[dict[str, float]], columns: dict[str, int]) -> Float64s:

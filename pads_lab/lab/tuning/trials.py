@@ -23,17 +23,19 @@ from optuna.trial import FrozenTrial, TrialState
 
 from pads_lab.lab.build import build_component
 from pads_lab.lab.comparing.pairs import cause_of
+from pads_lab.lab.config.values import setting
 from pads_lab.lab.store.store import Row
 from pads_lab.lab.tuning.database import Database
 from pads_lab.lab.tuning.evaluation import Candidate, Evaluator, Normaliser, Task
 from pads_lab.lab.tuning.guards import raise_if_interrupted
 from pads_lab.lab.tuning.pruner import ElitistPruner, estimated_value
-from pads_lab.lab.tuning.sampler import EliteSampler, first_trials
+from pads_lab.lab.tuning.sampler import EliteSampler, first_trials, screening_trial
 from pads_lab.lab.tuning.spaces.grid import grid_points
 from pads_lab.lab.tuning.spaces.space import Space
 from pads_lab.lab.tuning.surrogate import DRAW_TRIALS, Fit, Surrogate
 
 PRUNED = "dropped"  # the user attribute of a pruned trial, as stored studies have it
+_SPARED = "spared"  # that of a trial which is never pruned
 UNLIMITED = 10**6  # trials
 _POLL_SECONDS = 0.3
 _INSISTING = 10  # forbidden draws, after which one of Optuna's samplers gives way to chance
@@ -53,8 +55,11 @@ class _SamplersView(optuna.Study):
     def _get_trials(
         self, deepcopy: bool = True, states: Container[TrialState] | None = None, use_cache: bool = False
     ) -> list[FrozenTrial]:
-        """Samplers skip failed trials, so a region that fails would look unexplored. Here those are the worst."""
-        trials = list(super()._get_trials(deepcopy, None, use_cache))
+        """Samplers skip failed trials, so a region that fails would look unexplored. Here those are the worst.
+
+        The database is read again only after a trial begins or ends, since a pruner asks after every run.
+        """
+        trials = list(super()._get_trials(deepcopy, None, use_cache=True))
         worst = min((trial.value for trial in trials if trial.value is not None), default=0.0) - 1
         for at, trial in enumerate(trials):
             if trial.state == TrialState.FAIL and trial.user_attrs.keys() & {"error", "forbidden"}:
@@ -172,7 +177,11 @@ class SharedStudy:
         elif isinstance(sampler := self._sampler(place), EliteSampler):
             tasks = tasks_at(place)
             fit = self.fit(tasks) if self.finished() else None
-            self._queue(sampler.propose(self._space, fit, tried), {"tasks": tasks} if tasks else {})
+            if fit and self._space.is_any and not tasks and (point := screening_trial(self._space, fit, tried)):
+                # An option that loses on most instances may be the very one that a portfolio needs for the rest.
+                self._queue(point, {_SPARED: True} if (setting(self._cfg, "portfolio") or 1) > 1 else {})
+            else:
+                self._queue(sampler.propose(self._space, fit, tried), {"tasks": tasks} if tasks else {})
         return "exhausted" not in self.study.user_attrs
 
     def _queue(self, params: dict[str, Any], marks: dict[str, Any]) -> None:
@@ -192,7 +201,7 @@ class SharedStudy:
         retried = {trial.user_attrs.get("retry_of") for trial in trials}
         for trial in trials:
             if "killed" in trial.user_attrs and trial.number not in retried and "forbidden" not in trial.user_attrs:
-                marks = {key: trial.user_attrs[key] for key in ("default", "tasks") if key in trial.user_attrs}
+                marks = {key: mark for key, mark in trial.user_attrs.items() if key in ("default", "tasks", _SPARED)}
                 # The sampler draws the same again only if it is asked for all params, and not just for the missing.
                 is_whole = "owner" in trial.user_attrs or self._proposes or trial.params in self._first
                 params = _queued_params(trial) if is_whole else trial.system_attrs.get("fixed_params", {})
@@ -305,7 +314,7 @@ class Race:
         if runs == len(entry.order):
             study.tell(trial, mean)
             return f"has the value {mean:+.2f}"
-        if "default" in trial.user_attrs or not trial.should_prune():
+        if trial.user_attrs.keys() & {"default", _SPARED} or not trial.should_prune():
             return None
         trial.set_user_attr(PRUNED, True)
         if self._paired:  # the sampler learns more from an estimate than from the mere fact of pruning
