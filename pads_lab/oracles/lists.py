@@ -34,11 +34,12 @@ def nearest_in_table(table: Float32s, among: Int32s, stop_count: int, count: int
     """Each stop's `count` nearest sites of those in `among`, read from a table of sites by stops.
 
     Deal the sites into groups. The `count`-th least of the groups' least distances is a radius that holds `count` sites
-    and seldom many more, so two passes over the table leave little to sort.
+    and seldom many more, so two passes over the table leave little to sort. The sites are shuffled first, since on a
+    grid a regular deal can put a whole neighbourhood into a few groups.
     """
     among = np.sort(among)
     least = np.full((min(2 * count, len(among)), table.shape[1]), np.inf, dtype=np.float32)
-    _least_of_groups(table, among, least)
+    _least_of_groups(table, np.random.default_rng(0).permutation(among), least)
     least = np.ascontiguousarray(least.T)
     least.sort(axis=1)
     radius = least[:, count - 1].copy()
