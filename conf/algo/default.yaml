@@ -19,7 +19,7 @@ algo:
   blends: null # has no effect
   heat: 0.8
   first_walk: 0.06
-  trial: 0.05
+  first_turn: 0.05
   space:
     reward: {low: 0.0, high: 1.0}
     relaxing: {low: 0.1, high: 0.5}
@@ -27,4 +27,4 @@ algo:
     rounds: {low: 4, high: 48, log: true}
     heat: {low: 0.3, high: 2.0, log: true}
     first_walk: {low: 0.01, high: 0.3, log: true}
-    trial: {low: 0.02, high: 0.6, log: true}
+    first_turn: {low: 0.02, high: 0.6, log: true}

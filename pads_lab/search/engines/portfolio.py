@@ -62,7 +62,7 @@ class Portfolio(SearchEngine):
         blends: Has no effect.
         heat: The factor on the scale of temperatures on the core.
         first_walk: The most of the limit that the walk after the construction gets.
-        trial: The share of the limit in which a method such as `flips` must improve the answer to get further turns.
+        first_turn: The share of the limit in which a method such as `flips` must improve the answer to get more.
         methods: Engines by name, in the order of their first turns. One that has only `search` uses this one's
             components. By default they are `walk`, `iterate`, `polish`, `proof`, `dive`, `regions` and `flips`.
 
@@ -76,7 +76,7 @@ class Portfolio(SearchEngine):
     blends: int | None = None
     heat: float = HEAT
     first_walk: float = field(default=0.06, kw_only=True)
-    trial: float = field(default=0.05, kw_only=True)
+    first_turn: float = field(default=0.05, kw_only=True)
     methods: Mapping[str, Any] = field(default_factory=original_methods, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -86,7 +86,7 @@ class Portfolio(SearchEngine):
         require_integer("rounds", self.rounds, 1, 10**4)
         require_positive("heat", self.heat)
         require_positive("first_walk", self.first_walk, 1)
-        require_positive("trial", self.trial, 1)
+        require_positive("first_turn", self.first_turn, 1)
         if self.blends is not None:
             require_integer("blends", self.blends, 0, 10**4)
             warnings.warn("algo.blends has no effect: every answer is recombined with the best", stacklevel=1)
@@ -154,7 +154,7 @@ class Schedule:
     def race(self, names: list[str], relaxing: float) -> None:
         """The trials, the relaxation for at most this share of the limit, and then turns until the run ends."""
         run, tried = self._run, [name for name in names if _trait(self._methods[name], "trial")]
-        trial = self._engine.trial
+        trial = self._engine.first_turn
         growing = [name for name in tried if self._suits(name) and self._turn(name, trial)][::-1]
         if relaxing and not run.stopped_by:
             with run.crediting("relaxation"):
