@@ -1,5 +1,5 @@
-# Changes a few settings of the best trials, as a model of all trials suggests.
+# Moves the settings of the best trials to where a model of all trials expects most.
 _target_: pads_lab.lab.tuning.sampler.EliteSampler
 elites: 5
-candidates: 12
+candidates: 4
 exploring: 0.15

@@ -39,6 +39,7 @@ class Finals:
         self._is_long = len(trials) > DRAW_TRIALS
         self._runs = sum(len(trial.intermediate_values) for trial in trials) * self._is_long
         self._kinds, self._order = len(suites.train), shuffled(len(suites.train))
+        self._damping = np.resize(shared.fit().damping, self._kinds)
 
     def choose(self, count: int, most: int, niches: list[list[int]], seeds: tuple[range, range]) -> dict[str, Any]:
         """The record's `finalists` and `branches`: up to `most` configs, from the best `count` of each niche."""
@@ -83,10 +84,10 @@ class Finals:
         return [(instances[kind], seed) for instances, seed in draws for kind in kinds]
 
     def _values(self, scores: Float64s, kinds: Sequence[int]) -> Float64s:
-        """On the trials' scale, but about each task's median, since the default has not been measured there."""
+        """On the model's scale, but about each task's median, since the default has not been measured there."""
         scores, at = np.nan_to_num(scores), np.resize(kinds, scores.shape[1])
         spread, weight = (np.array(own)[at] for own in self._normaliser[1:])
-        return weight * np.arcsinh((scores - np.median(scores, axis=0)) / spread)
+        return self._damping[at] * weight * np.arcsinh((scores - np.median(scores, axis=0)) / spread)
 
     def _race(
         self, trials: list[FrozenTrial], count: int, most: int, seeds: range

@@ -10,31 +10,31 @@ from pads_lab.lab.tuning.spaces.parameter import Parameter, label
 from pads_lab.lab.tuning.spaces.space import Params, Space, pick
 from pads_lab.lab.tuning.surrogate import Fit
 from pads_lab.problem.arguments import require_integer, require_number
+from pads_lab.problem.arrays import Float64s
 
 MOST_DRAWS = 2000  # for one combination that is not forbidden
 
 _WIDE_TRIALS = 8  # until there are so many, all settings are drawn at random
-_STEPS = 3  # of the climb on the model, at most
-_CHANGES = 1.0  # in a step, on average, besides the first
-_WIDTH = 0.2  # of a number's move, as a share of its range
-_RESET, _INHERIT, _JUMP = 0.15, 0.15, 0.25  # how often a change takes the default, another elite's value, or any
-_OWN = 3.0  # the factor on how often a choice with a component of the user's is changed
-_RIVALS = 4  # the algorithms, among several, that are explored
+_ATTEMPTS = 12  # at a proposal that is new and unlikely to fail; in the second half of them one setting is shaken
+_SWITCHES = 2  # the most choices that a proposal changes, since two bad ones would hide all else
+_WIDTH = 0.25  # of a number's move, as a share of its range
+_CHANGE_COST = 0.04  # what a setting must gain to leave its default, in units of a run's noise
 
 
 class EliteSampler:
-    """Changes a few settings of one of the best trials, as irace does, and lets a model choose among such changes.
+    """Starts from one of the best trials, as irace does, and moves each setting to where a model expects most.
 
-    The model is a `Surrogate`. Each proposal climbs a few steps on one draw from its posterior.
+    The model is one draw from a `Surrogate`'s posterior, as in Thompson sampling. So the settings that are least known
+    vary most, and every run says something about many. Until there are eight trials, all are drawn at random.
 
     Args:
         elites: How many of the best trials are built on.
-        candidates: How many changes the model chooses from in a step.
-        exploring: The share of the proposals that the model has no say in.
+        candidates: How many new values the model chooses from for each number.
+        exploring: The share of the proposals in which one more setting is drawn at random, should the model be wrong.
         seed: Fixes the proposal.
     """
 
-    def __init__(self, elites: int = 5, candidates: int = 12, exploring: float = 0.15, seed: int = 0) -> None:
+    def __init__(self, elites: int = 5, candidates: int = 4, exploring: float = 0.15, seed: int = 0) -> None:
         require_integer("elites", elites, 1)
         require_integer("candidates", candidates, 1, 10**4)
         require_number("exploring", exploring, 0, 1)
@@ -43,67 +43,86 @@ class EliteSampler:
 
     def propose(self, space: Space, fit: Fit | None, tried: Sequence[Params]) -> dict[str, Any]:
         """Settings that are not forbidden, and new unless all that are left seem to fail."""
-        rng = self._rng
-        ranked = [trial.params for trial in fit.ranked if is_inside(space, trial.params)] if fit else []
-        elites, explores = ranked[: self._elites] or [{}], rng.random() < self._exploring
-        parent = elites[int(rng.integers(len(elites), size=2).min())]
-        if explores and space.choice and ranked and rng.random() < 0.5:
-            engines = list(dict.fromkeys(params["algo"] for params in ranked))[:_RIVALS]
-            engine = engines[rng.integers(len(engines))]
-            parent = next(params for params in ranked if params["algo"] == engine)
-        if fit and len(fit.terms) < _WIDE_TRIALS:  # every setting is varied early, so that no large effect is missed
-            points = [self._changed(space, {}, elites, True) for _ in range(self._candidates)]
-            return points[int(fit.would_fail(points).argmin())]
-        model = fit.drawn(rng) if fit else None
-        for _ in range(1 if explores else 1 + rng.integers(_STEPS)):
-            points = [self._changed(space, parent, elites) for _ in range(self._candidates)]
-            scores = model.predict(points) if model and not explores else np.zeros(len(points))
-            fails = model.would_fail(points) if model else np.zeros(len(points))
-            parent = points[np.lexsort(np.array([-scores, [point in tried for point in points], fails]))[0]]
-        return dict(parent)
+        if fit is None:
+            return self._anywhere(space)
+        rng, ranked = self._rng, [trial.params for trial in fit.ranked if is_inside(space, trial.params)]
+        for attempt in range(_ATTEMPTS if ranked and len(fit.terms) >= _WIDE_TRIALS else 0):
+            # Doubt is scaled down at random, so that some trials come close to the model's best guess.
+            climb = _Climb(space, fit.drawn(rng, rng.random()), ranked, rng, self._candidates)
+            point = climb.starting_at(ranked[int(rng.integers(min(self._elites, len(ranked)), size=2).min())])
+            if rng.random() < self._exploring or 2 * attempt >= _ATTEMPTS:
+                point = climb.shaken(point)
+            if point not in tried and space.allows(point) and not fit.would_fail([point])[0]:
+                return point
+        points = [self._anywhere(space) for _ in range(_ATTEMPTS)]
+        return points[np.lexsort(([point in tried for point in points], fit.would_fail(points)))[0]]
 
-    def _changed(self, space: Space, parent: Params, elites: Sequence[Params], is_wide: bool = False) -> dict[str, Any]:
-        rng, active = self._rng, list(space.active(parent))
-        weights = np.array([_weight(space, parameter) for parameter in active])
-        for attempt in range(MOST_DRAWS):  # more and more is changed, should all near the parent be forbidden
-            count = min(1 + rng.poisson(_CHANGES + attempt / 10), len(active))
-            chosen = {active[at].name for at in rng.choice(len(active), count, False, weights / weights.sum())}
+    def _anywhere(self, space: Space) -> dict[str, Any]:
+        for _ in range(MOST_DRAWS):
             params: dict[str, Any] = {}
             for parameter in space.active(params):
-                name, other = parameter.name, elites[int(rng.integers(len(elites)))] if parameter.name in chosen else {}
-                if is_wide:
-                    params[name] = self._moved(parameter, None, {}, may_reset=False)
-                elif name in chosen or not (name in parent or parameter.holds_default):
-                    params[name] = self._moved(parameter, parent.get(name, label(parameter.default)), other)
-                else:  # a component that comes in has the settings that an elite gave it
-                    known = next((own for own in (parent, *elites) if name in own), {})
-                    params[name] = known.get(name, label(parameter.default))
-                    params[name] = params[name] if parameter.has(params[name]) else self._moved(parameter, None, {})
+                params[parameter.name] = _any_value(parameter, self._rng)
             if space.allows(params):
                 return params
         raise all_forbidden()
 
-    def _moved(self, parameter: Parameter, value: Any, elite: Params, may_reset: bool = True) -> Any:
-        rng, kind = self._rng, self._rng.random() if may_reset else 1.0
-        other = label(parameter.default) if kind < _RESET else elite.get(parameter.name, value)
-        if kind < _RESET + _INHERIT and other != value and parameter.has(other):
-            return other
-        if parameter.choices:
-            others = [choice for choice in parameter.labels if choice != value] or parameter.labels
-            return others[rng.integers(len(others))]
-        if kind > 1 - _JUMP or not parameter.has(value):
-            return parameter.at(rng.random())
-        step = (parameter.step or parameter.is_whole) / (parameter.span or 1)
-        return parameter.at(parameter.position(value) + rng.normal(0, max(_WIDTH, step)))
+
+class _Climb:
+    """The steps of one proposal. `ranked` are the trials' settings, the best first."""
+
+    def __init__(self, space: Space, model: Fit, ranked: list[Params], rng: np.random.Generator, values: int) -> None:
+        self._space, self._model, self._rng, self._values = space, model, rng, values
+        self._known = {name: value for params in reversed(ranked) for name, value in params.items()}
+        self._entering: dict[str, Any] = {}
+
+    def starting_at(self, parent: Params) -> dict[str, Any]:
+        """Each number goes to the best of a few values. Then the one or two choices change that gain most."""
+        space, point = self._space, self._filled(parent)
+        for number in [one for one in space.active(point) if not one.choices]:
+            if number.name in point and (value := self._best_value(number, point[number.name])) != point[number.name]:
+                point = self._with(point, number.name, value)
+        switches = [(one.name, own) for one in space.active(point) for own in one.labels if own != point[one.name]]
+        merits = self._merits([point, *(self._filled({**point, name: own}) for name, own in switches)])
+        for at in np.argsort(-merits[1:], kind="stable")[: 1 + self._rng.integers(_SWITCHES)]:
+            if merits[1 + at] > merits[0]:
+                point = self._with(point, *switches[at])
+        return point
+
+    def shaken(self, point: dict[str, Any]) -> dict[str, Any]:
+        parameter = self._space.parameters[list(point)[self._rng.integers(len(point))]]
+        return self._with(point, parameter.name, _any_value(parameter, self._rng))
+
+    def _with(self, point: dict[str, Any], name: str, value: Any) -> dict[str, Any]:
+        """The point with this value, unless that is forbidden."""
+        changed = self._filled({**point, name: value})
+        return changed if self._space.allows(changed) else point
+
+    def _filled(self, params: Params) -> dict[str, Any]:
+        """Those of `params` that apply. A setting that comes in starts from its value in the best trial that had it."""
+        filled: dict[str, Any] = {}
+        for parameter in self._space.active(filled):
+            name = parameter.name
+            if name not in params and name not in self._entering:
+                value = self._known.get(name, label(parameter.default))
+                value = value if parameter.has(value) else _any_value(parameter, self._rng)
+                self._entering[name] = value if parameter.choices else self._best_value(parameter, value)
+            filled[name] = params[name] if name in params else self._entering[name]
+        return filled
+
+    def _best_value(self, number: Parameter, value: Any) -> Any:
+        width = max(_WIDTH, (number.step or number.is_whole) / (number.span or 1))
+        near = map(number.at, self._rng.normal(number.position(value), width, self._values).tolist())
+        values = list(filter(number.has, (value, label(number.default), *near)))
+        return values[self._merits([{number.name: own} for own in values]).argmax()]
+
+    def _merits(self, points: Sequence[Params]) -> Float64s:
+        parameters = self._space.parameters
+        changes = [sum(own != label(parameters[name].default) for name, own in point.items()) for point in points]
+        return self._model.predict(points) - _CHANGE_COST * self._model.unit * np.array(changes)
 
 
-def _weight(space: Space, parameter: Parameter) -> float:
-    """A choice among many is changed more often than a number, and one member of a subset less often."""
-    if parameter is space.choice:
-        return 0.3  # all else would be lost with it, so each algorithm has its own first trial
-    names = parameter.choices if parameter.member is None else [parameter.member]
-    is_own = any(pick(parameter.key, name) in space.own for name in names)
-    return (len(names) ** 0.5 if parameter.choices and parameter.member is None else 1.0) * (_OWN if is_own else 1.0)
+def _any_value(parameter: Parameter, rng: np.random.Generator) -> Any:
+    return parameter.labels[rng.integers(len(parameter.labels))] if parameter.choices else parameter.at(rng.random())
 
 
 def is_inside(space: Space, params: Params) -> bool:

@@ -14,13 +14,15 @@ from pads_lab.problem.arrays import Float64s
 
 DRAW_TRIALS = 120  # after so many trials, the training instances are drawn afresh
 
-# Variances are in units of a run's noise, which the normaliser makes about 1.
+# Variances are in units of a run's noise.
 _PRIOR, _CHOICE_PRIOR = 0.03, 0.2  # of a number's effects and of an option's, until the trials show larger ones
 _MISFIT = 0.02  # of a trial's true value about the model's, which knows no interactions
 _OUTLIER = 4.0  # the degrees of freedom of the residuals' t distribution
 _FLOOR = 2.0  # how far below the good trials a bad one counts: how bad it is beyond that says nothing about them
 _FAILED_RUNS = 8  # a failed trial counts as so many runs at that floor
 _ROUNDS, _MOST_TERMS = 4, 360  # a fit takes cubic time, so the rarest terms count as misfit
+_DAMPED_FROM = 0.75  # a task whose noise is above this quantile is scaled down to it
+_ASSUMED_RUNS = 10  # the weight of the guess that the noise is 1, and that a task's is like the others'
 _SHARED = 3  # columns that all trials have: 1, the number of changed choices, and how far the numbers have moved
 
 
@@ -57,10 +59,10 @@ class Surrogate:
 
     def fit(self, trials: Sequence[FrozenTrial], tasks: Sequence[int] | None = None) -> "Fit":
         """To the finished trials, on these tasks or on all."""
-        values, runs = self._observed(trials, tasks)
+        values, runs, unit, damping = self._observed(trials, tasks)
         failed = np.array([trial.value is None for trial in trials])
         kept = np.flatnonzero((runs > 0) | failed).tolist()
-        trials, values, runs, failed = [trials[at] for at in kept], values[kept], runs[kept], failed[kept]
+        trials, values, runs, failed = [trials[at] for at in kept], values[kept] / unit, runs[kept], failed[kept]
         rated = values[~failed] if not failed.all() else np.zeros(1)
         floor = min(0.0, float(np.quantile(rated, 0.75))) - _FLOOR
         values, runs = np.where(failed, floor, np.maximum(values, floor)), np.where(failed, _FAILED_RUNS, runs)
@@ -90,33 +92,62 @@ class Surrogate:
         defiance = (1 - weights * noise) * np.where(residuals > 0, runs / (runs + _FAILED_RUNS), 1)
         merits = terms @ (effects * ~drawn) + residuals * np.maximum(_MISFIT / noise, defiance)
         order = [at for at in np.argsort(-merits, kind="stable") if not failed[at]]
-        return Fit(self, columns, effects, root, [trials[at] for at in order], terms * ~drawn, failed)
+        return Fit(self, columns, effects, root, unit, damping, [trials[at] for at in order], terms * ~drawn, failed)
 
-    def _observed(self, trials: Sequence[FrozenTrial], tasks: Sequence[int] | None) -> tuple[Float64s, Float64s]:
-        """Each trial's mean value, corrected for the tasks that it had, and its number of runs."""
+    def _observed(
+        self, trials: Sequence[FrozenTrial], tasks: Sequence[int] | None
+    ) -> tuple[Float64s, Float64s, float, Float64s]:
+        """Each trial's mean value, corrected for the tasks that it had, and its runs. Then `unit` and `damping`."""
         reported = [trial.intermediate_values for trial in trials]
-        if not self._paired:
-            return np.array([trial.value or 0.0 for trial in trials]), np.array(list(map(len, reported)), dtype=float)
-        table = np.full((len(trials), 1 + max((max(own, default=0) for own in reported), default=0)), np.nan)
+        if not self._paired or not any(reported):
+            means = np.array([trial.value or 0.0 for trial in trials])
+            return means, np.array(list(map(len, reported)), dtype=float), 1.0, np.ones(1)
+        table = np.full((len(trials), 1 + max(max(own, default=0) for own in reported)), np.nan)
         for row, own in zip(table, reported, strict=True):
             row[list(own)] = list(own.values())
-        table = table if tasks is None else table[:, list(tasks)]
+        ease, noise = _ease_and_noise(table)
+        # A few tasks can hold most of the variance, and would hide what the others say.
+        damping = np.minimum(1, np.quantile(noise, _DAMPED_FROM) / noise)
+        own = slice(None) if tasks is None else list(tasks)
+        table, ease, noise = ((one * damping)[..., own] for one in (table, ease, noise))
         runs = np.count_nonzero(~np.isnan(table), axis=1)
-        if len(complete := table[runs == table.shape[1]]):
-            table = table - complete.mean(axis=0) + complete.mean()
-        return np.nansum(table, axis=1) / np.maximum(runs, 1), runs.astype(float)
+        means = np.nansum(table - ease, axis=1) / np.maximum(runs, 1) + ease.mean(axis=1)
+        return means, runs.astype(float), float(np.sqrt(np.mean(noise**2))), damping
+
+
+def _ease_and_noise(table: Float64s) -> tuple[Float64s, Float64s]:
+    """From values by trial and task: what each task adds to them, which differs among draws, and its runs' deviation.
+
+    It is a two-way analysis by alternating means. The worst quarter of the trials has no say.
+    """
+    has, ease = ~np.isnan(table), np.zeros_like(table)
+    runs = has.sum(axis=1, keepdims=True)
+    for _ in range(_ROUNDS):
+        means = np.nansum(table - ease, axis=1, keepdims=True) / np.maximum(runs, 1)
+        counted = has & (means >= np.quantile(means[runs > 0], 0.25))
+        leads = np.where(counted, table - means, 0)
+        for first in range(0, len(table), DRAW_TRIALS):
+            draw = slice(first, first + DRAW_TRIALS)
+            ease[draw] = leads[draw].sum(axis=0) / (counted[draw].sum(axis=0) + 1)
+    squares = ((leads - ease) ** 2 * counted).sum(axis=0)
+    freedom = (counted * (1 - 1 / np.maximum(runs, 1))).sum(axis=0)
+    pooled = (squares.sum() + _ASSUMED_RUNS) / (freedom.sum() + _ASSUMED_RUNS)
+    return ease, np.sqrt((squares + _ASSUMED_RUNS * pooled) / (freedom + _ASSUMED_RUNS))
 
 
 class Fit(NamedTuple):
     """`ranked` are the trials that did not fail, the best first. `root @ root.T` is the covariance of `effects`.
 
-    `guess` gives the effect of a term that no trial had.
+    Effects are in the `unit` of a run's noise. `guess` gives that of a term which no trial had.
+    `damping` is the factor by which each task's values were scaled down for its noise.
     """
 
     surrogate: Surrogate
     columns: dict[str, int]
     effects: Float64s
     root: Float64s
+    unit: float
+    damping: Float64s
     ranked: list[FrozenTrial]
     terms: Float64s
     failed: np.ndarray
@@ -125,12 +156,12 @@ class Fit(NamedTuple):
     def predict(self, points: Sequence[Params]) -> Float64s:
         rows = [self.surrogate.encode(params) for params in points]
         untried = [sum(row[term] * self.guess(term) for term in row if term not in self.columns) for row in rows]
-        return _matrix(rows, self.columns) @ self.effects + untried
+        return self.unit * (_matrix(rows, self.columns) @ self.effects + untried)
 
-    def drawn(self, rng: np.random.Generator) -> "Fit":
-        """The model with effects from its posterior, as in Thompson sampling, so that the untried gets its chance."""
-        effects = self.effects + self.root @ rng.standard_normal(len(self.effects))
-        return self._replace(effects=effects, guess=cache(lambda term: rng.normal(0, _prior(term) ** 0.5)))
+    def drawn(self, rng: np.random.Generator, doubt: float = 1.0) -> "Fit":
+        """The model with effects from its posterior, the untried ones too. `doubt` scales their deviations."""
+        effects = self.effects + self.root @ rng.normal(0, doubt, len(self.effects))
+        return self._replace(effects=effects, guess=cache(lambda term: rng.normal(0, doubt * _prior(term) ** 0.5)))
 
     def would_fail(self, points: Sequence[Params]) -> np.ndarray:
         """Whether the trial that is most like each has failed."""

@@ -24,6 +24,13 @@ def test_a_huge_gain_on_one_instance_does_not_outvote_clear_losses_on_the_others
     assert scale.mean_value(lopsided) < 0
 
 
+def test_in_a_design_a_point_counts_alike_on_all_but_the_noisiest_instances():
+    scale = Normaliser([0.0] * 4, [10.0, 30.0, 100.0, 2000.0], [1.0] * 4).towards_points()
+    quiet, *others, noisy = (scale.value(instance, 200) for instance in range(4))
+    assert others == [quiet, quiet] and quiet / 2 < noisy < quiet
+    assert scale.value(0, 1000) == pytest.approx(5 * quiet, rel=0.03)
+
+
 @pytest.mark.parametrize("count", [1, 5])
 def test_later_stages_have_fresh_seeds(count):
     seeds = Seeds.starting_at(7, count)

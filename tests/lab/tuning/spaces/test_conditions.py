@@ -1,5 +1,8 @@
 """Steps, conditions, subsets, forbidden combinations and the choice of an engine, whichever sampler draws."""
 
+import types
+
+import numpy as np
 import optuna
 import pytest
 
@@ -8,9 +11,10 @@ from pads_lab.lab.build import algorithm_config, build_engine, completed
 from pads_lab.lab.config.compose import compose
 from pads_lab.lab.config.folders import Folders
 from pads_lab.lab.planning.instances import instance_configs, load_instance
-from pads_lab.lab.tuning.sampler import EliteSampler, first_trials
+from pads_lab.lab.tuning.sampler import EliteSampler, first_trials, screening_trial
 from pads_lab.lab.tuning.spaces.composing import compose_space
 from pads_lab.lab.tuning.spaces.winner import Branch, write_winner
+from pads_lab.lab.tuning.surrogate import Surrogate
 from pads_lab.oracles.auto import AutoOracle
 from pads_lab.search.limits import Limits
 from tests.tuned import SMALL_GRIDS
@@ -89,6 +93,37 @@ def test_any_begins_with_the_packaged_algorithms_and_has_all_that_needs_no_input
     assert {params["algo"] for params in first_trials(everything)} == set(options("algo"))
     assert set(everything.parameters["sa:construct"].choices) == set(options("construct")) - {"given"}
     assert "tabu:accept" not in everything.parameters and "default:methods[dive]" in everything.parameters
+
+
+def fit_to(space, points, values):
+    """Of trials with four runs each, all of that value."""
+    trials = [
+        types.SimpleNamespace(number=at, params=params, value=value, intermediate_values=dict.fromkeys(range(4), value))
+        for at, (params, value) in enumerate(zip(points, values, strict=True))
+    ]
+    return Surrogate(space, paired=True).fit(trials)
+
+
+@pytest.mark.parametrize("leader", ["default", "tabu"])
+def test_a_design_tries_each_option_once_and_alone_in_the_leading_algorithm(everything, leader):
+    tried = first_trials(everything)
+    fit, screened = fit_to(everything, tried, [3.0 * (params["algo"] == leader) - 3 for params in tried]), []
+    while point := screening_trial(everything, fit, tried + screened):
+        screened.append(point)
+    changes = [change for point in screened for change in everything.changes(point).items() if change[0] != "algo"]
+    choices = [one for one in everything.active({"algo": leader}) if one.choices and one.name != "algo"]
+    assert len(changes) == len(screened) and {point["algo"] for point in screened} == {leader}
+    assert sorted(changes) == sorted((one.name, own) for one in choices for own in one.choices if own != one.default)
+
+
+def test_bad_algorithms_make_no_idle_option_look_good_and_an_untried_one_has_a_chance(everything):
+    idle, untried = (everything.completed({"default:select": name}) for name in ("ucb", "roulette"))
+    engines = first_trials(everything)
+    fit = fit_to(everything, engines + [idle] * 20, [0.0] + [-5.0] * (len(engines) - 1) + [0.0] * 20)
+    assert fit.predict([idle, everything.defaults]) == pytest.approx([0, 0], abs=0.1)
+    rng = np.random.default_rng(0)
+    leads = [np.diff(fit.drawn(rng).predict([idle, untried]))[0] for _ in range(100)]
+    assert np.mean(np.greater(leads, 0.3 * fit.unit)) > 0.15
 
 
 def test_every_config_of_any_builds_and_runs(everything):
