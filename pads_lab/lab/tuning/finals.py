@@ -24,6 +24,7 @@ _RUNGS = (0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 30)  # how many of the changes the ab
 _SURE = 2.5  # standard errors by which another config must gain
 _MODEL_RUNS = 24  # in the ablation, the model's opinion counts as so many runs
 _TOLERANCE = 0.5  # standard errors that a simpler config may lose
+_LEAST_GAIN = 1.0  # standard errors that each step on the way to it must gain
 
 Rows = list[dict[str, Any]]
 
@@ -134,17 +135,19 @@ class Finals:
             values.shape[1] + _MODEL_RUNS
         )
         best = first + int(merits[first:].argmax())
-        errors = (values[best] - values[: len(rungs)]).std(axis=1) / math.sqrt(values.shape[1] + _MODEL_RUNS)
-        is_close = merits[best] - merits <= _TOLERANCE * errors
-        last = next(at for at in range(first, best + 1) if is_close[at])
+
+        def error(one: int, other: int) -> float:
+            return float((values[one] - values[other]).std()) / math.sqrt(values.shape[1] + _MODEL_RUNS)
+
+        last = next(at for at in range(first, best + 1) if merits[best] - merits[at] <= _TOLERANCE * error(best, at))
         params, steps = dict(rungs[last]), Rows()
         for at in reversed(range(len(rungs))):
             changes = [name for name in space.changes(rungs[at]) if name not in space.changes(rungs[max(at - 1, 0)])]
             is_kept = at <= last
-            # A choice that loses may yet be what makes a later step gain, so it goes only if it changes no run at all.
-            has_choice = any(space.parameters[name].choices for name in changes)
-            is_idle = np.array_equal(scores[at], scores[at - 1])
-            if first < at <= last and (is_idle or (not has_choice and scores[at].mean() < scores[at - 1].mean())):
+            # A choice that gains nothing by itself may yet be what makes a later step gain.
+            may_enable = any(space.parameters[name].choices for name in changes) and any(one["kept"] for one in steps)
+            is_weak = merits[at] - merits[at - 1] < _LEAST_GAIN * error(at, at - 1) and not may_enable
+            if first < at <= last and (is_weak or np.array_equal(scores[at], scores[at - 1])):
                 simpler = space.completed(params | {name: label(space.parameters[name].default) for name in changes})
                 lost = space.changes(params).keys() - space.changes(simpler).keys()
                 is_kept = not space.allows(simpler) or lost != set(changes)

@@ -55,7 +55,8 @@ def by_instance_key(key: str, runs: pd.DataFrame, recorded: pd.DataFrame) -> Spl
         values, what = settings[columns].bfill(axis=1).iloc[:, 0], f"the instances' setting {key}"
     else:
         known = {*names.values(), *recorded, *LIMIT_KEYS}
-        raise InputError(f"by: {unknown('key', key, sorted(name for name in known if '_target_' not in name))}")
+        error = unknown("key", key, sorted(name for name in known if "_target_" not in name))
+        raise InputError(f"by: {error} (a setting counts only if one of these instances was given it)")
     values = runs["instance_digest"].map(_of_one_kind(values.dropna()))
     lacking = runs[values.isna()]
     notes = [
