@@ -48,6 +48,8 @@ def draws(space, count):
 def test_no_sampled_config_breaks_a_condition(tmp_path):
     space = program(tmp_path)
     proposed = [EliteSampler(candidates=1, seed=seed).propose(space, None, []) for seed in range(150)]
+    fit = fit_to(space, proposed[:30], np.random.default_rng(0).normal(size=30))
+    proposed += [EliteSampler(seed=seed).propose(space, fit, proposed) for seed in range(60)]
     points = draws(space, 150) + proposed
     for params in points:
         own = space.config(params)["algo"]["settings"]
