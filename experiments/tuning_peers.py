@@ -19,6 +19,7 @@ from pads_lab.experiments import print_header, print_row
 from pads_lab.formats.contest import write_contest
 from pads_lab.lab.build import algorithm_config, build_engine
 from pads_lab.lab.config.compose import compose
+from pads_lab.lab.features import features_of
 from pads_lab.lab.planning.instances import instance_configs, load_instance
 from pads_lab.lab.store import load_runs
 from pads_lab.lab.tuning.guards import quiet_optuna
@@ -41,7 +42,7 @@ SPACES = {
     ],
 }
 IRACE_LEAST = 504  # it refuses fewer runs for these spaces
-# Both peers start from the default config. SMAC's search on its model is shortened, or it would take most of the time.
+# Both peers start from the default config, and have their own default settings. SMAC also gets the instances' features.
 IRACE = """
 given <- commandArgs(TRUE); input <- file("stdin", "r"); parameters <- irace::readParameters("space.txt")
 say <- function(...) { cat("\\n@", ..., "\\n"); flush(stdout()) }
@@ -57,7 +58,6 @@ say("best", 0, words(best[1, ]))
 """
 SMAC = """
 import json, os, sys, ConfigSpace as cs, smac
-from smac.acquisition.maximizer import LocalAndSortedRandomSearch
 os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 instances, runs, seed = map(int, sys.argv[1:])
 space, listed = cs.ConfigurationSpace(seed=seed), json.load(open("space.json"))
@@ -71,12 +71,10 @@ def say(config, *words):
 def run(config, instance, seed):
     say(config, instance, seed)
     return float(input())
-names = [str(at) for at in range(instances)]
-scenario = smac.Scenario(space, n_trials=runs, instances=names, seed=seed, use_default_config=True)
-search = LocalAndSortedRandomSearch(space, challengers=500, local_search_iterations=2, max_steps=10, seed=seed)
-facade = smac.AlgorithmConfigurationFacade
-selector = facade.get_config_selector(scenario, retrain_after=16)
-best = facade(scenario, run, acquisition_maximizer=search, config_selector=selector, logging_level=40).optimize()
+features = dict(zip(map(str, range(instances)), json.load(open("features.json"))))
+keys = {"instances": list(features), "instance_features": features, "use_default_config": True}
+scenario = smac.Scenario(space, n_trials=runs, seed=seed, **keys)
+best = smac.AlgorithmConfigurationFacade(scenario, run, logging_level=40).optimize()
 say(best, "best", 0)
 """
 
@@ -119,6 +117,7 @@ def peer(command: Sequence[str], problem: Problem, runs: int, seed: int) -> Para
     parameters = list(problem.space.parameters.values())
     with tempfile.TemporaryDirectory() as folder:
         _describe(problem.space, Path(folder))
+        Path(folder, "features.json").write_text(json.dumps([[*features_of(own).values()] for own in problem.train]))
         words = [*command, *map(str, (len(problem.train), runs, seed))]
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with subprocess.Popen(words, cwd=folder, **pipes) as process:

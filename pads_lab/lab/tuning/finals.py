@@ -1,30 +1,26 @@
-"""From the trials to a winner that can be understood: the final race, the rule, and the ablation that trims it."""
+"""From the trials to a winner that can be understood: the final race, the rule, and each config's ablation."""
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from optuna.trial import FrozenTrial
 
-from pads_lab.lab.tuning.evaluation import DEFAULT, Candidate, Clock, Evaluator, Normaliser, Task
+from pads_lab.lab.tuning.ablation import Ablation
+from pads_lab.lab.tuning.evaluation import Candidate, Clock, Evaluator, Normaliser, Task
 from pads_lab.lab.tuning.rule import Leaf, grow_rule
-from pads_lab.lab.tuning.sampler import is_inside, with_own
-from pads_lab.lab.tuning.spaces.parameter import label
-from pads_lab.lab.tuning.spaces.space import Params
+from pads_lab.lab.tuning.sampler import is_inside
 from pads_lab.lab.tuning.suites import Suites
-from pads_lab.lab.tuning.surrogate import DRAW_TRIALS, Fit
+from pads_lab.lab.tuning.surrogate import DRAW_TRIALS
 from pads_lab.lab.tuning.trials import SharedStudy
 from pads_lab.problem.arrays import Float64s
 
 _FINAL_DRAWS, _ABLATION_DRAWS = 10**4, 2 * 10**4  # their first draws of instances, which no trial reaches
 _FINAL_SHARE, _ABLATION_SHARE = 0.22, 0.12  # their runs, as shares of those of a long study's trials
 _HALVINGS = 3  # rounds of a long study's final
-_RUNGS = (0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 30)  # how many of the changes the ablation's configs have
 _SURE = 2.5  # standard errors by which another config must gain
-_MODEL_RUNS = 24  # in the ablation, the model's opinion counts as so many runs
-_TOLERANCE = 0.5  # standard errors that a simpler config may lose
-_LEAST_GAIN = 1.0  # standard errors that each step on the way to it must gain
 
 Rows = list[dict[str, Any]]
 
@@ -116,73 +112,14 @@ class Finals:
         return trials, values, tasks, leaves
 
     def _trim(self, trial: FrozenTrial, kinds: list[int], seeds: range, until: float) -> dict[str, Any]:
-        """The simplest config on the way from the default to a trial that is about as good as the best on that way."""
-        space, fit = self._space, self._shared.fit(None if len(kinds) == self._kinds else kinds)
-        chain = self._chain(trial.params, fit)
-        rungs = [chain[at] for at in sorted({*(at for at in _RUNGS if at < len(chain)), len(chain) - 1})]
-        first = int(bool(space.changes(rungs[0])))  # the default is then no choice, and is only measured against
-        rungs = [space.defaults] * first + rungs
-        passes = max(len(seeds), int(_ABLATION_SHARE * self._runs / (len(rungs) * self._kinds)))
+        """A finalist's ablation, on the kinds of instance that it is chosen for."""
+        fit = self._shared.fit(None if len(kinds) == self._kinds else kinds)
+        ablation = Ablation(self._evaluator, trial, fit, partial(self._values, kinds=kinds))
+        passes = max(len(seeds), int(_ABLATION_SHARE * self._runs / (len(ablation.rungs) * self._kinds)))
         passes = round(passes * math.sqrt(self._kinds / len(kinds)))  # a small leaf gets more than its share
-        tasks = self._tasks(_ABLATION_DRAWS, range(passes), seeds, kinds)
-        others = with_own(space, trial.params)
-        points = [*rungs[1:], *others.values()]
-        marks = [f"{trial.number}" + f"/{at}" * (params != trial.params) for at, params in enumerate(points, 1)]
-        scores = self._evaluator.scores("ablation", [DEFAULT, *map(Candidate, marks, points)], tasks, until)
-        values, scores = self._values(scores, kinds), np.nan_to_num(scores)
-        # The trials know something of each change too, which keeps a short ablation from following its noise.
-        merits = (values[: len(rungs)].mean(axis=1) * values.shape[1] + _MODEL_RUNS * fit.predict(rungs)) / (
-            values.shape[1] + _MODEL_RUNS
-        )
-        best = first + int(merits[first:].argmax())
-
-        def error(one: int, other: int) -> float:
-            return float((values[one] - values[other]).std()) / math.sqrt(values.shape[1] + _MODEL_RUNS)
-
-        last = next(at for at in range(first, best + 1) if merits[best] - merits[at] <= _TOLERANCE * error(best, at))
-        params, steps = dict(rungs[last]), Rows()
-        for at in reversed(range(len(rungs))):
-            changes = [name for name in space.changes(rungs[at]) if name not in space.changes(rungs[max(at - 1, 0)])]
-            is_kept = at <= last
-            # A choice that gains nothing by itself may yet be what makes a later step gain.
-            may_enable = any(space.parameters[name].choices for name in changes) and any(one["kept"] for one in steps)
-            is_weak = merits[at] - merits[at - 1] < _LEAST_GAIN * error(at, at - 1) and not may_enable
-            if first < at <= last and (is_weak or np.array_equal(scores[at], scores[at - 1])):
-                simpler = space.completed(params | {name: label(space.parameters[name].default) for name in changes})
-                lost = space.changes(params).keys() - space.changes(simpler).keys()
-                is_kept = not space.allows(simpler) or lost != set(changes)
-                params = params if is_kept else simpler
-            step = {"changes": changes, "settings": {name: rungs[at][name] for name in changes}, "kept": is_kept}
-            value = float((values[at] - values[0]).mean())
-            steps.insert(0, step | {"value": value, **_gain(scores[at], scores[max(at - 1, 0)])})
-        unused = [
-            {"component": text, **_gain(own, scores[len(rungs) - 1])}
-            for text, own in zip(others, scores[len(rungs) :], strict=True)
-        ]
-        dropped = with_own(space, params).keys() - others.keys()
-        unused += [{"component": text, "gain": None, "error": None} for text in sorted(dropped)]
-        return {"trial": trial.number, "params": params, "ablation": steps, "unused": unused}
-
-    def _chain(self, params: Params, fit: Fit) -> list[dict[str, Any]]:
-        """From the fewest changes to all of them. Going back, the one that the model misses least is undone first."""
-        space, chain = self._space, [self._space.completed(params)]
-        while True:
-            own = [space.parameters[name] for name in space.changes(chain[-1])]
-            undone = (chain[-1] | {one.name: label(one.default)} for one in own if one.holds_default)
-            # Another algorithm shares no setting with the default, so it is the last to go.
-            points = [space.completed(one) for one in undone if len(own) == 1 or one.get("algo") == params.get("algo")]
-            if not (points := list(filter(space.allows, points))):
-                return chain[::-1]
-            chain.append(points[int(fit.predict(points).argmax())])
+        return ablation.run(self._tasks(_ABLATION_DRAWS, range(passes), seeds, kinds), until)
 
 
 def shuffled(count: int) -> list[int]:
     """An order for a suite's instances, in which a stage that is cut short has not had just the first families."""
     return np.random.default_rng(0).permutation(count).tolist()
-
-
-def _gain(scores: Float64s, before: Float64s) -> dict[str, float]:
-    """In points, with its standard error."""
-    gains = scores - before
-    error = float(gains.std() / math.sqrt(max(1, len(gains) - 1)))
-    return {"score": float(scores.mean()), "gain": float(gains.mean()), "error": error}

@@ -1,7 +1,8 @@
 """A model of what each setting is worth, fitted to all trials at once, so that every run counts for every setting."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ DRAW_TRIALS = 120  # after so many trials, the training instances are drawn afre
 
 # Variances are in units of a run's noise.
 _PRIOR, _CHOICE_PRIOR = 0.03, 0.2  # of a number's effects and of an option's, until the trials show larger ones
+_HEREDITY = 0.25  # the share of its option's squared effect that a setting's prior has at the least
 _MISFIT = 0.02  # of a trial's true value about the model's, which knows no interactions
 _OUTLIER = 4.0  # the degrees of freedom of the residuals' t distribution
 _FLOOR = 2.0  # how far below the good trials a bad one counts: how bad it is beyond that says nothing about them
@@ -31,7 +33,8 @@ class Surrogate:
 
     A choice has an effect for each option, and a number a linear and a quadratic one. Their priors and the residuals
     are heavy-tailed, by expectation-maximisation, so that a few settings can matter much. The shared columns learn
-    that a change that has not been tried is likely to do harm.
+    that a change that has not been tried is likely to do harm. An option that matters much is expected to have settings
+    that do, which is the principle of effect heredity in the design of experiments.
 
     Args:
         space: The trials' space.
@@ -77,12 +80,14 @@ class Surrogate:
         columns = {name: at for at, name in enumerate({**self.encode({}), **dict(common)})}
         terms = _matrix(rows, columns)
         noise = 1 / runs + _MISFIT
-        prior = usual = np.array([_prior(name) for name in columns])
+        prior = np.array([_prior(name, {}) for name in columns])
         weights = 1 / noise
         for _ in range(_ROUNDS):
             precision = (terms.T * weights) @ terms + np.diag(1 / prior)
             root = solve_triangular(np.linalg.cholesky(precision), np.eye(len(columns)), lower=True).T
             effects = root @ (root.T @ (terms.T @ (weights * values)))
+            found = dict(zip(columns, effects.tolist(), strict=True))
+            usual = np.array([_prior(name, found) for name in columns])
             prior = (effects**2 + (root**2).sum(axis=1) + usual) / 2
             prior[:_SHARED] = usual[:_SHARED]
             residuals = values - terms @ effects
@@ -161,7 +166,21 @@ class Fit(NamedTuple):
     def drawn(self, rng: np.random.Generator, doubt: float = 1.0) -> "Fit":
         """The model with effects from its posterior, the untried ones too. `doubt` scales their deviations."""
         effects = self.effects + self.root @ rng.normal(0, doubt, len(self.effects))
-        return self._replace(effects=effects, guess=cache(lambda term: rng.normal(0, doubt * _prior(term) ** 0.5)))
+        return self._replace(effects=effects, guess=cache(lambda term: rng.normal(0, doubt * self._doubt(term) ** 0.5)))
+
+    def lead(self, one: Params, other: Params) -> tuple[float, float]:
+        """By how much one config is expected to be ahead of another, and the variance of that."""
+        own, others = self.surrogate.encode(one), self.surrogate.encode(other)
+        shift = {term: own.get(term, 0.0) - others.get(term, 0.0) for term in own | others}
+        untried = sum(size**2 * self._doubt(term) for term, size in shift.items() if term not in self.columns)
+        known = _matrix([shift], self.columns)[0]
+        variance = ((known @ self.root) ** 2).sum() + untried + _MISFIT
+        return self.unit * float(known @ self.effects), self.unit**2 * float(variance)
+
+    def _doubt(self, term: str) -> float:
+        """The variance of the effect of a term that no trial had."""
+        option = _option_of(term)
+        return _prior(term, {option: self.effects[self.columns[option]]} if option in self.columns else {})
 
     def would_fail(self, points: Sequence[Params]) -> np.ndarray:
         """Whether the trial that is most like each has failed."""
@@ -180,11 +199,19 @@ class Fit(NamedTuple):
         return sorted(spreads, key=lambda name: -spreads[name])
 
 
-def _prior(term: str) -> float:
-    """The variance of a term's effect before any trial. The constant is small too, since the default's value is 0."""
+def _prior(term: str, effects: Mapping[str, float]) -> float:
+    """The variance of a term's effect, given those of the options. The constant's is small, as the default is at 0."""
     if term.startswith("algo="):
         return _FLOOR**2
-    return _PRIOR if term.partition("=")[2] in ("", "squared") else _CHOICE_PRIOR
+    usual = _PRIOR if term.partition("=")[2] in ("", "squared") else _CHOICE_PRIOR
+    return max(usual, _HEREDITY * effects.get(_option_of(term), 0.0) ** 2)
+
+
+@cache
+def _option_of(term: str) -> str:
+    """The term of the option that a setting belongs to, such as `construct=flips` for `construct[flips].share=`."""
+    found = re.match(r"([^=\[]+)\[([^]]+)\]\.", term)
+    return f"{found[1]}={found[2]}" if found else "no option"
 
 
 def _matrix(rows: Sequence[dict[str, float]], columns: dict[str, int]) -> Float64s:
