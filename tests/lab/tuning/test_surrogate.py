@@ -42,3 +42,16 @@ def test_proposals_keep_what_gains_and_are_new(space, fit):
     points = [EliteSampler(seed=seed).propose(space, fit, tried) for seed in range(20)]
     assert sum(point["sites"] == "uniform" for point in points) >= 17
     assert all(point not in tried and space.allows(point) for point in points)
+
+
+def test_the_settings_of_an_option_that_gains_much_are_moved_more_often():
+    space = compose_space(["algo=sa", "+algo.space.construct={choices:[randomised_greedy,flips]}"])
+    points = [space.defaults, space.completed({"construct": "flips"})] * 5
+    trials = [
+        types.SimpleNamespace(number=at, params=own, value=0.0, intermediate_values=dict.fromkeys(range(8), at % 2))
+        for at, own in enumerate(points)
+    ]
+    fit = Surrogate(space, paired=True).fit(trials)
+    moved = [space.changes(EliteSampler(seed=seed).propose(space, fit, points)) for seed in range(100)]
+    share, start = (sum(name in own for own in moved) for name in ("construct[flips].share", "accept.start"))
+    assert share > 1.5 * start > 0
