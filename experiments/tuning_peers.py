@@ -42,7 +42,9 @@ SPACES = {
     ],
 }
 IRACE_LEAST = 504  # it refuses fewer runs for these spaces
-# Both peers start from the default config, and have their own default settings. SMAC also gets the instances' features.
+# Both peers start from the default config, and have their own default settings. SMAC also gets the instances'
+# features: only three, since version 2.4.1 fails as it reduces more to their principal components.
+SMAC_FEATURES = ("pad_share", "cost_spread", "pair_dependence")
 IRACE = """
 given <- commandArgs(TRUE); input <- file("stdin", "r"); parameters <- irace::readParameters("space.txt")
 say <- function(...) { cat("\\n@", ..., "\\n"); flush(stdout()) }
@@ -117,7 +119,8 @@ def peer(command: Sequence[str], problem: Problem, runs: int, seed: int) -> Para
     parameters = list(problem.space.parameters.values())
     with tempfile.TemporaryDirectory() as folder:
         _describe(problem.space, Path(folder))
-        Path(folder, "features.json").write_text(json.dumps([[*features_of(own).values()] for own in problem.train]))
+        features = [[own[name] for name in SMAC_FEATURES] for own in map(features_of, problem.train)]
+        Path(folder, "features.json").write_text(json.dumps(features))
         words = [*command, *map(str, (len(problem.train), runs, seed))]
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with subprocess.Popen(words, cwd=folder, **pipes) as process:
