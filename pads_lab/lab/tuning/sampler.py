@@ -55,7 +55,7 @@ class EliteSampler:
             if point not in tried and space.allows(point) and not fit.would_fail([point])[0]:
                 return point
         points = [self._anywhere(space) for _ in range(_ATTEMPTS)]
-        return points[np.lexsort(([point in tried for point in points], fit.would_fail(points)))[0]]
+        return points[np.lexsort((np.array([point in tried for point in points]), fit.would_fail(points)))[0]]
 
     def _anywhere(self, space: Space) -> dict[str, Any]:
         for _ in range(MOST_DRAWS):
@@ -70,7 +70,9 @@ class EliteSampler:
 class _Climb:
     """The steps of one proposal. `ranked` are the trials' settings, the best first."""
 
-    def __init__(self, space: Space, model: Fit, ranked: list[Params], rng: np.random.Generator, values: int) -> None:
+    def __init__(
+        self, space: Space, model: Fit, ranked: Sequence[Params], rng: np.random.Generator, values: int
+    ) -> None:
         self._space, self._model, self._rng, self._values = space, model, rng, values
         self._known = {name: value for params in reversed(ranked) for name, value in params.items()}
         self._entering: dict[str, Any] = {}

@@ -113,8 +113,8 @@ class Surrogate:
         ease, noise = _ease_and_noise(table)
         # A few tasks can hold most of the variance, and would hide what the others say.
         damping = np.minimum(1, np.quantile(noise, _DAMPED_FROM) / noise)
-        own = slice(None) if tasks is None else list(tasks)
-        table, ease, noise = ((one * damping)[..., own] for one in (table, ease, noise))
+        columns = slice(None) if tasks is None else list(tasks)
+        table, ease, noise = ((one * damping)[..., columns] for one in (table, ease, noise))
         runs = np.count_nonzero(~np.isnan(table), axis=1)
         means = np.nansum(table - ease, axis=1) / np.maximum(runs, 1) + ease.mean(axis=1)
         return means, runs.astype(float), float(np.sqrt(np.mean(noise**2))), damping
