@@ -215,9 +215,16 @@ def what_was_built(record: Record) -> list[str]:
         if undone := sum(len(step["changes"]) for step in steps if not step["kept"]):
             lines[-1] += f" {counted(undone, 'other change')} gained nothing, and went back to the default."
         for own in branch["unused"]:
-            cause = "it gained nothing in the ablation" if own["gain"] is None else f"with it, {_worth(own)}"
-            lines[-1] += f" Your {own['component']} is left out: {cause}."
+            lines[-1] += f" Your {own['component']} is left out: {_why_unused(own)}."
     return lines
+
+
+def _why_unused(component: Record) -> str:
+    if component["gain"] is None:
+        return "it gained nothing in the ablation"
+    if component["gain"] == component["error"] == 0:
+        return "it changed no run's score, so the runs may be too short or too easy for it"
+    return f"with it, {_worth(component)}"
 
 
 def _ablation(record: Record) -> Table:

@@ -7,7 +7,7 @@ from pads_lab.lab.comparing.sequential import estimate
 from pads_lab.report.leaderboard.board import build_board
 from pads_lab.report.leaderboard.tables import build_tables
 from pads_lab.report.phrases import p_value, points
-from pads_lab.report.tuning import judge, study_page
+from pads_lab.report.tuning import judge, study_page, what_was_built
 from tests.report.stores import sweep, write_store
 
 
@@ -121,3 +121,13 @@ def test_names_stay_text_in_the_page():
     page = study_page(record | judge(record))
     assert name not in page and "<i>" not in page
     assert page.count("<img") == 4 and "Nothing explains 25%" in page and ">75%<" in page
+
+
+@pytest.mark.parametrize(
+    ("gain", "error", "cause"),
+    [(None, None, "gained nothing"), (0.0, 0.0, "changed no run's score"), (-12.0, 3.0, "-12.0 ± 3 points")],
+)
+def test_it_says_why_a_users_component_is_left_out(gain, error, cause):
+    unused = [{"component": "operators=mine", "gain": gain, "error": error}]
+    [line] = what_was_built({"algo": "sa", "branches": [{"when": {}, "share": 1.0, "ablation": [], "unused": unused}]})
+    assert "Your operators=mine is left out" in line and cause in line
