@@ -106,7 +106,18 @@ def _expand(item: Mapping[str, Any], shift: int, size: int | None) -> Entry:
             entry[key] = option(key, component.get("name")) | dict(component)
     seed = entry.get("seed", 0)
     require_integer("suite.instances: seed", seed, 0)
-    if isinstance(size, int) and all(isinstance(item.get(key), int) for key in ("intersections", "pads")):
+    return entry | {"seed": seed + SEED_STRIDE * shift} | ({} if size is None else _resized(item, size))
+
+
+def _resized(item: Mapping[str, Any], size: int) -> Entry:
+    """What changes with the size. Sites and roads that it cannot have go with it, in proportion."""
+    own, changes = {key: value for key, value in item.items() if isinstance(value, int)}, {"intersections": size}
+    if not isinstance(size, int) or (before := own.get("intersections", 0)) < 1:
+        return changes
+    if "pads" in own and size < before:
         # Shrinking must leave a choice: at most a third of the usual sites become pads.
-        entry["pads"] = min(item["pads"], max(2, size // 8)) if size < item["intersections"] else item["pads"]
-    return entry | {"seed": seed + SEED_STRIDE * shift} | ({} if size is None else {"intersections": size})
+        changes["pads"] = min(own["pads"], max(2, size // 8))
+    for key, least, most in (("sites", 1, size), ("roads", size - 1, size * (size - 1) // 2)):
+        if not least <= own.get(key, least) <= most:
+            changes[key] = min(most, max(least, own[key] * size // before))
+    return changes

@@ -51,6 +51,15 @@ def test_a_suite_is_filtered_resized_and_given_other_parts():
     assert [config["pads"] for config in listed] == [30, 37, 37, 37, 37]
 
 
+@pytest.mark.parametrize("suite", ["hard", "hard_train", "hard_test"])
+def test_a_suite_whose_recipes_count_their_sites_and_roads_can_shrink(suite):
+    recipes = zip(configs(f"suite={suite}"), configs(f"suite={suite}", "suite.intersections=30"), strict=True)
+    for usual, small in recipes:
+        if usual.get("sites") or usual.get("roads"):
+            assert load_instance(small).intersections == 30
+            assert (small["sites"] or 0) == (usual["sites"] or 0) * 30 // usual["intersections"]
+
+
 def test_other_costs_leave_out_planted_instances_aloud():
     with pytest.warns(UserWarning, match="planted"):
         assert [config["costs"]["name"] for config in configs("suite=smoke", "costs=tied")] == ["tied"] * 3
