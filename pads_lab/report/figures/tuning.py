@@ -19,16 +19,16 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "pruned": {"s": 14, "facecolors": "none", "edgecolors": "#8894a2", "linewidths": 0.8},
     "complete": {"s": 16, "color": COLOURS[0]},
     "default": {"s": 32, "marker": "s", "color": INK},
-    "winner": {"s": 90, "marker": "*", "color": COLOURS[1]},
+    "chosen": {"s": 90, "marker": "*", "color": COLOURS[1]},
 }
 
 
 def _plot_trials(axes: Axes, record: Record, trials: Sequence[Record], place: Callable[[Record], float]) -> None:
-    winner = record["finalists"][0]["trial"] if record["finalists"] else None
+    chosen = {branch.get("trial") for branch in record["branches"]}
 
     def kind(trial: Record) -> str:
-        if trial["default"] or trial["trial"] == winner:
-            return "default" if trial["default"] else "winner"
+        if trial["default"] or trial["trial"] in chosen:
+            return "default" if trial["default"] else "chosen"
         return "pruned" if trial["state"] == "pruned" else "complete"
 
     for name, marker in _MARKERS.items():
@@ -80,7 +80,7 @@ def slices(record: Record) -> Figure:
     trials = _rated(record)
     parameters = [item for item in shown_parameters(record) if any(item["name"] in trial["params"] for trial in trials)]
     rows = max(1, -(-len(parameters) // _SLICES_ACROSS))
-    figure = Figure(figsize=(WIDTH, 1.9 * rows))
+    figure = Figure(figsize=(WIDTH, 2.3 * rows))
     panels = figure.subplots(rows, _SLICES_ACROSS, sharey=True, squeeze=False)
     for axes, parameter in zip(panels.flat, parameters, strict=False):
         _slice(axes, record, parameter, [trial for trial in trials if parameter["name"] in trial["params"]])
@@ -100,7 +100,8 @@ def _slice(axes: Axes, record: Record, parameter: Record, trials: Sequence[Recor
         choices = sorted({setting_text(trial["params"][name]) for trial in trials})
         _plot_trials(axes, record, trials, lambda trial: choices.index(setting_text(trial["params"][name])))
         is_crowded = len(choices) > 4
-        labels = [fitted_name(choice, max(8, 30 // len(choices)), 1 if is_crowded else 3) for choice in choices]
+        width, lines = (17, 1) if is_crowded else (max(8, 30 // len(choices)), 3)
+        labels = [fitted_name(choice, width, lines) for choice in choices]
         axes.set_xticks(range(len(choices)), labels, rotation=90 * is_crowded)
         axes.set_xlim(-0.5, len(choices) - 0.5)
     if parameter["log"]:
