@@ -15,8 +15,7 @@ from pads_lab.lab.tuning.surrogate import Fit
 from pads_lab.problem.arrays import Float64s
 
 _RUNGS = (0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 30)  # how many of the changes the configs on the way have
-_TOLERANCE = 0.5  # standard errors that an earlier config on the way may lose
-_LEAST_GAIN = 1.0  # standard errors that the winner must lose without a step, for the step to stay
+_TOLERANCE = 0.5  # standard errors that the winner may lose to the best config on the way
 _FEWEST_TIES = 4  # runs that must all tie before a change is known to have no effect
 _WAY_SHARE = 0.7  # of the time. The rest is for undoing steps
 
@@ -52,14 +51,16 @@ class Ablation:
         space, rungs, others = self._space, self.rungs, with_own(self._space, self._trial.params)
         tasks = tasks[: self._measure([*rungs, *others.values()], tasks, Clock(until).after(_WAY_SHARE))]
         choices = range(self._first, len(rungs))
-        best = max(choices, key=lambda at: self._lead(rungs[at], rungs[-1])[0])
-        last = next(at for at in choices if not self._is_ahead(rungs[best], rungs[at], _TOLERANCE))
+        best = max((rungs[at] for at in choices), key=lambda rung: self._lead(rung, rungs[-1])[0])
+        last = next(at for at in choices if not self._is_ahead(best, rungs[at]))
         values = self._values(np.array([self._scores_of(rung) for rung in rungs])).mean(axis=1)
         params, steps = dict(rungs[last]), list[dict[str, Any]]()
         for at in reversed(range(len(rungs))):
             rung, before = rungs[at], rungs[max(at - 1, 0)]
             changes, is_kept = [name for name in space.changes(rung) if name not in space.changes(before)], at <= last
-            if self._first < at <= last and (simpler := self._without(params, changes, tasks, until)) is not None:
+            simpler = self._without(params, changes, tasks, until) if self._first < at <= last else None
+            # Against the best, and not the winner so far: or else small gains would all be given up, one by one.
+            if simpler is not None and not self._is_ahead(best, simpler):
                 params, is_kept = dict(simpler), False
             step = {"changes": changes, "settings": {name: rung[name] for name in changes}, "kept": is_kept}
             steps.insert(0, step | {"value": float(values[at] - values[0]), **self._points(rung, before)})
@@ -82,14 +83,14 @@ class Ablation:
             chain.append(points[int(self._fit.predict(points).argmax())])
 
     def _without(self, params: Params, changes: list[str], tasks: Sequence[Task], until: float) -> Params | None:
-        """The settings with these changes undone, unless that loses, or would take a later change with it."""
+        """The settings with these changes undone, once they are measured, unless a later change would go with them."""
         space = self._space
         simpler = space.completed({**params, **{name: label(space.parameters[name].default) for name in changes}})
         if not space.allows(simpler) or space.changes(params).keys() - space.changes(simpler).keys() != set(changes):
             return None
         if self._key(simpler) not in self._scores:
             self._measure([simpler], tasks, until)
-        return None if self._is_ahead(params, simpler, _LEAST_GAIN) else simpler
+        return simpler
 
     def _measure(self, points: Sequence[Params], tasks: Sequence[Task], until: float) -> int:
         """Run these on as many of the tasks as the time allows, and say how many those are."""
@@ -121,9 +122,9 @@ class Ablation:
         trust = doubt / (doubt + variance)
         return float(trust * leads.mean() + (1 - trust) * expected), math.sqrt(trust * variance)
 
-    def _is_ahead(self, one: Params, other: Params, errors: float) -> bool:
+    def _is_ahead(self, one: Params, other: Params) -> bool:
         lead, error = self._lead(one, other)
-        return lead > errors * error
+        return lead > _TOLERANCE * error
 
     def _points(self, params: Params, before: Params) -> dict[str, float]:
         """The mean score, and the gain in points with its standard error."""

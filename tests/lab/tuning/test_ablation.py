@@ -49,3 +49,7 @@ def test_a_change_that_gains_only_together_with_a_later_one_stays(space):
 def test_few_runs_can_keep_a_gain_of_which_the_trials_knew_nothing(space):
     kept = winner(space, lambda own: ("sites" in own) + 1.5 * ("construct.flips" in own), tasks=12, noise=0.3)
     assert kept >= {"sites", "construct.flips"}
+
+
+def test_small_gains_that_add_up_are_not_given_away_one_by_one(space):
+    assert winner(space, lambda own: 0.025 * len(own), tasks=12) == set(FINALIST)
