@@ -40,6 +40,8 @@ SPACES = {
         "+algo.space.sites={choices:[learned,uniform]}",
         "+algo.space.penalty={choices:[augmented,adaptive,strict]}",
     ],
+    # Flips are most of what there is to gain in the other two. Without them, many small effects are left.
+    "small gains": ["algo=sa", "select=fixed", "accept.space.forbidden=null", "construct.flips=0.0"],
 }
 IRACE_LEAST = 504  # it refuses fewer runs for these spaces
 # Both peers start from the default config, and have their own default settings. SMAC also gets the instances'
@@ -165,7 +167,7 @@ def main() -> None:
     parser.add_argument("--smac", required=True, metavar="PYTHON")
     parser.add_argument("--work", type=float, default=0.005, help="of one run")
     parser.add_argument("--trials", type=int, default=28, help="of `tune`; the others get as many runs as it makes")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     train = _measured("suite=hard_train")
     test = [own for seed in range(5) for own in _measured("suite=hard_test", f"suite.seed={seed}")]
