@@ -19,6 +19,7 @@ from pads_lab.problem.arrays import Float64s
 
 _FINAL_DRAWS, _ABLATION_DRAWS = 10**4, 2 * 10**4  # their first draws of instances, which no trial reaches
 _FINAL_SHARE, _ABLATION_SHARE = 0.22, 0.12  # their runs, as shares of those of a long study's trials
+_WITH_TIME = 2  # times as many under `tuning_time`, so that it is the clock that ends them
 _HALVINGS = 3  # rounds of a long study's final
 _SURE = 2.5  # standard errors by which another config must gain
 
@@ -35,6 +36,7 @@ class Finals:
         self._normaliser, self._space, trials = normaliser, evaluator.space, shared.finished()
         self._is_long = len(trials) > DRAW_TRIALS
         self._runs = sum(len(trial.intermediate_values) for trial in trials) * self._is_long
+        self._runs *= 1 if clock.after(1) == math.inf else _WITH_TIME
         self._kinds, self._order = len(suites.train), shuffled(len(suites.train))
         self._damping = np.resize(shared.fit().damping, self._kinds)
 
