@@ -16,6 +16,7 @@ from pads_lab.problem.arrays import Float64s
 
 _RUNGS = (0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 30)  # how many of the changes the configs on the way have
 _TOLERANCE = 0.5  # standard errors that the winner may lose to the best config on the way
+_LEAST_GAIN = 1.0  # standard errors that the winner must lose without a step, for the step to stay on its own merit
 _FEWEST_TIES = 4  # runs that must all tie before a change is known to have no effect
 _WAY_SHARE = 0.7  # of the time. The rest is for undoing steps
 
@@ -52,15 +53,14 @@ class Ablation:
         tasks = tasks[: self._measure([*rungs, *others.values()], tasks, Clock(until).after(_WAY_SHARE))]
         choices = range(self._first, len(rungs))
         best = max((rungs[at] for at in choices), key=lambda rung: self._lead(rung, rungs[-1])[0])
-        last = next(at for at in choices if not self._is_ahead(best, rungs[at]))
+        last = next(at for at in choices if not self._is_ahead(best, rungs[at], _TOLERANCE))
         values = self._values(np.array([self._scores_of(rung) for rung in rungs])).mean(axis=1)
         params, steps = dict(rungs[last]), list[dict[str, Any]]()
         for at in reversed(range(len(rungs))):
             rung, before = rungs[at], rungs[max(at - 1, 0)]
             changes, is_kept = [name for name in space.changes(rung) if name not in space.changes(before)], at <= last
             simpler = self._without(params, changes, tasks, until) if self._first < at <= last else None
-            # Against the best, and not the winner so far: or else small gains would all be given up, one by one.
-            if simpler is not None and not self._is_ahead(best, simpler):
+            if simpler is not None and self._will_do(simpler, params, best):
                 params, is_kept = dict(simpler), False
             step = {"changes": changes, "settings": {name: rung[name] for name in changes}, "kept": is_kept}
             steps.insert(0, step | {"value": float(values[at] - values[0]), **self._points(rung, before)})
@@ -92,6 +92,16 @@ class Ablation:
             self._measure([simpler], tasks, until)
         return simpler
 
+    def _will_do(self, simpler: Params, winner: Params, best: Params) -> bool:
+        """It must stay close to the best too, or else small gains would all be given up, one by one.
+
+        The more changes it spares, the more it may seem to lose, since the best of many configs is partly the luckiest.
+        """
+        spared = len(self._space.changes(best)) - len(self._space.changes(simpler))
+        return not (
+            self._is_ahead(winner, simpler, _LEAST_GAIN) or self._is_ahead(best, simpler, _TOLERANCE * spared**0.5)
+        )
+
     def _measure(self, points: Sequence[Params], tasks: Sequence[Task], until: float) -> int:
         """Run these on as many of the tasks as the time allows, and say how many those are."""
         candidates, whole = [], self._key(self._trial.params)
@@ -122,9 +132,9 @@ class Ablation:
         trust = doubt / (doubt + variance)
         return float(trust * leads.mean() + (1 - trust) * expected), math.sqrt(trust * variance)
 
-    def _is_ahead(self, one: Params, other: Params) -> bool:
+    def _is_ahead(self, one: Params, other: Params, errors: float) -> bool:
         lead, error = self._lead(one, other)
-        return lead > _TOLERANCE * error
+        return lead > errors * error
 
     def _points(self, params: Params, before: Params) -> dict[str, float]:
         """The mean score, and the gain in points with its standard error."""
